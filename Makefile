@@ -2,7 +2,7 @@ PYTHON ?= python3
 # Relative, so that the checkout's path may hold spaces.
 RUN := PATH="$$PWD/.venv/bin:$$PATH"
 
-.PHONY: all test bench generated calibration
+.PHONY: all test bench schema calibration
 
 all: .venv/installed
 	test -e .git || $(RUN) dvc config --local core.no_scm true
@@ -23,9 +23,8 @@ test: .venv/installed
 bench: .venv/installed
 	$(RUN) python benchmarks/run.py
 
-# dvc.yaml's module lists and the calibration's JSON Schema.
-generated: .venv/installed
-	$(RUN) python tools/generate.py
+schema: .venv/installed
+	$(RUN) python tools/schema.py
 
 # The calibration that ships in the package, and the README's figure:
 # make calibration DATA=path/to/paper

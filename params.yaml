@@ -1,5 +1,5 @@
 # Edit, then run `dvc repro`. Rates are decimals: 0.025 is 2.5%. docs/parameters.md has more.
-format_version: 1
+format_version: 2
 
 data:
   dataset: sample  # raw_data/<dataset>.yaml: sample (synthetic), paper, open, or your own
@@ -19,6 +19,7 @@ checks:
   jump_size: 6.0  # robust standard deviations
   range_ratio: 5.0  # highest over lowest, for a series that must be positive
   stale_months: 12  # behind the median series
+  bond_gap: 0.003  # a year's mean distance of bond yields from those that the curve implies
 
 tests:
   significance: 0.05

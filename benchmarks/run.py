@@ -16,8 +16,8 @@ from statsmodels.tsa.vector_ar.var_model import VARProcess
 
 import ausesg
 from ausesg.calibration.document import resolve
-from ausesg.estimation.afns_likelihood import Likelihood, Observations, Parameters
-from ausesg.models.afns import MATURITIES
+from ausesg.models.afns.likelihood import Likelihood, Observations, Parameters
+from ausesg.models.afns.model import MATURITIES
 from timing import Row, race, watch
 
 MODELS = resolve(None).models

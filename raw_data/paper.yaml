@@ -1,8 +1,9 @@
 # The data behind the published tables. docs/datasets.md explains every key.
-format_version: 1
+format_version: 2
 title: The paper's data, 1993 to 2021
 synthetic: false
 notes:
+  - Erratum. Until 2008 this curve holds forward rates, not yields, and so do the short rate and the spread taken from it. It is kept as published, so that the paper's tables reproduce.
   - The mortgage and unemployment rates are later vintages than the paper's.
   - The RBA says that its zero-coupon yields are not to be relied on for regulatory or commercial purposes.
 
@@ -10,6 +11,8 @@ curve:
   unit: percent
   sources:
     - {file: zcp.csv, series: "x{quarters}_qtrs"}
+  # Kept, so that the tables reproduce. docs/results.md shows the edit that corrects it.
+  warning: until 2008 the paper's curve holds forward rates, not yields
 house: home_index
 stock: ASX200
 

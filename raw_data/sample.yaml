@@ -1,5 +1,5 @@
 # Made by the `sample` stage, so that a fresh clone runs. docs/datasets.md explains every key.
-format_version: 1
+format_version: 2
 title: Synthetic sample
 synthetic: true
 notes:

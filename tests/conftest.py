@@ -1,12 +1,11 @@
-import contextlib
 import os
 
 import matplotlib
 import pytest
 from threadpoolctl import threadpool_limits
 
-from ausesg.stages.inputs import load_panel
-from helpers import LIGHT, make_workspace, run_stages
+from ausesg.data.alignment import Data
+from helpers import LIGHT, load, make_workspace, run_stages
 
 matplotlib.use("agg")
 # The tests already fill the cores, and idle BLAS threads spin.
@@ -23,6 +22,10 @@ def sample(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def panel(sample):
-    with contextlib.chdir(sample):
-        return load_panel()
+def data(sample):
+    return load(sample, Data)
+
+
+@pytest.fixture(scope="session")
+def panel(data):
+    return data.panel

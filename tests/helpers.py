@@ -15,11 +15,12 @@ import pytest
 from ruamel.yaml import YAML
 from threadpoolctl import threadpool_limits
 
-from ausesg import cli, workspace
+from ausesg import cli, store, workspace
 from ausesg.calibration.document import resolve
 from ausesg.settings import read_settings
 
 ROOT = Path(__file__).resolve().parents[1]
+FORMAT_1 = ROOT / "tests/format_1"  # stored by release 1.0.0; never edit these files
 SETTINGS = read_settings(ROOT)
 MODELS = resolve(None).models
 AUSESG = [sys.executable, "-c", "from ausesg.cli import main; main()"]
@@ -68,14 +69,17 @@ def run_stages(folder, *names, until=None):
     """As `dvc repro` would, but in this process, which saves each stage's imports."""
     order = list(stages())
     for name in names or order[: order.index(until or "report") + 1]:
-        matrix = stages()[name].get("matrix")
-        runs = [[m, t] for m in matrix["model"] for t in matrix["type"]] if matrix else [[]]
-        for arguments in runs:
-            stage = importlib.import_module(f"ausesg.stages.{name}")
-            argv = mock.patch.object(sys, "argv", [name, *arguments])
-            with contextlib.chdir(folder), threadpool_limits(1), argv:
-                stage.main(read_settings())
+        module, *arguments = stages()[name]["cmd"].split()[2:]
+        argv = mock.patch.object(sys, "argv", [name, *arguments])
+        with contextlib.chdir(folder), threadpool_limits(1), argv:
+            importlib.import_module(module).main(read_settings())
     return folder
+
+
+def load(folder, kind, *where):
+    """A stage's result in a workspace."""
+    with contextlib.chdir(folder):
+        return store.load(kind, *where)
 
 
 def command(*arguments):

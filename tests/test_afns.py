@@ -8,13 +8,13 @@ from scipy.linalg import expm, solve_continuous_lyapunov
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from ausesg import InputError, fit_afns, get_afns_simulation
-from ausesg.data.reader import DataFile
-from ausesg.estimation.afns import fit, generator
-from ausesg.estimation.afns_likelihood import Likelihood, Observations, Parameters
-from ausesg.estimation.likelihood import infer, maximise
-from ausesg.models.afns import MATURITIES
+from ausesg.models.afns.estimation import fit, generator
+from ausesg.models.afns.likelihood import Likelihood, Observations, Parameters
+from ausesg.models.afns.model import MATURITIES
 from ausesg.models.diffusion import discretise
 from ausesg.models.nelson_siegel import convexity, loadings
+from ausesg.reading.reader import DataFile
+from ausesg.statistics.likelihood import infer, maximise
 from helpers import MODELS, assert_moments, reference_data
 
 MODEL = MODELS["afns.interest_house_stock.correlated"]

@@ -7,10 +7,10 @@ import pytest
 from scipy.stats import kurtosis
 
 from ausesg import InputError, get_var_simulations
-from ausesg.estimation.anchored import fit_anchored
-from ausesg.estimation.gibbs import sample_posterior
-from ausesg.estimation.views import impose_views
-from ausesg.models.anchored import bounded, unbounded
+from ausesg.models.anchored.fit import fit_anchored
+from ausesg.models.anchored.gibbs import sample_posterior
+from ausesg.models.anchored.model import bounded, unbounded
+from ausesg.models.anchored.views import impose_views
 from ausesg.models.base import Plan
 from ausesg.scenarios.request import Request
 from ausesg.scenarios.scenario_set import generate
@@ -118,6 +118,6 @@ def test_impossible_settings(panel, changes, message):
 
 
 def test_a_view_below_the_floor_is_refused(monkeypatch):
-    monkeypatch.setattr("ausesg.estimation.views.PILOT_PATHS", 1000)
+    monkeypatch.setattr("ausesg.models.anchored.views.PILOT_PATHS", 1000)
     with pytest.raises(InputError, match="its bound does not allow"):
         impose_views(MODEL, {"zcp3m_yield": -0.02}, 10, np.random.default_rng(0))

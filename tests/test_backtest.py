@@ -1,6 +1,5 @@
 """The backtest's scores, and that it never looks ahead."""
 
-import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,6 @@ import pandas as pd
 import pytest
 import scoringrules
 
-from ausesg import store
 from ausesg.validation.backtest import COLUMNS, crps, forecast, score_origin
 from ausesg.validation.curve_backtest import curve_backtest
 from ausesg.validation.scores import summarise
@@ -49,9 +47,8 @@ def test_a_forecast_is_scored_against_the_right_quarter(panel):
     assert set(rows["horizon"]) == {1, 4, 8}
 
 
-def test_later_yields_leave_an_afns_forecast_unchanged(sample):
-    with contextlib.chdir(sample):
-        curve = store.curve()
+def test_later_yields_leave_an_afns_forecast_unchanged(data):
+    curve = data.curve
     changed, origins = curve.copy(), pd.period_range("2009Q3", "2009Q4", freq="Q")
     changed.loc["2010-01":] += 0.01
     before, after = (

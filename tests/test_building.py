@@ -1,7 +1,5 @@
 """Averaging, splicing, deriving, the window and the data checks, on small synthetic files."""
 
-import contextlib
-import json
 import shutil
 from datetime import date
 
@@ -9,19 +7,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ausesg import InputError, store
-from ausesg.calibration.assembly import FITS, calibrate
+from ausesg import InputError
+from ausesg.calibration.assembly import calibrate
 from ausesg.calibration.document import resolve
 from ausesg.data.alignment import align
 from ausesg.data.building import build_series
 from ausesg.data.checks import check_data
-from ausesg.data.description import Dataset, Series, Source
+from ausesg.data.description import Dataset, Series, Source, read_dataset
 from ausesg.data.findings import Finding, tabulate_findings
-from ausesg.data.ingest import ingest
+from ausesg.data.ingest import Ingested, ingest
 from ausesg.data.periods import average
 from ausesg.data.splicing import splice
+from ausesg.models.fits import Fit, Fits
 from ausesg.settings import Window
-from helpers import MODELS, SETTINGS, edit_yaml, run_stages
+from helpers import FORMAT_1, ROOT, SETTINGS, edit_yaml, load, run_stages
 
 MONTHS = pd.date_range("2010-01-31", "2019-12-31", freq="ME")
 WAVE = pd.Series(np.sin(np.arange(120) / 2), MONTHS)
@@ -50,18 +49,9 @@ def build(tmp_path):
             | {"series": {"h": index, "s": index, "x": {"label": "", "transform": "level"} | x}}
         )
         read = ingest(dataset, tmp_path, SETTINGS.checks.rate_size)
-        series, found = build_series(dataset, read.observations, SETTINGS.checks)
-        aligned = align(dataset, series, Window(start=window[0], end=window[1]))
-        earlier = pd.concat([read.findings, tabulate_findings(found)])
-        checks = check_data(
-            dataset,
-            read.observations,
-            aligned.panel,
-            aligned.curve,
-            aligned.prices,
-            earlier,
-            SETTINGS.checks,
-        )
+        built = build_series(read.dataset, read.observations, SETTINGS.checks)
+        aligned = align(read.dataset, *built, Window(start=window[0], end=window[1]))
+        checks = check_data(read, aligned, SETTINGS.checks).findings
         return aligned, checks[checks["series"] == of].groupby("check")["detail"].agg(" ".join)
 
     return run
@@ -174,10 +164,15 @@ def test_a_wrong_last_month_is_flagged_and_reaches_the_verdicts(build):
     assert "2019-12" in build(index_of(source("index")), of="curve", curve=curve)[1]["last month"]
     assert "2019-12" in build(index_of(source("index")), of="h", index=index)[1]["last month"]
 
-    about = resolve(None).provenance
-    fits = {key: MODELS[key] for key in FITS}
+    calibration, dataset = resolve(FORMAT_1 / "calibration.json"), read_dataset("sample", ROOT)
+    uses = {"interest_rate": ["curve"], "interest_house_stock": ["curve", "home_index", "ASX200"]}
+    fits = {
+        key: Fit(model=model, series=uses[key.split(".")[1]], period="month")
+        for key, model in calibration.models.items()
+        if model.kind == "afns"
+    }
     findings = tabulate_findings([Finding("home_index", "last month", "warn", "")])
-    models = calibrate(about, fits, findings, SETTINGS).models
+    models = calibrate(calibration.provenance, [Fits(fits)], dataset, findings, SETTINGS).models
     warned = [key for key, model in models.items() if model.verdict.status == "warn"]
     assert warned == [
         "afns.interest_house_stock.independent",
@@ -271,8 +266,7 @@ def test_a_window_beyond_the_data_is_refused(build):
 
 
 def test_the_sample_has_the_sydney_comparison(sample):
-    with contextlib.chdir(sample):
-        regions = store.table("ingest/regions")
+    regions = load(sample, Ingested).regions
     raw = pd.read_csv(sample / "raw_data/sample/synthetic_corelogic.csv", skiprows=1)
     raw = raw[raw["SA4_Name16"].str.startswith("Sydney") & (raw["Property Type"] == "Houses")]
     sydney = regions.query("series == 'home_index' and area == 'Sydney'")
@@ -287,11 +281,11 @@ def test_a_variable_is_dropped_and_another_added_by_yaml_alone(sample, tmp_path)
     edit_yaml(folder / "raw_data/sample.yaml", {"series.AUD": ..., "series.unit_index": added})
     run_stages(folder, "ingest", "panel")
     with pytest.raises(InputError, match=r"cascade\.second_level: 'AUD' is unknown"):
-        run_stages(folder, "cascade")
+        run_stages(folder, "var")
     edit_yaml(folder / "params.yaml", {"cascade.second_level": ["CPI", "ASX200"]})
-    run_stages(folder, "checks", "lags", "var", "cascade", "diagnostics", "anchored")
-    for model in ("var", "cascade", "anchored"):
-        fitted = json.loads((folder / f"outputs/{model}/model.json").read_text())
-        names = [series["name"] for series in fitted["series"]]
+    run_stages(folder, "checks", "lags", "var", "diagnostics", "anchored")
+    fits = load(folder, Fits, "var/fits").fits | load(folder, Fits, "anchored/fits").fits
+    for key in ("var", "cascade", "anchored"):
+        names = [series.name for series in fits[key].model.series]
         assert "unit_index" in names
         assert "AUD" not in names

@@ -11,16 +11,17 @@ from pyarrow import parquet
 
 import consumer
 from ausesg import InputError, get_equity_simulation, get_var_simulations, load_calibration
-from ausesg.calibration.document import SHIPPED, assemble, write_calibration
+from ausesg.calibration import document
+from ausesg.calibration.document import assemble, write_calibration
 from ausesg.calibration.vectors import make_vectors
 from ausesg.data.description import Dataset
 from ausesg.files import read_yaml
 from ausesg.models.base import Estimate, FailedModel, judge
 from ausesg.settings import read_settings
 from ausesg.validation import comparison
-from helpers import MODELS, ROOT, command
+from helpers import FORMAT_1, MODELS, ROOT, command
 
-FORMAT_1 = ROOT / "tests/format_1"  # stored by release 1.0.0; never edit these files
+SHIPPED = document.SHIPPED["paper"]
 
 
 def read(path):

@@ -9,12 +9,12 @@ from ruamel.yaml import YAML
 from scipy.stats import norm
 
 from ausesg import InputError, get_afns_simulation, get_equity_simulation
-from ausesg.estimation.equity import fit_equity
-from ausesg.estimation.volatility_filter import Grid
 from ausesg.models.base import Plan
+from ausesg.models.equity.academy import moment_tests, wealth_ratios
+from ausesg.models.equity.estimation import fit_equity
+from ausesg.models.equity.volatility_filter import Grid
 from ausesg.scenarios.engine import simulate
 from ausesg.scenarios.request import Request
-from ausesg.validation.academy import moment_tests, wealth_ratios
 from helpers import MODELS, SETTINGS, assert_mean, command
 
 ACADEMY = MODELS["equity.academy"]

@@ -1,6 +1,5 @@
 """The pipeline on the paper's data: its Tables 2 to 17, the errata, and the reference fits."""
 
-import contextlib
 import json
 from decimal import Decimal
 
@@ -9,12 +8,13 @@ import pandas as pd
 import pytest
 
 import published
-from ausesg import get_var_simulations, load_calibration, store
+from ausesg import get_var_simulations, load_calibration
 from ausesg.calibration.document import resolve
-from ausesg.estimation.afns_likelihood import Likelihood, Observations, Parameters
-from ausesg.models.afns import MATURITIES
+from ausesg.data.alignment import Data
+from ausesg.models.afns.likelihood import Likelihood, Observations, Parameters
+from ausesg.models.afns.model import MATURITIES
 from ausesg.models.nelson_siegel import convexity
-from helpers import MODELS, make_workspace, run_stages, table
+from helpers import MODELS, load, make_workspace, run_stages, table
 
 pytestmark = pytest.mark.xdist_group("real data")
 NAMES = [series.name for series in MODELS["var"].series]
@@ -118,12 +118,11 @@ def test_the_afns_reference_fits(paper):
     assert_printed(fits["loglike"], "75212.48 75370.33 76086.86 76224.85")
     assert_printed(fits["decay"], "0.8294 0.8436 0.8207 0.8339")
     assert list(fits["months"]) == [347, 347, 341, 341]
-    assert set(fits["status"]) == {"pass"}
+    assert set(fits["reasons"]) == {"until 2008 the paper's curve holds forward rates, not yields"}
 
 
 def test_the_filter_at_the_r_toolkits_parameters(paper):
-    with contextlib.chdir(paper):
-        curve = store.curve().to_numpy()
+    curve = load(paper, Data).curve.to_numpy()
     K, Sigma = np.diag([0.222361, 0.840951, 0.6043]), np.diag([0.00789569, 0.0112751, 0.0137063])
     point = Parameters(
         0.323143, K, K @ [0.040404788, -0.024757856, 0.000506779], Sigma, np.full(40, 0.001)

@@ -207,7 +207,7 @@ def test_a_failed_recalibration_is_plain_marked_and_undone(work):
 
 def test_more_paths_refit_nothing_and_a_module_reruns_its_stages(work):
     folder, run = work
-    module = next(folder.parent.glob("env/lib/*/site-packages/ausesg/estimation/causality.py"))
+    module = next(folder.parent.glob("env/lib/*/site-packages/ausesg/statistics/causality.py"))
     kept = {path: path.read_bytes() for path in (module, folder / "params.yaml")}
     module.write_bytes(kept[module] + b"# edited\n")
     edit_yaml(folder / "params.yaml", {"simulation.paths": 1500})

@@ -1,53 +1,37 @@
 """dvc.yaml against the code, and the manual against the product."""
 
-import ast
 import re
 import runpy
 import shlex
-import subprocess
-import sys
 
 import pytest
 
+from ausesg.models.registry import FAMILIES
 from helpers import ROOT, blocks, command, stages
 
 PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
 
 
-def test_generated_files_are_current():
-    tool = runpy.run_path(ROOT / "tools/generate.py")
-    assert tool["stages"]() == (ROOT / "dvc.yaml").read_text(), "run `make generated`"
-    assert tool["schema"]() == (ROOT / "docs/calibration.schema.json").read_text()
+def test_the_schema_is_current():
+    tool = runpy.run_path(ROOT / "tools/schema.py")
+    assert tool["schema"]() == tool["PATH"].read_text(), "run `make schema`"
 
 
-def test_each_stage_lists_exactly_the_modules_that_python_loads():
-    code = """if True:
-        import importlib, sys
-        for stage in sys.argv[1:]:
-            for name in [name for name in sys.modules if name.startswith("ausesg")]:
-                del sys.modules[name]
-            importlib.import_module(f"ausesg.stages.{stage}")
-            own = [module for name, module in sys.modules.items() if name.startswith("ausesg.")]
-            print(*(module.__name__ for module in own if not hasattr(module, "__path__")))
-    """
-    loaded = subprocess.check_output([sys.executable, "-c", code, *stages()], text=True)
-    for stage, line in zip(stages().values(), loaded.splitlines(), strict=True):
-        expected = {
-            name.replace(".", "/").replace("ausesg", "${code}", 1) + ".py" for name in line.split()
-        }
-        assert {dep for dep in stage["deps"] if dep.endswith(".py")} == expected | {
-            "${code}/__init__.py"
-        }
-    for path in ROOT.glob("pipeline/ausesg/*/**/__init__.py"):
-        assert path.parent.name == "cli" or len(ast.parse(path.read_text()).body) == 1
+def test_every_stage_depends_on_the_code_and_every_family_reaches_the_calibration():
+    assert all("${code}" in stage["deps"] for stage in stages().values())
+    for family in FAMILIES:
+        assert stages()[family]["cmd"].endswith(f"stages.fit {family}")
+        assert f"outputs/{family}" in stages()["calibration"]["deps"]
 
 
 @pytest.mark.parametrize("name", [name for name in stages() if name != "parameters"])
 def test_each_stage_lists_the_parameters_that_its_script_reads(name):
     listed = stages()[name].get("params", [])
-    for key in re.findall(
-        r"(?<![.\w])settings\.([a-z_.]+)", (ROOT / f"pipeline/ausesg/stages/{name}.py").read_text()
-    ):
+    script = f"models/{name}/fit.py" if name in FAMILIES else f"stages/{name}.py"
+    text = (
+        (ROOT / "pipeline/ausesg" / script).read_text().split("def run(")[-1].split("\ndef fit_")[0]
+    )
+    for key in re.findall(r"(?<![.\w])settings\.([a-z_.]+)", text):
         assert any(
             f"{key}.".startswith(f"{own}.") or own.startswith(f"{key}.") for own in listed
         ), key

@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 from ausesg import InputError
-from ausesg.data import sheets
-from ausesg.data.reader import DataFile, Format
+from ausesg.reading import sheets
+from ausesg.reading.reader import DataFile, Format
 from helpers import command
 
 JAN, FEB, MAR = date(2020, 1, 31), date(2020, 2, 29), date(2020, 3, 31)

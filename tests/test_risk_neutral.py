@@ -7,11 +7,11 @@ from scipy.integrate import quad_vec
 from scipy.stats import norm
 
 from ausesg import InputError, get_afns_simulation
-from ausesg.models.afns import MATURITIES
+from ausesg.models.afns.martingale import martingale_tests
+from ausesg.models.afns.model import MATURITIES
 from ausesg.models.base import Plan
 from ausesg.scenarios.engine import map_paths
 from ausesg.scenarios.request import Request
-from ausesg.validation.martingale import martingale_tests
 from helpers import MODELS, assert_mean
 
 MODEL = MODELS["afns.interest_house_stock.correlated"]

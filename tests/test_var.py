@@ -10,15 +10,15 @@ from statsmodels.stats.diagnostic import het_arch
 from statsmodels.tsa.api import VAR
 
 from ausesg import InputError
-from ausesg.estimation import diagnostics
-from ausesg.estimation.lags import information_criteria
-from ausesg.estimation.stationarity import unit_root_tests
-from ausesg.estimation.var import fit_cascade, fit_var
 from ausesg.models.base import Plan
-from ausesg.models.var import roots
+from ausesg.models.var.estimation import fit_cascade, fit_var
+from ausesg.models.var.model import roots
 from ausesg.models.variables import forward
 from ausesg.scenarios.engine import simulate
 from ausesg.scenarios.request import Request
+from ausesg.statistics import diagnostics
+from ausesg.statistics.lags import information_criteria
+from ausesg.statistics.stationarity import unit_root_tests
 from helpers import SETTINGS, assert_moments
 
 
@@ -119,5 +119,5 @@ def test_an_explosive_fit_fails(panel):
 def test_unit_root_tests_say_when_they_disagree(panel):
     walk = np.random.default_rng(1).normal(0, 0.002, len(panel.levels)).cumsum()
     panel = replace(panel, levels=panel.levels.assign(zcp10y_spread=walk))
-    verdicts = unit_root_tests(panel, ["GDP"], 0.05)["verdicts"].set_index("series")["tests"]
+    verdicts = unit_root_tests(panel, ["GDP"], 0.05).verdicts.set_index("series")["tests"]
     assert list(verdicts[["zcp10y_spread", "GDP", "CPI"]]) == ["disagree", "disagree", "agree"]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ausesg.calibration.document import load_calibration
     from ausesg.errors import InputError
-    from ausesg.estimation.afns import fit_afns
+    from ausesg.models.afns.estimation import fit_afns
     from ausesg.scenarios.generators import (
         get_afns_simulation,
         get_equity_simulation,
@@ -30,7 +30,7 @@ __all__ = [
 _HOMES = {
     "InputError": "errors",
     "ScenarioSet": "scenarios.scenario_set",
-    "fit_afns": "estimation.afns",
+    "fit_afns": "models.afns.estimation",
     "get_afns_simulation": "scenarios.generators",
     "get_equity_simulation": "scenarios.generators",
     "get_var_simulations": "scenarios.generators",

@@ -10,6 +10,17 @@ class InputError(ValueError):
     """A file, setting or argument cannot be used. The message names the cause and the remedy."""
 
 
+class TooFewData(InputError):
+    """A model lacks the data that it needs. The pipeline skips it, and says why."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"{self.reason}. Add data, or widen the window."
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Join names with commas, counting those beyond the first few."""
     texts = [str(name) for name in names]

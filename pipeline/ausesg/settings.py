@@ -1,4 +1,4 @@
-"""What params.yaml may hold. The values themselves stand only there."""
+"""What params.yaml may hold. A key added since format 1 has a default, equal to that file's."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -6,8 +6,10 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ausesg.files import read_yaml
-from ausesg.models.funds import Funds
+from ausesg.models.equity.funds import Funds
 from ausesg.schema import Quarter, Record
+
+FORMAT_VERSION = 2
 
 
 def _rising(pair: list[float]) -> list[float]:
@@ -59,6 +61,7 @@ class Checks(Record):
     jump_size: Positive
     range_ratio: Positive
     stale_months: Count
+    bond_gap: Positive = 0.003
 
 
 class Tests(Record):
@@ -153,7 +156,7 @@ class Backtest(Record):
 
 
 class Settings(Record):
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     data: Data
     sample: Sample
     window: Window
@@ -172,4 +175,4 @@ class Settings(Record):
 
 
 def read_settings(root: Path = Path()) -> Settings:
-    return read_yaml(root / "params.yaml", Settings)
+    return read_yaml(root / "params.yaml", Settings, FORMAT_VERSION)

@@ -1,12 +1,9 @@
 """Make a folder in which `dvc repro` runs the installed package."""
 
 import json
-import os
 import re
-import shlex
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 from ausesg import files
@@ -61,10 +58,9 @@ def init(folder: Path, dataset: str | None, data_dir: Path | None) -> bool:
             f"{folder}: lies inside the data folder, which DVC watches. Keep them apart."
         )
 
-    python = f'"{sys.executable}"' if os.name == "nt" else shlex.quote(sys.executable)
     graph = _template("dvc.yaml")
     if folder.resolve() / "pipeline" != PACKAGE.parent:
-        graph = _set(_set(graph, "code", PACKAGE.as_posix()), "python", python)
+        graph = _set(graph, "code", PACKAGE.as_posix())
     where = data_dir.resolve().as_posix() if data_dir else "raw_data"
     content = _FIXED | {
         f"raw_data/{name}.yaml": _template(f"raw_data/{name}.yaml") for name in DATASETS

@@ -3,49 +3,49 @@
 from typing import Any
 
 import pandas as pd
-from pydantic import TypeAdapter
 
 from ausesg import __version__
-from ausesg.calibration.document import AnyModel, Calibration, Input, Provenance, Span, assemble
+from ausesg.calibration.document import Calibration, Input, Provenance, Span, assemble
+from ausesg.data.description import Dataset
+from ausesg.data.ingest import Ingested
 from ausesg.errors import listing
-from ausesg.models.afns import AFNS_MODELS, AFNS_TYPES, AfnsModel
-from ausesg.models.base import FailedModel, judge
-from ausesg.models.equity import academy_model
+from ausesg.models.base import FailedModel, Model, judge
+from ausesg.models.fits import Fit, Fits
+from ausesg.models.registry import parts
 from ausesg.settings import Settings
 
-AFNS_KEYS = [f"afns.{model}.{type}" for model in AFNS_MODELS for type in AFNS_TYPES]
-# Each fitted model's key in the calibration, and its stage's folder under outputs/.
-FITS = {key: key.replace(".", "/") for key in ("var", "cascade", "anchored", *AFNS_KEYS)}
-FITS["equity.fitted"] = "equity"
-RECORDED = {"window", "var", "cascade", "anchored", "afns", "risk_neutral", "equity", "academy"}
+# The sections of params.yaml that change no model.
+_UNRECORDED = {
+    *("format_version", "data", "sample", "checks", "tests"),
+    *("simulation", "validation", "backtest"),
+}
+_DESCRIBED = {"curve", "house", "stock", "roles", "series"}
 
 
 def provenance(
-    settings: Settings, dataset: dict[str, Any], inputs: pd.DataFrame, windows: pd.DataFrame
+    settings: Settings, read: Ingested, windows: pd.DataFrame, families: list[Fits]
 ) -> Provenance:
-    inputs = inputs.assign(
-        series=inputs["series"].replace(r"^maturity_\d+qtrs$", "curve", regex=True)
-    )
+    dataset, names = read.dataset, read.inputs["series"]
+    inputs = read.inputs.assign(series=names.mask(names.isin(dataset.maturities()), "curve"))
     spans = inputs.groupby(["series", "file", "sha256"], sort=False).agg(
         {"column": "first", "first": "min", "last": "max"}
     )
     stand_ins = [
-        f"{series['label']} stands in for {series['stands_in_for']}."
-        for series in dataset["series"].values()
-        if series["stands_in_for"]
+        f"{series.label} stands in for {series.stands_in_for}."
+        for series in dataset.series.values()
+        if series.stands_in_for
     ]
     return Provenance(
         package_version=__version__,
         dataset=settings.data.dataset,
-        title=dataset["title"],
-        synthetic=dataset["synthetic"],
-        notes=dataset["notes"] + stand_ins,
+        title=dataset.title,
+        synthetic=dataset.synthetic,
+        notes=dataset.notes + stand_ins,
         inputs=[Input(**row) for row in spans.reset_index().to_dict("records")],
         windows={row.window: Span(start=row.start, end=row.end) for row in windows.itertuples()},
-        settings=settings.model_dump(mode="json", include=RECORDED)
-        | {
-            "dataset": {key: _stated(dataset[key]) for key in ("curve", "house", "stock", "series")}
-        },
+        settings=settings.model_dump(mode="json", exclude=_UNRECORDED)
+        | {"dataset": _stated(dataset.model_dump(mode="json", include=_DESCRIBED))},
+        skipped={key: why for family in families for key, why in family.skipped.items()},
     )
 
 
@@ -56,35 +56,31 @@ def _stated(content: Any) -> Any:
     return list(map(_stated, content)) if isinstance(content, list) else content
 
 
-def _suspect_starts(key: str, findings: pd.DataFrame, dataset: dict[str, Any]) -> list[str]:
-    """Where the data checks doubt a value that this model's paths start from."""
-    monthly = {
-        "afns.interest_rate": ["curve"],
-        "afns.interest_house_stock": ["curve", dataset["house"], dataset["stock"]],
-        "equity": [dataset["stock"]],
-    }.get(key.rpartition(".")[0])
-    found = findings[findings["check"] == ("last month" if monthly else "last quarter")]
-    names = [name for name in found["series"] if not monthly or name in monthly]
-    return [f"it starts from an unusually large move in {listing(names)}"] if names else []
+def _judged(fit: Fit, dataset: Dataset, findings: pd.DataFrame) -> Model:
+    """With the doubts about its data. A failed fit loses its matrices."""
+    model = fit.model
+    if model.verdict.status == "fail":
+        return FailedModel(label=model.label, verdict=model.verdict, parameters=model.parameters)
+    warnings, used = list(model.verdict.reasons), dataset.behind(fit.series)
+    doubts = findings[findings["status"] == "warn"]
+    last = doubts["series"][doubts["check"] == f"last {fit.period}"]
+    if names := [name for name in last if name in fit.series]:
+        warnings.append(f"it starts from an unusually large move in {listing(names)}")
+    if "curve" in used and (doubts["check"] == "bond yields").any():
+        warnings.append("the curve that it was fitted to disagrees with the bond yields")
+    warnings += dataset.warnings(used)
+    return model.model_copy(update={"verdict": judge(warnings=warnings)})
 
 
 def calibrate(
-    about: Provenance, fits: dict[str, Any], findings: pd.DataFrame, settings: Settings
+    about: Provenance,
+    families: list[Fits],
+    dataset: Dataset,
+    findings: pd.DataFrame,
+    settings: Settings,
 ) -> Calibration:
-    models = TypeAdapter(dict[str, AnyModel]).validate_python(fits)
-    income = settings.risk_neutral.income_yields.model_dump()
-    for key, model in models.items():
-        if model.verdict.status == "fail":
-            models[key] = FailedModel(
-                label=model.label, verdict=model.verdict, parameters=model.parameters
-            )
-            continue
-        warnings = model.verdict.reasons + _suspect_starts(key, findings, about.settings["dataset"])
-        models[key] = model = model.model_copy(update={"verdict": judge(warnings=warnings)})
-        if isinstance(model, AfnsModel):
-            stated = {price.name: income[price.name] for price in model.variables[40:]}
-            models[key] = model.model_copy(update={"income_yields": stated})
-    curve = f"afns.interest_rate.{settings.equity.bond_curve}"
-    start = f"{(pd.Period(about.windows['monthly'].end, 'M') + 1).start_time:%Y-%m-%d}"
-    models["equity.academy"] = academy_model(settings.academy, curve, models[curve], start)
+    fits = {key: fit for family in families for key, fit in family.fits.items()}
+    models = {key: _judged(fit, dataset, findings) for key, fit in fits.items()}
+    for family in parts("assembly"):
+        models |= family.complete(models, about, settings)
     return assemble(about, models)

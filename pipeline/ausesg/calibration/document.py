@@ -5,24 +5,20 @@ import json
 import os
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
 from ausesg import files
 from ausesg.errors import InputError, require_choice
-from ausesg.models.afns import AfnsModel
-from ausesg.models.anchored import AnchoredModel
-from ausesg.models.base import FailedModel, Model
-from ausesg.models.equity import EquityModel
-from ausesg.models.var import VarModel
+from ausesg.models.base import Model
+from ausesg.models.registry import AnyModel
 from ausesg.schema import Record, check_version, parse
 
 FORMAT_VERSION = 1
-SHIPPED = Path(__file__).with_name("calibration.json")
-AnyModel = Annotated[
-    VarModel | AnchoredModel | AfnsModel | EquityModel | FailedModel, Field(discriminator="kind")
-]
+SHIPPED = {
+    name: Path(__file__).with_name(name) / "calibration.json" for name in ("paper", "latest")
+}
 
 
 class Input(Record):
@@ -48,6 +44,7 @@ class Provenance(Record):
     inputs: list[Input]
     windows: dict[str, Span]
     settings: dict[str, Any]
+    skipped: dict[str, str] = Field(default_factory=dict)  # models that lacked data, and why
 
 
 class Calibration(Record):
@@ -90,15 +87,20 @@ def write_calibration(calibration: Calibration, path: Path) -> None:
 
 
 def load_calibration(path: str | os.PathLike[str]) -> Calibration:
-    """Read and check a calibration.json, for the generators' `calibration` argument."""
+    """Read and check a calibration.json, for the generators' `calibration` argument.
+
+    The strings "latest" and "paper" name the two that ship.
+    """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a calibration is named by its path, not by {path!r:.60}.")
+    if isinstance(path, str):
+        path = SHIPPED.get(path, path)
     remedy = "Get the file again from its source, or recalibrate with `dvc repro`."
     try:
         content = json.loads(Path(path).read_bytes())
     except OSError as error:
         raise InputError(
-            f"{path}: {error.strerror}. Give the path of a calibration.json."
+            f"{path}: {error.strerror}. Give the path of a calibration.json, latest or paper."
         ) from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: truncated, or not JSON ({error}). {remedy}") from None
@@ -115,18 +117,26 @@ def load_calibration(path: str | os.PathLike[str]) -> Calibration:
 
 
 @cache
-def _shipped() -> Calibration:
+def _shipped(name: str) -> Calibration:
     """The tests check its id, which would otherwise add a tenth of a second to every start."""
-    return Calibration.model_validate(json.loads(SHIPPED.read_bytes()))
+    return Calibration.model_validate(json.loads(SHIPPED[name].read_bytes()))
 
 
-def resolve(calibration: Calibration | str | os.PathLike[str] | None) -> Calibration:
-    if calibration is None:
-        return _shipped()
+def resolve(
+    calibration: Calibration | str | os.PathLike[str] | None, default: str = "paper"
+) -> Calibration:
+    calibration = default if calibration is None else calibration
+    if isinstance(calibration, str) and calibration in SHIPPED:
+        return _shipped(calibration)
     return calibration if isinstance(calibration, Calibration) else load_calibration(calibration)
 
 
 def find_model(calibration: Calibration, key: str) -> Model:
+    if reason := calibration.provenance.skipped.get(key):
+        raise InputError(
+            f"calibration {calibration.id} has no model {key}: {reason}. Choose another model, "
+            "or add the data and recalibrate."
+        )
     require_choice(f"the models of calibration {calibration.id}", key, calibration.models)
     return calibration.models[key]
 

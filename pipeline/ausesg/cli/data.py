@@ -54,8 +54,8 @@ def read(
     Example:
       ausesg read f5-data.csv --series FILRHLBVS
     """
-    from ausesg.data.reader import DataFile, Format
     from ausesg.files import as_text
+    from ausesg.reading.reader import DataFile, Format
     from ausesg.schema import parse
 
     options = {"date_order": date_order, "decimal": decimal, "encoding": encoding}

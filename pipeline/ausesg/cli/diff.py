@@ -1,7 +1,6 @@
 """The command that compares two calibrations."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -10,8 +9,8 @@ SHOWN = 5  # parameters of each model
 
 
 def diff(
-    old: Annotated[Path, Argument(help="The earlier calibration.json.")],
-    new: Annotated[Path, Argument(help="The later one.")],
+    old: Annotated[str, Argument(help="The earlier calibration.json, or paper or latest.")],
+    new: Annotated[str, Argument(help="The later one.")],
     everything: Annotated[bool, Option("--all", help="List every change.")] = False,
 ) -> None:
     """Show what a recalibration changed: data, verdicts, parameters and quantiles.

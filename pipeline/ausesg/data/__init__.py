@@ -1,1 +1,1 @@
-"""Publishers' files to dated series to a checked, aligned panel."""
+"""A dataset's description and files to a checked, aligned panel."""

@@ -38,6 +38,8 @@ def build_series(
     @cache
     def build(name: str) -> Averaged:
         series = declared[name]
+        if series.total_return:
+            return _total_return(name, *map(build, series.needs))
         if not series.sources:
             derived = _derive(name, series, *map(build, series.needs))
             if series.ratio and series.unit != "index" and (series.transform or series.follows):
@@ -57,6 +59,20 @@ def build_series(
         return built
 
     return {name: build(name) for name in declared}, findings
+
+
+def _total_return(name: str, price: Averaged, dividends: Averaged) -> Averaged:
+    """Each period's return is (P[t] + D[t] / periods a year) / P[t-1], with D paid by the year."""
+    income = dividends.combine(price, operator.truediv).monthly
+    per_year = 4 if price.frequency == "quarterly" else 12
+    if income.empty or (np.diff(income.index.asi8) != 12 // per_year).any() or income.max() > 0.25:
+        raise InputError(
+            f"series {name}: total_return needs a price and then its dividends a year, in the same "
+            "points and for the same periods, without a gap. Check the two series."
+        )
+    shares = (1 + income / per_year).cumprod()  # held, with every dividend reinvested
+    by_quarter = shares.groupby(shares.index.asfreq("Q")).mean()
+    return price.combine(Averaged(shares, by_quarter, shares, price.frequency), operator.mul)
 
 
 def _derive(name: str, series: Series, first: Averaged, second: Averaged) -> Averaged:

@@ -1,38 +1,42 @@
 """Look for what is suspect in data that could be read."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from ausesg.data.description import CURVE, Dataset
+from ausesg.data.alignment import Data
+from ausesg.data.bonds import compare_with_bonds
 from ausesg.data.findings import Finding, days, tabulate_findings
-from ausesg.data.panel import Panel
+from ausesg.data.ingest import Ingested
 from ausesg.data.periods import frequencies
 from ausesg.errors import listing
 from ausesg.settings import Checks
+from ausesg.store import Result
 
 _GAP_DAYS = {"daily": 10, "weekly": 20, "monthly": 45, "quarterly": 135}
 
 
-def check_data(
-    dataset: Dataset,
-    observations: pd.DataFrame,
-    panel: Panel,
-    curve: pd.DataFrame,
-    prices: pd.DataFrame,
-    earlier: pd.DataFrame,
-    limits: Checks,
-) -> pd.DataFrame:
-    """Every finding, those made while reading and building (`earlier`) included."""
-    declared = dataset.everything()
+@dataclass(frozen=True)
+class Checked(Result):
+    folder = "checks"
+    findings: pd.DataFrame
+
+
+def check_data(read: Ingested, data: Data, limits: Checks) -> Checked:
+    """Every finding, those made while reading and building included."""
+    dataset, observations = data.dataset, read.observations
+    panel, curve, prices = data.panel, data.curve, data.prices
+    declared, yields = dataset.everything(), dataset.maturities()
+    earlier = pd.concat([read.findings, data.findings])
     findings = [Finding(*row) for row in earlier.itertuples(index=False)]
     for (name, i), rows in observations.groupby(["series", "source"], sort=False):
         dates = pd.DatetimeIndex(rows["date"]).unique()
         findings += _check_dates(name, str(declared[name].sources[i].file), dates)
     ends = observations.groupby("series", sort=False)["date"].max()
-    usual = ends.drop(list(CURVE)[1:], errors="ignore").median()
+    usual = ends.drop(list(yields)[1:], errors="ignore").median()
     for name, behind in ((usual - ends).dt.days // 30.4).items():
         if behind > limits.stale_months:
             detail = f"ends on {days([ends[name]])}, {behind:.0f} months behind the median series"
@@ -44,24 +48,29 @@ def check_data(
         if variable.bound == "positive" and levels.max() > limits.range_ratio * levels.min():
             detail = f"runs from {levels.min():.1%} to {levels.max():.1%}"
             findings.append(Finding(variable.name, "range", "warn", detail))
-    for name, quarters in CURVE.items():
-        findings += _jumps(name, curve[quarters / 4].dropna(), False, limits)
+    for name, tau in yields.items() if curve.size else ():
+        findings += _jumps(name, curve[tau].dropna(), False, limits)
+    findings += compare_with_bonds(data, limits.bond_gap)
+    for name in (*dataset.series, "curve"):
+        findings += [Finding(name, "stated", "warn", text) for text in dataset.warnings([name])]
     for name, column in ((dataset.house, "house_index"), (dataset.stock, "stock_month_end")):
         findings += _jumps(name, prices[column].dropna(), True, limits)
     if len(holes := curve.index[curve.isna().any(axis=1)]):
         detail = f"{len(holes)} months lack some or all yields: {listing(holes, 4)}"
         findings.append(Finding("curve", "gaps", "warn", detail))
 
-    table = _merge_maturities(tabulate_findings(findings))
-    order = [*dataset.series, "curve"]
-    spans = [_span(name, observations) for name in order]
+    table = _merge_maturities(tabulate_findings(findings), list(yields))
+    parts = {name: [name] for name in dataset.series} | ({"curve": list(yields)} if yields else {})
+    spans = [
+        _span(name, observations[observations["series"].isin(own)]) for name, own in parts.items()
+    ]
     table = pd.concat([tabulate_findings(spans), table])
-    rank = table["series"].map(order.index).to_numpy()
-    return table.iloc[np.argsort(rank, kind="stable")].reset_index(drop=True)
+    rank = pd.factorize(table["series"])[0]
+    return Checked(table.iloc[np.argsort(rank, kind="stable")].reset_index(drop=True))
 
 
 def _span(name: str, observations: pd.DataFrame) -> Finding:
-    dates = observations["date"][observations["series"].isin(CURVE if name == "curve" else [name])]
+    dates = observations["date"]
     span = f"{days([dates.min()])} to {days([dates.max()])}" if len(dates) else "from other series"
     return Finding(name, "span", "pass", span)
 
@@ -113,15 +122,15 @@ def _jumps(name: str, levels: pd.Series, index: bool, limits: Checks) -> Iterato
             yield Finding(name, check, "warn", f"unusually large and {kind}: {listing(sizes, 5)}")
 
 
-def _merge_maturities(table: pd.DataFrame) -> pd.DataFrame:
+def _merge_maturities(table: pd.DataFrame, yields: list[str]) -> pd.DataFrame:
     """Say once what holds for many maturities: the first of the gravest findings of its kind."""
-    of_curve = table["series"].isin(CURVE)
+    of_curve = table["series"].isin(yields)
     rows = table[of_curve].sort_values("status", ascending=False, kind="stable")
     kinds = rows.groupby([rows["check"], rows["detail"].str.split(":").str[0]], sort=False)
     merged = []
     for _, same in kinds:
         name, check, status, detail = same.iloc[0]
-        if len(same) < len(CURVE) or same["detail"].nunique() > 1:
+        if len(same) < len(yields) or same["detail"].nunique() > 1:
             detail += f"; that is {name}, of {len(same)} affected"
         merged.append(Finding("curve", check, status, detail))
     return pd.concat([table[~of_curve], tabulate_findings(merged)])

@@ -16,9 +16,9 @@ import requests
 from ausesg import __version__, files
 from ausesg.data.description import Dataset, Source
 from ausesg.data.ingest import format_of
-from ausesg.data.reader import DataFile
-from ausesg.data.sheets import MAX_BYTES
 from ausesg.errors import InputError
+from ausesg.reading.reader import DataFile
+from ausesg.reading.sheets import MAX_BYTES
 
 Progress = Callable[[str, int, int | None], None]  # file, bytes so far, bytes in all
 ATTEMPTS = 3
@@ -28,7 +28,7 @@ PAUSE = 1.0  # seconds before the first retry; it doubles
 @dataclass(frozen=True)
 class Outcome:
     file: str
-    status: Literal["updated", "unchanged", "failed", "by hand"]
+    status: Literal["updated", "unchanged", "failed", "skipped", "by hand"]
     detail: str
 
 
@@ -44,8 +44,10 @@ def fetch(dataset: Dataset, folder: Path, timeout: float, progress: Progress) ->
                 sources.setdefault(source.file, []).append(source)
     for name, wanted in sources.items():
         path, url = folder / name, dataset.downloads.get(name)
+        optional = all(source.optional or source.stand_in for source in wanted)
         if url is None:
-            state = "Keep it up to date" if path.exists() else "It is missing; save it"
+            state = "It is optional; save it" if optional else "It is missing; save it"
+            state = "Keep it up to date" if path.exists() else state
             yield Outcome(name, "by hand", f"{state} at {path}. {dataset.by_hand.get(name, '')}")
             continue
         try:
@@ -54,7 +56,19 @@ def fetch(dataset: Dataset, folder: Path, timeout: float, progress: Progress) ->
             yield _update(name, path, url, wanted, timeout, progress)
         except InputError as error:
             remedy = f"Save {url} by hand as {path}, or correct the address under `downloads`."
-            yield Outcome(name, "failed", f"{str(error).rstrip('.')}. {remedy}")
+            detail = f"{str(error).rstrip('.')}. {remedy}"
+            yield Outcome(name, "skipped" if _spared(dataset, folder, name) else "failed", detail)
+
+
+def _spared(dataset: Dataset, folder: Path, file: str) -> bool:
+    """Whether every series can do without this file."""
+    for series in dataset.everything().values():
+        others = [s for s in series.sources if s.file and s.file != file]
+        for source in (s for s in series.sources if s.file == file):
+            replaced = any((folder / str(other.file)).exists() for other in others)
+            if not (source.optional or (source.stand_in and replaced)):
+                return False
+    return True
 
 
 def _update(

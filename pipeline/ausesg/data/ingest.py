@@ -9,17 +9,21 @@ from pathlib import Path
 
 import pandas as pd
 
+from ausesg.data.availability import available
 from ausesg.data.description import Dataset, Series, Source
 from ausesg.data.findings import Finding, days, require_rate_size, tabulate_findings
-from ausesg.data.layouts import fold
-from ausesg.data.reader import DataFile, Format
 from ausesg.errors import InputError
+from ausesg.reading.layouts import fold
+from ausesg.reading.reader import DataFile, Format
+from ausesg.store import Result
 
 Opener = Callable[[Path, Format], DataFile]
 
 
 @dataclass(frozen=True)
-class Ingested:
+class Ingested(Result):
+    folder = "ingest"
+    dataset: Dataset  # as far as its files are there
     observations: pd.DataFrame  # series, source (its place in the list), date, value
     inputs: pd.DataFrame  # a row per source: file, hash and span
     findings: pd.DataFrame
@@ -31,25 +35,23 @@ def format_of(source: Source) -> Format:
 
 
 def ingest(dataset: Dataset, folder: Path, rate_size: list[float]) -> Ingested:
+    dataset, findings = available(dataset, folder)
     sources = [
         (name, series, i, source, folder / source.file)
         for name, series in dataset.everything().items()
         for i, source in enumerate(series.sources)
         if source.file
     ]
-    if missing := sorted({str(path) for *_, path in sources if not path.is_file()}):
-        raise InputError(
-            f"missing: {', '.join(missing)}. Save the files there (`ausesg fetch` downloads the "
-            "public ones), or correct data.folder in params.yaml or the dataset description."
-        )
     open_file: Opener = cache(DataFile)
     digest = cache(lambda path: hashlib.sha256(path.read_bytes()).hexdigest())
-    observations, inputs, findings, regions = [], [], [], []
+    observations, inputs, regions = [], [], []
     for name, series, i, source, path in sources:
         reading = open_file(path, format_of(source)).read(
             source.series, source.where, source.average_rows
         )
         rows, place = reading.rows, f"{path}, series {source.series}"
+        if source.since:
+            rows = rows[rows.index >= pd.Period(source.since).start_time]
         findings += [Finding(name, "reading", "note", f"{path.name}: {n}") for n in reading.notes]
         if not path.resolve().is_relative_to(folder.resolve()):
             findings.append(Finding(name, "location", "warn", f"{path.name} {_UNWATCHED}"))
@@ -72,6 +74,7 @@ def ingest(dataset: Dataset, folder: Path, rate_size: list[float]) -> Ingested:
         first, last = (day.date().isoformat() for day in values.index[[0, -1]])
         inputs.append((name, path.name, source.series, first, last, len(values), digest(path)))
     return Ingested(
+        dataset,
         pd.concat(observations, ignore_index=True),
         pd.DataFrame(
             inputs, columns=["series", "file", "column", "first", "last", "rows", "sha256"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ausesg.errors import require_choice
 from ausesg.models.variables import Modelled, forward
 
 
@@ -29,6 +30,8 @@ class Panel:
 
     def transformed(self, differenced: Collection[str] = ()) -> pd.DataFrame:
         """The VAR's series. Differencing costs the first row."""
+        for name in differenced:
+            require_choice("params.yaml: var.differenced", name, (v.name for v in self.core))
         columns = {
             v.name: forward(self.levels[v.name].to_numpy(), v.transform, v.name in differenced)
             for v in self.core

@@ -17,16 +17,21 @@ class Averaged:
     monthly: pd.Series
     quarterly: pd.Series
     month_end: pd.Series
+    frequency: str  # of its latest values, or the coarsest of the series that it is built from
 
     def combine(self, other: "Averaged", how: Callable[..., pd.Series]) -> "Averaged":
         return Averaged(
             how(self.monthly, other.monthly).dropna(),
             how(self.quarterly, other.quarterly).dropna(),
             how(self.month_end, other.month_end).dropna(),
+            max(self.frequency, other.frequency, key=FREQUENCIES.__getitem__),
         )
 
     def scaled(self, factor: float) -> "Averaged":
-        return Averaged(self.monthly * factor, self.quarterly * factor, self.month_end * factor)
+        return self.map(lambda values: values * factor)
+
+    def map(self, how: Callable[[pd.Series], pd.Series]) -> "Averaged":
+        return Averaged(how(self.monthly), how(self.quarterly), how(self.month_end), self.frequency)
 
 
 def frequencies(dates: pd.DatetimeIndex) -> pd.Series:
@@ -67,7 +72,8 @@ def average(values: pd.Series, how: str, last_is_partial: bool) -> tuple[Average
     whole = covered.index[covered == 3].union(quarters[kept & quarterly].unique())
     by_quarter = values.groupby(quarters).agg(how).loc[whole]
     left_out = sorted(partial) + list(quarters.unique().difference(whole))
-    return Averaged(by_month.agg(how), by_quarter, by_month.last()), list(map(str, left_out))
+    averaged = Averaged(by_month.agg(how), by_quarter, by_month.last(), str(frequency.iloc[-1]))
+    return averaged, list(map(str, left_out))
 
 
 def _days_missed(

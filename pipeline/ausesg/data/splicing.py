@@ -1,5 +1,7 @@
 """Join a series' sources. The earlier in the list wins wherever it has a value."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -35,7 +37,7 @@ def splice(
             own = values.index.asfreq(ratio.index.freq, "end")
             return values * ratio.iloc[ratio.index.get_indexer(own, method="nearest")].to_numpy()
 
-        extra = Averaged(*map(rescale, (extra.monthly, extra.quarterly, extra.month_end)))
+        extra = extra.map(rescale)
         joint = ratio.iloc[-1 if new.index[-1] > old.index[-1] else 0]
         new = new * joint
         detail += f"scaled by {joint:.6g}; "
@@ -58,11 +60,12 @@ def splice(
         _fill_months(base.monthly, extra.monthly),
         base.quarterly.combine_first(extra.quarterly),
         _fill_months(base.month_end, extra.month_end),
+        (extra if extra.monthly.index.max() > base.monthly.index.max() else base).frequency,
     )
     # A quarter that straddles two files is whole in neither, but its three months are.
     months = joined.monthly.groupby(joined.monthly.index.asfreq("Q"))
     straddling = months.agg(series.average)[months.size() == 3]
-    joined = Averaged(joined.monthly, joined.quarterly.combine_first(straddling), joined.month_end)
+    joined = replace(joined, quarterly=joined.quarterly.combine_first(straddling))
     status = "warn" if relative.max() > tolerance else "note"
     return joined, Finding(name, "splice", status, detail)
 

@@ -1,1 +1,1 @@
-"""Parameters and mathematics of each model. No input or output."""
+"""A folder for each family of models, and the mathematics that they share."""

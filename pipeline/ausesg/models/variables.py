@@ -21,6 +21,15 @@ class Variable(Record):
     unit: Unit
 
 
+DISCOUNT = Variable(name="discount_factor", label="Discount factor", unit="index")
+
+
+def zero_coupon_yield(years: float) -> Variable:
+    term = f"{round(12 * years, 1):g}-month" if years < 1 else f"{years:g}-year"
+    name = f"maturity_{round(4 * years, 2):g}qtrs"
+    return Variable(name=name, label=f"{term} zero-coupon yield", unit="decimal")
+
+
 class Modelled(Variable):
     """A quarterly series, and how the quarterly models see it."""
 

@@ -11,24 +11,30 @@ from matplotlib.figure import Figure as Canvas
 
 from ausesg import store
 from ausesg.calibration.document import Calibration, load_calibration, usable_models
+from ausesg.data.alignment import Data
 from ausesg.data.panel import Panel
-from ausesg.models.afns import AFNS_TYPES, PRICES, YIELDS
+from ausesg.models.afns.model import AFNS_TYPES, PRICES, YIELDS
 from ausesg.models.base import Plan
 from ausesg.report.items import Figure, capital
 from ausesg.report.style import finish
 from ausesg.settings import Settings
 from ausesg.validation.plausibility import Check
+from ausesg.validation.results import Academy, Martingales, Validated
 
 
 @dataclass(frozen=True)
 class Context:
     settings: Settings
-    panel: Panel
+    data: Data
     calibration: Calibration
 
     @classmethod
-    def load(cls, settings: Settings, panel: Panel) -> Self:
-        return cls(settings, panel, load_calibration(store.OUTPUTS / "calibration.json"))
+    def load(cls, settings: Settings) -> Self:
+        return cls(settings, store.load(Data), load_calibration(store.OUTPUTS / "calibration.json"))
+
+    @property
+    def panel(self) -> Panel:
+        return self.data.panel
 
     def figure(
         self,
@@ -53,13 +59,13 @@ class Context:
             for model in usable_models(self.calibration).values()
             for variable in model.process(Plan(1, "year")).variables
         ]
-        declared = store.record("ingest/dataset")["series"]
+        declared = self.data.dataset.series
         return (
             {variable.name: variable.label for variable in (*YIELDS, *PRICES, *generated)}
             | {key: capital(model.label) for key, model in self.calibration.models.items()}
             | {"curve": "Zero-coupon curve", "random_walk": "Random walk", "overall": "Overall"}
             | {f"afns_{t}": f"{capital(t)} AFNS" for t in AFNS_TYPES}
-            | {name: series["label"] for name, series in declared.items()}
+            | {name: series.label for name, series in declared.items()}
         )
 
     def label(self, text: str) -> str:
@@ -93,11 +99,11 @@ class Context:
             )
             rows.append({"model": model, **found.row()})
 
-        if len(martingale := store.table("martingale/tests")):
+        if len(martingale := store.load(Martingales).tests):
             for (model, steps), tests in martingale.groupby(["model", "steps"], sort=False):
                 add(model, f"martingale by {steps}, worst", "10 years", tests)
-        if len(moments := store.table("academy/equity.academy/moments")):
+        if len(moments := store.load(Academy).moments["equity.academy"]):
             add("equity.academy", "published moments, worst", "1 month", moments)
-        table = pd.concat([store.table("validation/checks"), pd.DataFrame(rows)])
+        table = pd.concat([store.load(Validated).checks, pd.DataFrame(rows)])
         order = table["model"].map(self.usable.index).to_numpy()
         return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ausesg import store
+from ausesg.data.checks import Checked
 from ausesg.report.context import Context
 from ausesg.report.items import Table, count, words
 from ausesg.report.sections.validation import worst_failures
+from ausesg.statistics.results import Diagnostics, UnitRoots
+from ausesg.validation.scores import Scores
 
 _QUARTERLY = ("var", "cascade", "anchored")
 _RANK = {"pass": 0, "warn": 1}
@@ -66,7 +69,7 @@ def _purposes(context: Context) -> Iterator[tuple[str, str, str]]:
     def usable(*prefixes: str) -> list[str]:
         return [key for key in context.usable if key.startswith(prefixes)]
 
-    checks, scores = context.checks, store.table("backtest/overall")
+    checks, scores = context.checks, store.load(Scores, "backtest").overall
     if len(scores := scores[scores["model"].isin(usable(*_QUARTERLY))]):
         row = scores.loc[scores["crps_ratio"].idxmin()]
         yield (
@@ -79,7 +82,7 @@ def _purposes(context: Context) -> Iterator[tuple[str, str, str]]:
         yield "Projecting for decades", key, f"{record} range checks"
     pricing = checks["check"].str.startswith("martingale")
     if keys := usable("afns.interest_rate."):
-        ratios = store.table("curve_backtest/overall").set_index("model")["crps_ratio"]
+        ratios = store.load(Scores, "curve_backtest").overall.set_index("model")["crps_ratio"]
         scored = {k: ratios.get(f"afns_{k.rpartition('.')[2]}") for k in keys}
         key, record = best(
             [min(keys, key=scored.__getitem__)] if len(ratios) else keys, checks[~pricing]
@@ -110,21 +113,26 @@ def concerns(context: Context) -> list[Concern]:
     found = []
     doubts: dict[tuple[str, str], list[str]] = {}
     for key, model in context.calibration.models.items():
-        if why := "; ".join(model.verdict.reasons):
+        for why in model.verdict.reasons:
             doubts.setdefault((model.verdict.status, why), []).append(context.label(key))
     for (status, reason), names in doubts.items():
         found.append(Concern(status, f"{words(names)}: {reason}.", "fits"))
+    skipped: dict[str, list[str]] = {}
+    for key, reason in context.calibration.provenance.skipped.items():
+        skipped.setdefault(reason, []).append(key)
+    for reason, keys in skipped.items():
+        found.append(Concern("warn", f"Skipped {words(keys)}: {reason}.", "data"))
     for key, failures in context.checks.query("status == 'fail'").groupby("model", sort=False):
         text = f"{context.label(key)}: {worst_failures(context, failures)}."
         found.append(Concern("fail", text, "validation"))
-    if len(data := store.table("checks/findings").query("status == 'warn'")):
+    if len(data := store.load(Checked).findings.query("status == 'warn'")):
         most = data["series"].value_counts()
         text = (
             f"{count(len(data), 'data warning')}, most on {context.label(most.index[0])} "
             f"({most.iloc[0]})."
         )
         found.append(Concern("warn", text, "data"))
-    if len(roots := store.table("stationarity/verdicts").query("tests == 'disagree'")):
+    if len(roots := store.load(UnitRoots).verdicts.query("tests == 'disagree'")):
         names = list(map(context.label, roots["series"]))
         found.append(
             Concern(
@@ -133,7 +141,7 @@ def concerns(context: Context) -> list[Concern]:
                 "tests",
             )
         )
-    tests = store.table("diagnostics/var")
+    tests = store.load(Diagnostics).tests["var"]
     rejected = tests[
         (tests["sample"] == "full") & (tests["p_value"] < context.settings.tests.significance)
     ]

@@ -8,28 +8,18 @@ from pathlib import Path
 import matplotlib as mpl
 
 from ausesg import files
+from ausesg.models.registry import parts
 from ausesg.processes import in_processes
 from ausesg.report import overview, page, spreadsheets
 from ausesg.report.context import Context
 from ausesg.report.items import Figure, Item, Table
-from ausesg.report.sections import (
-    afns,
-    anchored,
-    backtests,
-    data,
-    diagnostics,
-    equity,
-    scenarios,
-    tests,
-    validation,
-    var,
-)
+from ausesg.report.sections import backtests, data, diagnostics, scenarios, tests, validation
 from ausesg.report.style import RC
 
 SECTIONS = {
     "Data": [data.items],
     "Tests": [tests.items],
-    "Fits": [var.items, anchored.items, afns.items, equity.items],
+    "Fits": [family.items for family in parts("report")],
     "Diagnostics": [diagnostics.items],
     "Backtests": [backtests.items],
     "Validation": [validation.items],
@@ -44,8 +34,8 @@ def _build(context: Context, part: Callable[[Context], Iterator[Item]]) -> list[
 
 
 def publish(context: Context, folder: Path) -> None:
-    parts = [part for own in SECTIONS.values() for part in own][::-1]  # the slowest is last
-    built = dict(zip(parts, in_processes(partial(_build, context), parts), strict=True))
+    jobs = [part for own in SECTIONS.values() for part in own][::-1]  # the slowest is last
+    built = dict(zip(jobs, in_processes(partial(_build, context), jobs), strict=True))
     sections = {
         title: [item for part in own for item in built[part]] for title, own in SECTIONS.items()
     }

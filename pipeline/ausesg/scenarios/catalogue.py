@@ -6,10 +6,10 @@ from pathlib import Path
 from ausesg.calibration.document import Calibration, find_model, resolve
 from ausesg.errors import InputError, require_choice
 from ausesg.files import read_yaml
-from ausesg.models.afns import AFNS_MODELS, AFNS_TYPES
+from ausesg.models.afns.model import AFNS_MODELS, AFNS_TYPES
 from ausesg.models.base import Model
-from ausesg.models.equity import EquityModel, academy_model
-from ausesg.models.funds import Funds
+from ausesg.models.equity.funds import Funds
+from ausesg.models.equity.model import EquityModel, academy_model
 from ausesg.scenarios.request import Origin
 
 Source = Calibration | str | os.PathLike[str] | None
@@ -46,7 +46,7 @@ def equity(source: Source, parameters: str | os.PathLike[str]) -> Choice:
     assert isinstance(academy, EquityModel)
     funds = read_yaml(Path(parameters), Funds)
     model = academy_model(
-        funds, academy.curve, find_model(calibration, academy.curve), academy.start_date
+        funds, academy.curve, calibration.models.get(academy.curve), academy.start_date
     )
     label = f"{model.label} with the parameters in {Path(parameters).name}"
     return model.model_copy(update={"label": label}), origin._replace(

@@ -5,7 +5,7 @@ They share these arguments:
     frequency: "year", "quarter" or "month".
     seed: The same seed gives the same path k, whatever the number of paths. With None, one is
         drawn and kept as the result's `seed`.
-    calibration: A path, or the result of `load_calibration`. None is the shipped calibration.
+    calibration: "latest" or "paper", a path, or the result of `load_calibration`. None is "paper".
     variables: The names to keep. It never changes their values.
     antithetic: Make each even path mirror the shocks of the one before it.
 """

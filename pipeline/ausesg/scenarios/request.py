@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from ausesg.errors import InputError, require_choice
-from ausesg.models.afns import MATURITIES, YIELDS
+from ausesg.models.afns.model import MATURITIES, YIELDS
 from ausesg.models.base import STEPS_A_YEAR, Model, Plan, Process
 
 MOST_YEARS = 200

@@ -1,19 +1,23 @@
 """Test the residuals of the VAR and of the cascade's first level."""
 
 from ausesg import store
-from ausesg.estimation.diagnostics import residual_tests
+from ausesg.models.var.study import Studies
 from ausesg.results import tabulate
 from ausesg.settings import Settings
 from ausesg.stages.runner import run
+from ausesg.statistics.diagnostics import residual_tests
+from ausesg.statistics.results import Diagnostics
 
 
 def main(settings: Settings) -> None:
-    for model, lags in (("var", settings.var.lags), ("cascade", settings.cascade.lags)):
+    lags, tables = {"var": settings.var.lags, "cascade": settings.cascade.lags}, {}
+    for model, study in store.load(Studies).studies.items():
         tests = []
-        for sample in ("full", "training"):
-            residuals = store.table(f"{model}/residuals_{sample}")
-            tests += residual_tests(residuals, sample, lags, settings.tests.portmanteau_lags)
-        store.save("diagnostics", {model: tabulate(tests).rename(columns={"subject": "sample"})})
+        for name, sample in study.samples.items():
+            most = settings.tests.portmanteau_lags
+            tests += residual_tests(sample.residuals, name, lags[model], most)
+        tables[model] = tabulate(tests).rename(columns={"subject": "sample"})
+    store.save(Diagnostics(tables))
 
 
 if __name__ == "__main__":

@@ -10,8 +10,7 @@ from ausesg.stages.runner import run
 def main(settings: Settings) -> None:
     dataset = read_dataset(settings.data.dataset)
     folder = data_folder(settings.data.dataset, settings.data.folder)
-    ingested = ingest(dataset, folder, settings.checks.rate_size)
-    store.save("ingest", vars(ingested) | {"dataset": dataset})
+    store.save(ingest(dataset, folder, settings.checks.rate_size))
 
 
 if __name__ == "__main__":

@@ -4,11 +4,12 @@ import pandas as pd
 
 from ausesg import store
 from ausesg.calibration.document import load_calibration, usable_models
-from ausesg.models.afns import AfnsModel
+from ausesg.models.afns.martingale import martingale_tests
+from ausesg.models.afns.model import AfnsModel
 from ausesg.results import tabulate
 from ausesg.settings import Settings
 from ausesg.stages.runner import run
-from ausesg.validation.martingale import martingale_tests
+from ausesg.validation.results import Martingales
 
 
 def main(settings: Settings) -> None:
@@ -20,7 +21,7 @@ def main(settings: Settings) -> None:
         if isinstance(model, AfnsModel)
         for steps in ("year", "month")
     ]
-    store.save("martingale", {"tests": pd.concat(tables or [pd.DataFrame()], ignore_index=True)})
+    store.save(Martingales(pd.concat(tables or [pd.DataFrame()], ignore_index=True)))
 
 
 if __name__ == "__main__":

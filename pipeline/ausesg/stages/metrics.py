@@ -3,27 +3,28 @@
 from typing import Any
 
 from ausesg import files, store
+from ausesg.data.alignment import Data
+from ausesg.models.fits import Fits
+from ausesg.models.registry import FAMILIES
 from ausesg.settings import Settings
 from ausesg.stages.runner import run
+from ausesg.statistics.results import Lags
+from ausesg.validation.scores import Scores
 
 
 def main(settings: Settings) -> None:
-    metrics: dict[str, Any] = {"afns": {}, "holdout": {}}
-    for model in ("interest_rate", "interest_house_stock"):
-        metrics["afns"][model] = {
-            type: store.table(f"afns/{model}/{type}/summary").iloc[0].to_dict()
-            for type in ("independent", "correlated")
-        }
-    for model in ("var", "cascade"):
-        metrics["holdout"][model] = store.table(f"{model}/holdout").iloc[-1, 1:].to_dict()
-    scores = ["crps_ratio", "coverage_90"]
-    for stage in ("backtest", "curve_backtest"):
-        metrics[stage] = store.table(f"{stage}/overall").set_index("model")[scores].to_dict("index")
-    metrics["synthetic"] = store.record("ingest/dataset")["synthetic"]
+    metrics: dict[str, Any] = {}
+    for family in FAMILIES:
+        metrics |= store.load(Fits, f"{family}/fits").metrics
+    backtests = {stage: store.load(Scores, stage) for stage in ("backtest", "curve_backtest")}
+    for stage, scores in backtests.items():
+        overall = scores.overall.set_index("model")
+        metrics[stage] = overall[["crps_ratio", "coverage_90"]].to_dict("index")
+    metrics["synthetic"] = store.load(Data).dataset.synthetic
     files.write_json(store.OUTPUTS / "metrics.json", metrics)
 
-    horizons = store.table("backtest/by_horizon")
-    criteria = store.table("lags/var").query("sample == 'own'")
+    horizons = backtests["backtest"].by_horizon
+    criteria = store.load(Lags).criteria["var"].query("sample == 'own'")
     plots = {
         "lag_criteria": criteria[["lags", "AIC", "SIC", "HQC"]],
         "backtest": horizons.pivot(

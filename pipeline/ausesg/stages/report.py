@@ -6,12 +6,11 @@ from ausesg import files, store
 from ausesg.report.context import Context
 from ausesg.report.publish import publish
 from ausesg.settings import Settings
-from ausesg.stages.inputs import load_panel
 from ausesg.stages.runner import run
 
 
 def main(settings: Settings) -> None:
-    context = Context.load(settings, load_panel())
+    context = Context.load(settings)
     publish(context, Path("reports"))
     end = context.calibration.provenance.windows["quarterly"].end
     copy = Path("history") / f"{end}-{context.calibration.id}.json"

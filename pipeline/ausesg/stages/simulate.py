@@ -3,7 +3,7 @@
 from ausesg import store
 from ausesg.calibration.document import load_calibration, usable_models
 from ausesg.scenarios import catalogue
-from ausesg.scenarios.digest import digest
+from ausesg.scenarios.digest import Digests, digest
 from ausesg.scenarios.engine import threads
 from ausesg.scenarios.request import make_request, with_maturities
 from ausesg.scenarios.writer import write_scenarios
@@ -13,7 +13,7 @@ from ausesg.stages.runner import run
 
 def main(settings: Settings) -> None:
     calibration = load_calibration(store.OUTPUTS / "calibration.json")
-    wanted = settings.simulation
+    wanted, digests = settings.simulation, {}
     for key in usable_models(calibration):
         model, origin = catalogue.pick(calibration, key)
         request = make_request(
@@ -22,7 +22,8 @@ def main(settings: Settings) -> None:
         request = with_maturities(request, wanted.maturities)
         with threads() as workers:
             write_scenarios(request, store.OUTPUTS / "scenarios" / f"{key}.parquet", workers)
-        store.save(f"simulate/{key}", digest(request))
+        digests[key] = digest(request)
+    store.save(Digests(digests))
 
 
 if __name__ == "__main__":

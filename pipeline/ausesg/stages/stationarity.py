@@ -1,15 +1,15 @@
 """Test for unit roots, and say whether the tests support var.differenced."""
 
 from ausesg import store
-from ausesg.estimation.stationarity import unit_root_tests
+from ausesg.data.alignment import Data
 from ausesg.settings import Settings
-from ausesg.stages.inputs import load_panel
 from ausesg.stages.runner import run
+from ausesg.statistics.stationarity import unit_root_tests
 
 
 def main(settings: Settings) -> None:
-    tables = unit_root_tests(load_panel(), settings.var.differenced, settings.tests.significance)
-    store.save("stationarity", tables)
+    panel = store.load(Data).panel
+    store.save(unit_root_tests(panel, settings.var.differenced, settings.tests.significance))
 
 
 if __name__ == "__main__":

@@ -4,21 +4,22 @@ import pandas as pd
 
 from ausesg import store
 from ausesg.calibration.document import load_calibration, usable_models
+from ausesg.data.alignment import Data
 from ausesg.settings import Settings
-from ausesg.stages.inputs import load_panel
 from ausesg.stages.runner import run
 from ausesg.validation.plausibility import History, validate
+from ausesg.validation.results import Validated
 
 
 def main(settings: Settings) -> None:
     calibration = load_calibration(store.OUTPUTS / "calibration.json")
-    stock = store.record("ingest/dataset")["stock"]
-    history = History.gather(load_panel(), store.curve(), store.table("monthly/prices"), stock)
+    data = store.load(Data)
+    history = History.gather(data.panel, data.curve, data.prices, data.dataset.stock)
     tables = {
         key: validate(model, history, settings.validation)
         for key, model in usable_models(calibration).items()
     }
-    store.save("validation", {"checks": pd.concat(tables, names=["model"]).reset_index(0)})
+    store.save(Validated(pd.concat(tables, names=["model"]).reset_index(0)))
 
 
 if __name__ == "__main__":

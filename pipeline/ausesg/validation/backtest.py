@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ausesg.data.panel import Panel
-from ausesg.estimation.anchored import fit_anchored
-from ausesg.estimation.var import fit_cascade, fit_random_walk, fit_var
+from ausesg.models.anchored.fit import fit_anchored
 from ausesg.models.base import Model, Plan
+from ausesg.models.var.estimation import fit_cascade, fit_random_walk, fit_var
 from ausesg.models.variables import Array
 from ausesg.processes import in_processes
 from ausesg.scenarios.engine import simulate

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ausesg.estimation.afns import build
-from ausesg.estimation.afns_likelihood import Likelihood, Observations
-from ausesg.estimation.afns_search import best_decay, two_step
-from ausesg.estimation.likelihood import maximise
-from ausesg.models.afns import AFNS_TYPES
+from ausesg.models.afns.estimation import build
+from ausesg.models.afns.likelihood import Likelihood, Observations
+from ausesg.models.afns.model import AFNS_TYPES
+from ausesg.models.afns.search import best_decay, two_step
 from ausesg.models.variables import Array
 from ausesg.settings import Backtest
+from ausesg.statistics.likelihood import maximise
 from ausesg.validation.backtest import COLUMNS, ensemble, score
 
 SCORED = {
@@ -26,7 +26,10 @@ def curve_backtest(
     """At each quarter's end, one search per model, started from the origin before."""
     rows: list[tuple[object, ...]] = []
     starts: dict[str, Array] = {}
-    actual = curve[list(SCORED.values())].set_axis(list(SCORED), axis=1)
+    scored = {name: tau for name, tau in SCORED.items() if tau in curve}
+    if not scored or curve.shape[1] < 4:
+        return pd.DataFrame(rows, columns=COLUMNS)
+    actual = curve[list(scored.values())].set_axis(list(scored), axis=1)
     for origin in origins:
         month = origin.asfreq("M", "end")
         past = curve.loc[:month]
@@ -42,7 +45,7 @@ def curve_backtest(
             ).x
             point = likelihood.unpack(x) if point else None
             model = build(likelihood.unpack(x), likelihood.filter(x)[1][-1], past)
-            paths = ensemble(model, list(SCORED), origin, settings)
+            paths = ensemble(model, list(scored), origin, settings)
             rows += score(f"afns_{type}", origin, paths, outcomes, settings.horizons)
         walk = _random_walk(actual.loc[:month], origin, settings)
         rows += score("random_walk", origin, walk, outcomes, settings.horizons)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ausesg.data.panel import Panel
-from ausesg.models.afns import AfnsModel
+from ausesg.models.afns.model import AfnsModel
 from ausesg.models.base import STEPS_A_YEAR, Model, Plan
 from ausesg.models.variables import Array
 from ausesg.scenarios.engine import simulate
@@ -51,13 +51,13 @@ class History:
     ) -> "History":
         """The stock is taken at month-ends: monthly means would understate its volatility."""
         monthly = {
-            "maturity_1qtrs": curve[0.25],
-            "maturity_40qtrs": curve[10.0],
+            "maturity_1qtrs": curve.get(0.25),
+            "maturity_40qtrs": curve.get(10.0),
             "house_index": prices["house_index"],
             "stock_price": prices["stock_month_end"],
             stock: prices["stock_month_end"],
         }
-        return cls(panel, pd.DataFrame(monthly))
+        return cls(panel, pd.DataFrame({k: v for k, v in monthly.items() if v is not None}))
 
 
 def validate(model: Model, history: History, settings: Validation) -> pd.DataFrame:
@@ -111,7 +111,7 @@ def validate(model: Model, history: History, settings: Validation) -> pd.DataFra
 
 def _own_shocks(model: AfnsModel, monthly: pd.DataFrame, limits: Likeness) -> Iterator[Check]:
     """A price's spread without the short rate's help: the risk that an option is priced on."""
-    for price, exposure in zip(model.variables[40:], model.Sigma[3:], strict=True):
+    for price, exposure in zip(model.prices, model.Sigma[3:], strict=True):
         ours = float(np.linalg.norm(exposure)) * 5**0.5
         changes = np.log(monthly[price.name]).diff(60)
         theirs = changes.std() if changes.count() >= 24 else nan

@@ -1,17 +1,28 @@
 """Summaries of backtest forecasts, with intervals that allow for overlapping horizons."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from ausesg.models.variables import Array
+from ausesg.store import Result
 
 RESAMPLES = 1000
 
 
-def score_tables(forecasts: pd.DataFrame, benchmark: str, seed: int) -> dict[str, pd.DataFrame]:
+@dataclass(frozen=True)
+class Scores(Result):
+    overall: pd.DataFrame
+    by_horizon: pd.DataFrame
+    by_cell: pd.DataFrame
+    forecasts: pd.DataFrame
+
+
+def score_tables(forecasts: pd.DataFrame, benchmark: str, seed: int) -> Scores:
     groups = {"overall": [], "by_horizon": ["horizon"], "by_cell": ["series", "horizon"]}
     tables = {name: summarise(forecasts, benchmark, by, seed) for name, by in groups.items()}
-    return tables | {"forecasts": forecasts}
+    return Scores(**tables, forecasts=forecasts)
 
 
 def summarise(forecasts: pd.DataFrame, benchmark: str, by: list[str], seed: int) -> pd.DataFrame:

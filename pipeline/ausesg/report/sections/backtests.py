@@ -10,6 +10,7 @@ from ausesg import store
 from ausesg.report.context import Context
 from ausesg.report.items import Figure, Item, Table, words
 from ausesg.report.style import GREY, heat_map, panels, wrap
+from ausesg.validation.scores import Scores
 
 SCORES = (
     "Ratios are to the {}'s, so below 1 is better; in brackets, 90% intervals from a block "
@@ -22,12 +23,13 @@ def items(context: Context) -> Iterator[Item]:
         ("backtest", "Quarterly models", "var"),
         ("curve_backtest", "Yield forecasts", "random_walk"),
     ):
-        overall, units = store.table(f"{stage}/overall"), SCORES.format(context.label(benchmark))
+        scores = store.load(Scores, stage)
+        overall, units = scores.overall, SCORES.format(context.label(benchmark))
         if overall.empty:
             sentence = "The data are too short for any forecast: see `backtest` in params.yaml."
             yield Table(f"{stage}_overall", f"{title}: backtest", units, sentence, overall)
             continue
-        horizons, cells = store.table(f"{stage}/by_horizon"), store.table(f"{stage}/by_cell")
+        horizons, cells = scores.by_horizon, scores.by_cell
         best = overall.loc[overall["crps_ratio"].idxmin()]
         yield Table(
             f"{stage}_overall",
@@ -63,7 +65,7 @@ def items(context: Context) -> Iterator[Item]:
             _with_intervals(cells),
             folded=True,
         )
-        yield _pit(context, stage, title)
+        yield _pit(context, stage, title, scores.forecasts)
 
 
 def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
@@ -100,8 +102,7 @@ def _ratios(
     )
 
 
-def _pit(context: Context, stage: str, title: str) -> Figure:
-    forecasts = store.table(f"{stage}/forecasts")
+def _pit(context: Context, stage: str, title: str, forecasts: pd.DataFrame) -> Figure:
     names, horizons = list(forecasts["series"].unique()), sorted(forecasts["horizon"].unique())
     canvas, (ax,) = panels([""], height=0.95 * len(names) + 0.3)
     # The grid of small plots is drawn on one pair of axes, which is far quicker than dozens.

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ausesg import store
+from ausesg.data.checks import Checked
+from ausesg.data.ingest import Ingested
 from ausesg.report.context import Context
 from ausesg.report.items import Figure, Item, Table, count, words
 from ausesg.report.style import BLUE, ORANGE, panels, time_axes, when
 
 
 def items(context: Context) -> Iterator[Item]:
-    about, windows = context.calibration.provenance, store.table("panel/windows")
+    about, windows = context.calibration.provenance, context.data.windows
     limit = windows.iloc[0]
     yield Table(
         "windows",
@@ -31,20 +33,20 @@ def items(context: Context) -> Iterator[Item]:
         inputs,
         inputs.assign(sha256=inputs["sha256"].str[:12]),
     )
-    findings = store.table("checks/findings")
+    findings = store.load(Checked).findings
     warnings = findings[findings["status"] == "warn"]
     yield Table(
         "data_checks",
         "Data checks",
-        "Span, gaps, repeated dates, frequency, constant runs, jumps, breaks, staleness and scale; "
-        "a check that is not listed found nothing",
+        "Span, gaps, repeated dates, frequency, constant runs, jumps, breaks, staleness, scale, "
+        "and the curve against bonds; a check that is not listed found nothing",
         f"The checks raised {count(len(warnings), 'warning')}, on "
         f"{words(map(context.label, warnings['series'].unique()), 'no series')}.",
         findings,
     )
     yield from _series(context)
     yield from _followers(context)
-    if len(regions := store.table("ingest/regions")):
+    if len(regions := store.load(Ingested).regions):
         yield _regions(context, regions)
 
 
@@ -114,7 +116,7 @@ def _followers(context: Context) -> Iterator[Item]:
 
 
 def _regions(context: Context, regions: pd.DataFrame) -> Figure:
-    declared = store.record("ingest/dataset")["series"]
+    declared = context.data.dataset.series
     canvas, axes = panels(map(context.label, regions["series"].unique()), height=2.6)
     ratios = []
     for ax, (name, table) in zip(axes, regions.groupby("series", sort=False), strict=True):
@@ -125,7 +127,7 @@ def _regions(context: Context, regions: pd.DataFrame) -> Figure:
             ax.fill_between(
                 rows["date"], rows["25%"], rows["75%"], color=colour, alpha=0.2, lw=0, label=label
             )
-        time_axes(ax, "index" if declared.get(name, {}).get("unit") == "index" else "decimal")
+        time_axes(ax, "index" if name in declared and declared[name].unit == "index" else "decimal")
         width = (table["75%"] - table["25%"]).groupby(table["area"]).mean()
         ratios.append(
             f"{width['Sydney'] / (width['NSW'] or float('nan')):.1f} times as wide for "

@@ -6,15 +6,18 @@ import numpy as np
 from scipy.special import ndtri
 
 from ausesg import store
+from ausesg.models.var.study import Studies
 from ausesg.report.context import Context
 from ausesg.report.items import Item, Table, words
 from ausesg.report.style import GREY, panels, time_axes, when
+from ausesg.statistics.results import Diagnostics
 
 
 def items(context: Context) -> Iterator[Item]:
     level = context.settings.tests.significance
+    diagnostics, studies = store.load(Diagnostics), store.load(Studies).studies
     for model, title in (("var", "VAR"), ("cascade", "Cascade's first level")):
-        tests = store.table(f"diagnostics/{model}")
+        tests = diagnostics.tests[model]
         valid = tests[tests["sample"] == "full"].dropna(subset="p_value")
         rejected = valid["p_value"] < level
         yield Table(
@@ -26,7 +29,7 @@ def items(context: Context) -> Iterator[Item]:
             f"{words(valid['test'][rejected])}.",
             tests,
         )
-        residuals = store.table(f"{model}/residuals_full")
+        residuals = studies[model].samples["full"].residuals
         standard, titles = (
             residuals / residuals.std(),
             list(map(context.transformed_label, residuals)),

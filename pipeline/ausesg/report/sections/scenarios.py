@@ -7,18 +7,20 @@ import pandas as pd
 
 from ausesg import store
 from ausesg.models.base import Plan
-from ausesg.models.var import VarModel
+from ausesg.models.var.model import VarModel
 from ausesg.report.context import Context
 from ausesg.report.items import Figure, Item, Table, count
 from ausesg.report.style import BLACK, panels, per_cent, time_axes, when
+from ausesg.scenarios.digest import Digests
 from ausesg.scenarios.fan import draw_fan
 
 
 def items(context: Context) -> Iterator[Item]:
-    prices = store.table("monthly/prices")
-    curve = store.curve().rename(columns=lambda tau: f"maturity_{4 * tau:g}qtrs")
+    prices = context.data.prices
+    curve = context.data.curve.rename(columns=lambda tau: f"maturity_{4 * tau:g}qtrs")
     monthly = curve.join(prices[["house_index", "stock_price"]])
-    summaries = {key: store.table(f"simulate/{key}/summary") for key in context.usable}
+    digests = store.load(Digests).models
+    summaries = {key: own.summary for key, own in digests.items()}
     for key, summary in summaries.items():
         model = context.calibration.models[key]
         units = {v.name: v.unit for v in model.process(Plan(1, "year")).variables}
@@ -32,7 +34,7 @@ def items(context: Context) -> Iterator[Item]:
             data = context.panel.transformed(context.settings.var.differenced)
             titles = {variable: context.transformed_label(variable) for variable in data}
             transformed, rates = (
-                store.table(f"simulate/{key}/transformed"),
+                digests[key].transformed,
                 dict.fromkeys(data, "decimal"),
             )
             yield _fan(
@@ -44,7 +46,7 @@ def items(context: Context) -> Iterator[Item]:
                 titles,
                 rates,
             )
-            yield _distributions(context, key, data)
+            yield _distributions(context, key, data, digests[key].percentiles)
 
     table = pd.concat(summaries, names=["model"]).reset_index()
     table["date"] = table["date"].dt.strftime("%Y-%m-%d")
@@ -87,8 +89,9 @@ def _fan(
     return context.figure(canvas, name, title, sentence, scale)
 
 
-def _distributions(context: Context, key: str, data: pd.DataFrame) -> Figure:
-    simulated = store.table(f"simulate/{key}/percentiles")
+def _distributions(
+    context: Context, key: str, data: pd.DataFrame, simulated: pd.DataFrame
+) -> Figure:
     canvas, axes = panels(map(context.transformed_label, data))
     distances = {}
     for ax, (name, history) in zip(axes, data.items(), strict=True):

@@ -8,6 +8,7 @@ from ausesg import store
 from ausesg.report.context import Context
 from ausesg.report.items import Item, Table, count, words
 from ausesg.report.style import heat_map, panels, wrap
+from ausesg.statistics.results import Causality, Lags, UnitRoots
 
 
 def items(context: Context) -> Iterator[Item]:
@@ -17,7 +18,8 @@ def items(context: Context) -> Iterator[Item]:
 
 
 def _unit_roots(context: Context) -> Iterator[Item]:
-    level, verdicts = context.settings.tests.significance, store.table("stationarity/verdicts")
+    level, roots = context.settings.tests.significance, store.load(UnitRoots)
+    verdicts = roots.verdicts
 
     def named(outcome: str) -> str:
         return words(map(context.label, verdicts.loc[verdicts["tests"] == outcome, "series"]))
@@ -31,26 +33,27 @@ def _unit_roots(context: Context) -> Iterator[Item]:
         f"{named('are mixed')}.",
         verdicts,
     )
-    for name, title, units in (
+    for name, tests, title, units in (
         (
             "tests",
+            roots.tests,
             "Unit-root tests",
             "With a constant; ADF lags by AIC, Phillips-Perron lags by Schwert's rule",
         ),
         (
             "published_variants",
+            roots.published_variants,
             "Unit-root tests as the paper ran them",
             "No constant, but a constant and trend for Z-rho after differencing; ADF lags are "
             "searched for a rejection, which biases the test",
         ),
     ):
-        tests = store.table(f"stationarity/{name}")
         sentence = f"{(tests['p_value'] < level).sum()} of {len(tests)} tests reject a unit root."
         yield Table(f"unit_root_{name}", title, units, sentence, tests, folded=True)
 
 
 def _causality(context: Context) -> Iterator[Item]:
-    level, tests = context.settings.tests.significance, store.table("causality/tests")
+    level, tests = context.settings.tests.significance, store.load(Causality).tests
     names = [variable.name for variable in context.panel.core]
     rows = [
         f"{wrap(context.transformed_label(name, False), 30)}  {i}"
@@ -95,11 +98,12 @@ def _causality(context: Context) -> Iterator[Item]:
 
 
 def _lags(context: Context) -> Iterator[Item]:
+    lags = store.load(Lags)
     for model, title, used in (
         ("var", "the VAR", context.settings.var.lags),
         ("cascade", "the cascade's first level", context.settings.cascade.lags),
     ):
-        chosen, criteria = store.table(f"lags/{model}_chosen"), store.table(f"lags/{model}")
+        chosen, criteria = lags.chosen[model], lags.criteria[model]
         unreliable = chosen["note"] != ""
         yield Table(
             f"lag_choice_{model}",

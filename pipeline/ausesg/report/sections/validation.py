@@ -8,6 +8,7 @@ from ausesg import store
 from ausesg.report.context import Context
 from ausesg.report.items import Item, Table, count, number
 from ausesg.report.style import COLOURS, GREY, panels, per_cent
+from ausesg.validation.results import Martingales
 
 
 def items(context: Context) -> Iterator[Item]:
@@ -34,7 +35,7 @@ def items(context: Context) -> Iterator[Item]:
             shown.loc[order.sort_values(kind="stable").index],
             folded=True,
         )
-    if len(tests := store.table("martingale/tests")):
+    if len(tests := store.load(Martingales).tests):
         yield from _martingales(context, tests)
 
 

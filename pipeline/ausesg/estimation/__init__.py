@@ -1,1 +1,0 @@
-"""From the panel to fitted models and statistical tests."""

@@ -1,0 +1,1 @@
+"""The arbitrage-free Nelson-Siegel models."""

@@ -1,0 +1,1 @@
+"""The anchored model: a quarterly Bayesian VAR around long-run means."""

@@ -1,0 +1,1 @@
+"""The equity and bond funds of the American Academy of Actuaries."""

@@ -1,0 +1,1 @@
+"""The paper's VAR and cascade, and the random walk that backtests compare with."""

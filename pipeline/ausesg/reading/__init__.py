@@ -1,0 +1,1 @@
+"""Any publisher's file to a dated series."""

@@ -1,0 +1,87 @@
+"""The ways that people write numbers."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal
+
+from ausesg.errors import InputError
+from ausesg.reading.dates import Cell
+
+Decimal = Literal["point", "comma"]
+
+_BLANKS = {"", "-", "--", "\u2013", "\u2014", ".", "..", "...", "#n/a"}
+_BLANKS |= {"na", "n/a", "n.a.", "n.a", "nan", "null", "none", "np", "n.p."}
+_MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
+_FORMS = {
+    name: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '\u2019]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][-+]?\d{1,2})?"
+    )
+    for name, (mark, group) in _MARKS.items()
+}
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _BLANKS
+
+
+def _readings(cell: Cell) -> dict[Decimal, float]:
+    """The cell's value under each decimal mark that fits it."""
+    if isinstance(cell, float):
+        return {"point": cell, "comma": cell} if math.isfinite(cell) else {}
+    if not isinstance(cell, str):
+        return {}
+    text = re.sub(r"(?:AU?)?\$ ?| ?%", "", cell, count=1).replace("\u2212", "-")
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"
+    values: dict[Decimal, float] = {}
+    for name, form in _FORMS.items():
+        if form.fullmatch(text):
+            digits = re.sub(r"[, '\u2019]" if name == "point" else r"[. '\u2019]", "", text)
+            values[name] = float(digits.replace(",", "."))
+    return values
+
+
+def is_number(cell: Cell) -> bool:
+    return bool(_readings(cell))
+
+
+def parse_numbers(
+    cells: Sequence[Cell],
+    decimal: Decimal | None,
+    neighbours: Iterable[Cell],
+    comma_separated: bool,
+    place: Callable[[int], str],
+) -> list[float]:
+    """Numbers as written, NaN for blanks.
+
+    The decimal mark is the one that the column proves, else the one that the table's other
+    cells (`neighbours`) prove. Only a comma-separated file may leave a point unproven.
+    """
+    readings = {cell: _readings(cell) for cell in dict.fromkeys(cells) if not is_blank(cell)}
+
+    def fault(cell: Cell, problem: str) -> InputError:
+        return InputError(f"{place(cells.index(cell))}: {str(cell)!r} {problem}")
+
+    decimal = decimal or _proven(readings.values())
+    unclear = [cell for cell, values in readings.items() if len(set(values.values())) > 1]
+    if unclear and not decimal:
+        decimal = _proven(map(_readings, neighbours))
+        if not decimal and (not comma_separated or any("," in str(cell) for cell in unclear)):
+            raise fault(
+                unclear[0],
+                "could hold a decimal mark or a thousands separator. Set `decimal: point` or "
+                "`comma` on the source (--decimal to read it).",
+            )
+    mark = decimal or "point"
+    for cell, values in readings.items():
+        if not values:
+            raise fault(cell, "is not a number. Correct the cell, or leave it blank.")
+        if mark not in values:
+            raise fault(cell, f"has no decimal {mark}, as the rest do. Write all numbers one way.")
+    return [readings[cell][mark] if cell in readings else math.nan for cell in cells]
+
+
+def _proven(readings: Iterable[dict[Decimal, float]]) -> Decimal | None:
+    return next((next(iter(values)) for values in readings if len(values) == 1), None)

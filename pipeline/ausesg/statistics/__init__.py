@@ -1,0 +1,1 @@
+"""Regression, maximum likelihood, and the tests of time series and residuals."""
