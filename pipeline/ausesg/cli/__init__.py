@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ausesg import __version__
-from ausesg.cli import data, diff, simulate
+from ausesg.cli import data, diff, read, simulate
 from ausesg.errors import plain_errors
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (data.init, data.read, data.fetch, diff.diff):
+for command in (data.init, read.read, data.fetch, diff.diff):
     app.command()(command)
 app.add_typer(simulate.app, name="simulate")
 

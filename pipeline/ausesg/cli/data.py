@@ -1,6 +1,5 @@
 """The commands that set a workspace up and look after its data."""
 
-import csv
 import shlex
 import sys
 from pathlib import Path
@@ -8,8 +7,6 @@ from typing import Annotated
 
 import typer
 from typer import Argument, Option
-
-from ausesg.errors import InputError
 
 
 def init(
@@ -34,64 +31,6 @@ def init(
         print(f"Made {folder}. Next:\n  cd {shlex.quote(str(folder))}\n{fetch}  dvc repro")
     else:
         print(f"Renewed {folder / 'dvc.yaml'}.")
-
-
-def read(
-    file: Annotated[Path, Argument(help="A CSV or other text file, or a workbook.")],
-    series: Annotated[str | None, Option(help="A series ID or column name.")] = None,
-    where: Annotated[list[str] | None, Option(help="COLUMN=VALUE, to filter a long file.")] = None,
-    average_rows: Annotated[
-        bool, Option("--average-rows", help="Average each date's rows.")
-    ] = False,
-    date_order: Annotated[str | None, Option(help="day_first, month_first or year_first.")] = None,
-    decimal: Annotated[str | None, Option(help="point or comma.")] = None,
-    encoding: Annotated[str | None, Option(help="Such as cp1252.")] = None,
-    date_column: Annotated[str | None, Option(help="If several columns hold dates.")] = None,
-) -> None:
-    """List a file's series, or print one as date,value CSV in the file's own units.
-
-    \b
-    Example:
-      ausesg read f5-data.csv --series FILRHLBVS
-    """
-    from ausesg.files import as_text
-    from ausesg.reading.reader import DataFile, Format
-    from ausesg.schema import parse
-
-    options = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
-    form = parse(Format, options | {"date_column": date_column}, lambda _: "options")
-    filters: dict[str, list[str]] = {}
-    for condition in where or []:
-        column, equals, value = condition.partition("=")
-        if not equals:
-            raise InputError(f"--where {condition}: write it as COLUMN=VALUE.")
-        filters.setdefault(column, []).append(value)
-    if series is None and (filters or average_rows):
-        raise InputError("--where and --average-rows need --series.")
-    data, out = DataFile(file, form), csv.writer(sys.stdout, lineterminator="\n")
-    if series is not None:
-        reading = data.read(series, filters, average_rows)
-        values = reading.rows["value"]
-        values = values.groupby(level=0).mean() if average_rows else values
-        out.writerow(["date", "value"])
-        out.writerows((day.date(), f"{value:.15g}") for day, value in values.items())
-        for note in reading.notes:
-            print(f"Note: {note}", file=sys.stderr)
-        return
-    out.writerow(["series", "first", "last", "values", "title"])
-    faults = []
-    for entry in data.entries:
-        try:
-            dates = data.parse(entry).rows.index
-        except InputError as fault:
-            faults.append(str(fault))
-        else:
-            span = dates[0].date(), dates[-1].date(), len(dates)
-            out.writerow([as_text(entry.name), *span, as_text(entry.title)])
-    if len(faults) == len(data.entries):
-        raise InputError(faults[0])
-    for text in dict.fromkeys(faults):
-        print(f"Not listed: {text}", file=sys.stderr)
 
 
 def fetch(

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from ausesg.errors import InputError, listing
 from ausesg.reading.dates import Cell, is_date, numeric_date
@@ -13,6 +13,7 @@ from ausesg.reading.sheets import Sheet
 _ID_LABEL = re.compile(r"(series|timeseries)?(id|ids|code|key|identifier)|mnemonic|series")
 _DATE_LABEL = re.compile(r".*date|(time)?period.*|month|quarter|day|time")
 _NOT_DIMENSIONS = re.compile(r"structure.*|action|dataflow.*|obs.*")
+_ATTRIBUTES = re.compile(r"(unitmult|breaks|coverage|title|titlets|decimals)(:.*)?")
 
 
 def label(cell: Cell) -> str:
@@ -69,7 +70,10 @@ def find_tables(sheet: Sheet, date_column: str | None = None) -> list[Table]:
     columns = [list(cells) for cells in zip_longest(*sheet.rows, fillvalue="")]
     if any({"seriesstart", "seriesend"} <= set(map(fold, row)) for row in sheet.rows[:40]):
         return []  # the catalogue of an ABS workbook
+    columns = [_decimal_months(cells) for cells in columns]
     counts = [_count_dates(cells, first=i == 0) for i, cells in enumerate(columns)]
+    if any(counts[:1]) and any(_ID_LABEL.fullmatch(fold(cell)) for cell in columns[0][:40]):
+        counts = counts[:1]  # the labels of the heading rows stand above the dates
     if max(counts, default=0) <= 1:
         for at, row in enumerate(sheet.rows[:40]):
             if len({cell for cell in row if is_date(cell)}) > 1:
@@ -79,6 +83,16 @@ def find_tables(sheet: Sheet, date_column: str | None = None) -> list[Table]:
     at = _date_column(sheet, columns, counts, date_column)
     table = _dates_down(sheet, columns, at)
     return [] if table is None else _split_by_key(table, at)
+
+
+def _decimal_months(cells: list[Cell]) -> list[Cell]:
+    """Under a heading of Date, 1871.01 is January and 1871.1 is October."""
+    if "date" not in map(fold, cells[:40]):
+        return cells
+    months = {cell: f"{cell:.2f}".replace(".", "-") for cell in cells if isinstance(cell, float)}
+    if all(re.fullmatch(r"[12]\d{3}-(0[1-9]|1[012])", month) for month in months.values()):
+        return [months[cell] if isinstance(cell, float) else cell for cell in cells]
+    return cells
 
 
 def _count_dates(cells: list[Cell], first: bool) -> int:
@@ -202,8 +216,9 @@ def _split_by_key(table: Table, date_position: int) -> list[Table]:
         keys = [c for c in table.columns if not _NOT_DIMENSIONS.fullmatch(fold(c.name))]
         if table.named("OBS_VALUE")[0].position > date_position:
             keys = [column for column in keys if column.position < date_position]
-        if table.named("structure name"):  # each code is followed by its label
-            keys = keys[::2]
+        keys = list(takewhile(lambda column: not _ATTRIBUTES.fullmatch(fold(column.name)), keys))
+        if table.named("structure name") or {"freq", "frequency"} <= {fold(c.name) for c in keys}:
+            keys = keys[::2]  # each code is followed by its label
     groups, values = defaultdict(list), table.named("OBS_VALUE")[0].cells
     for i, cell in enumerate(table.dates):
         key = ".".join(label(column.cells[i]).split(":")[0] for column in keys)
