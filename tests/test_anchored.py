@@ -9,9 +9,9 @@ from scipy.stats import kurtosis
 from ausesg import InputError, get_var_simulations
 from ausesg.models.anchored.fit import fit_anchored
 from ausesg.models.anchored.gibbs import sample_posterior
-from ausesg.models.anchored.model import bounded, unbounded
 from ausesg.models.anchored.views import impose_views
 from ausesg.models.base import Plan
+from ausesg.models.bounds import bounded, unbounded
 from ausesg.scenarios.request import Request
 from ausesg.scenarios.scenario_set import generate
 from helpers import MODELS, SETTINGS, assert_mean

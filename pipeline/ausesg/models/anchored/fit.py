@@ -7,9 +7,10 @@ from ausesg.data.alignment import Data
 from ausesg.data.panel import Panel
 from ausesg.errors import InputError, require_choice
 from ausesg.models.anchored.gibbs import Posterior, regressors, sample_posterior
-from ausesg.models.anchored.model import DRAWS, AnchoredModel, AnchoredSeries, Regimes, unbounded
+from ausesg.models.anchored.model import DRAWS, AnchoredModel, AnchoredSeries, Regimes
 from ausesg.models.anchored.views import impose_views
 from ausesg.models.base import Estimate, estimates, judge
+from ausesg.models.bounds import unbounded
 from ausesg.models.fits import Fit, Fits, Outcome
 from ausesg.models.variables import Array, forward
 from ausesg.settings import Anchored, Settings

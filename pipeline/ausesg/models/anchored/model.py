@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from ausesg.models import quarterly
 from ausesg.models.base import Model, Plan, Process, streams
+from ausesg.models.bounds import bounded
 from ausesg.models.matrices import Matrices, Matrix, Vector, require_shapes
 from ausesg.models.variables import Array, Transform, Variable, inverse
 from ausesg.schema import Record
@@ -33,17 +34,6 @@ class Regimes(Record):
     thresholds: Vector
     scales: Vector
     jumps: Matrix
-
-
-def bounded(x: Array, floor: float | None, softness: float) -> Array:
-    if floor is None:
-        return x
-    u = (x - floor) / softness
-    return floor + softness * (np.maximum(u, 0) + np.log1p(np.exp(-abs(u))))
-
-
-def unbounded(y: Array, floor: float | None, softness: float) -> Array:
-    return y if floor is None else y + softness * np.log(-np.expm1((floor - y) / softness))
 
 
 def observe(series: list[AnchoredSeries], softness: float, x: Array, i: int) -> Array:
