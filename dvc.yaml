@@ -107,24 +107,6 @@ stages:
     params: [simulation]
     outs: [outputs/scenarios, outputs/simulate]
 
-  validation:
-    cmd: python -m ausesg.stages.validation
-    deps: ["${code}", outputs/calibration.json, outputs/panel]
-    params: [validation]
-    outs: [outputs/validation]
-
-  martingale:
-    cmd: python -m ausesg.stages.martingale
-    deps: ["${code}", outputs/calibration.json]
-    params: [validation]
-    outs: [outputs/martingale]
-
-  academy:
-    cmd: python -m ausesg.stages.academy
-    deps: ["${code}", outputs/calibration.json]
-    params: [validation]
-    outs: [outputs/academy]
-
   backtest:
     cmd: python -m ausesg.stages.backtest
     deps: ["${code}", outputs/panel]
@@ -139,13 +121,14 @@ stages:
       - anchored.shrinkage
       - anchored.cross_shrinkage
       - anchored.seed
+      - afns.measurement_error
     outs: [outputs/backtest]
 
-  curve_backtest:
-    cmd: python -m ausesg.stages.curve_backtest
-    deps: ["${code}", outputs/panel]
-    params: [backtest, afns.measurement_error]
-    outs: [outputs/curve_backtest]
+  validation:
+    cmd: python -m ausesg.stages.validation
+    deps: ["${code}", outputs/calibration.json, outputs/panel, outputs/backtest]
+    params: [validation]
+    outs: [outputs/validation]
 
   metrics:
     cmd: python -m ausesg.stages.metrics
@@ -158,7 +141,7 @@ stages:
       - outputs/afns
       - outputs/equity
       - outputs/backtest
-      - outputs/curve_backtest
+      - outputs/validation
     outs: [outputs/plots]
     metrics: [outputs/metrics.json]
 
@@ -180,10 +163,7 @@ stages:
       - outputs/equity
       - outputs/simulate
       - outputs/validation
-      - outputs/martingale
-      - outputs/academy
       - outputs/backtest
-      - outputs/curve_backtest
     params: [tests.significance, var, cascade, anchored, simulation, validation, backtest]
     outs: [reports]
 

@@ -70,25 +70,62 @@ simulation:
   seed: 1
   maturities: [0.25, 1, 5, 10]  # in years, for the AFNS scenario files and charts
 
-validation:
+validation:  # docs/validation.md defines each figure
   paths: 10000
   seed: 2
   rate_range: [-0.01, 0.2]
+  real_rate_range: [-0.04, 0.1]
+  bound_width: 0.001  # a rate this near to a bound is at it
+  martingale_paths: 100000
+  pricing_tolerance: 0.0001  # of a price
   # Each pair is [warn above, fail above].
   outside_range: [0.005, 0.05]  # share of paths
   impossible: [0.0, 0.005]  # share of paths
+  drift:
+    allowance: 0.005  # a year, for a future unlike the past; it joins history's standard error
+    history: [2.0, 3.0]  # such errors
+    view: [0.0025, 0.005]  # a year
   one_period:
     volatility: [1.33, 2.0]  # simulated over historic, or its inverse
     autocorrelation: [0.25, 0.5]  # difference
     correlation: [0.25, 0.5]  # difference
     tails: [1.5, 2.5]  # simulated over historic, or its inverse
+  one_year:
+    volatility: [1.4, 2.0]
+    autocorrelation: [0.4, 0.75]
+    correlation: [0.5, 0.8]
+    tails: [1.5, 2.5]
   five_years:  # wider, as history holds few separate five-year spans
     volatility: [1.5, 2.0]
     autocorrelation: [0.75, 1.25]
     correlation: [0.75, 1.25]
     tails: [1.75, 3.0]
+  extremes: [1.75, 3.0]  # a year's 1-in-200 move over history's worst, or its inverse
+  track_record:  # in the backtest
+    outside_99: [0.025, 0.05]  # share of outcomes
+    crps_to_walk: [1.0, 1.1]
+    explosive: [0.0, 0.05]  # share of origins
   standard_errors: [3.0, 4.0]  # for martingale tests and published moments
-  martingale_paths: 100000
+  paths_per_effective: [10.0, 30.0]  # behind the discount factor's mean
+  long_run:  # bands at years 30 and 100, by judgement for Australia. Outside one is a failure
+    inflation: [0.02, 0.032]  # the median of a decade's mean, in logs
+    inflation_deviation: [0.008, 0.02]  # and its standard deviation
+    inflation_surges: [0.01, 0.15]  # share of paths with 16% or more in three years
+    real_short_rate: [0.0, 0.02]
+    rates_with_inflation: [0.4, 0.9]  # correlation of decades' means
+    negative_short_rates: [0.0, 0.05]  # share of paths
+    high_short_rate: [0.065, 0.11]  # 95th percentile
+    negative_long_yields: [0.0, 0.01]  # share of paths
+    inverted_curves: [0.08, 0.25]  # share of paths
+    real_wages: [0.005, 0.015]
+    real_shares: [0.04, 0.07]  # total return
+    real_shares_deviation: [0.025, 0.055]
+    real_houses_deviation: [0.015, 0.035]
+    share_fall: [0.3, 0.55]  # 1 in 200, in a year
+    house_fall: [0.08, 0.25]
+    rental_yield: [0.01, 0.09]  # holds the 1st and 99th percentiles
+    rents_deviation: [0.01, 0.04]  # of a year's growth
+    dollar: [0.5, 2.0]  # times today's; holds the 5th and 95th percentiles
 
 backtest:
   first_origin: 48  # quarters of data before the first forecast

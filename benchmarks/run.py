@@ -138,7 +138,7 @@ def pipeline(folder):
     repro, name = [PYTHON, "-m", "dvc", "repro"], "paper" if data else "sample"
     cold, peak = watch(repro, folder)
     again = min(watch(repro, folder)[0] for _ in range(3))
-    backtests = watch([*repro, "--force", "--single-item", "backtest", "curve_backtest"], folder)[0]
+    backtests = watch([*repro, "--force", "--single-item", "backtest"], folder)[0]
     for work, seconds, target in (
         (f"Cold dvc repro on {name}", cold, 120),
         ("Unchanged dvc repro", again, 2),

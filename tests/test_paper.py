@@ -14,7 +14,9 @@ from ausesg.data.alignment import Data
 from ausesg.models.afns.likelihood import Likelihood, Observations, Parameters
 from ausesg.models.afns.model import MATURITIES
 from ausesg.models.nelson_siegel import convexity
+from ausesg.validation.suite import plausibility
 from helpers import MODELS, load, make_workspace, run_stages, table
+from toy import LIGHT_CHECKS, Toy
 
 pytestmark = pytest.mark.xdist_group("real data")
 NAMES = [series.name for series in MODELS["var"].series]
@@ -177,7 +179,39 @@ def test_validation_exposes_the_drifting_rate_and_the_house_risk(paper):
     own = house.query("check == 'volatility of own shocks'").iloc[0]
     assert_printed(own[["simulated", "historic"]], "0.06 0.14")
     assert own["status"] == house.query("check == 'autocorrelation'")["status"].iloc[0] == "fail"
-    assert "fail" not in set(table(paper, "validation_anchored")["status"])
+
+
+def test_the_first_screen_recommends_only_what_fails_nothing_that_bears_on_it(paper):
+    tallies = json.loads((paper / "outputs/metrics.json").read_text())["validation"]
+    anchored = table(paper, "validation_anchored")
+    assert tallies["anchored"]["failed"] == (anchored["status"] == "fail").sum()
+    negative = anchored.query("series == 'maturity_40qtrs' and check == 'share below zero'")
+    assert negative["figure"].iloc[0] == pytest.approx(0.1, abs=0.02)
+    assert set(negative["status"]) == {"fail"}
+    assert tallies["afns"]["interest_house_stock"]["correlated"]["failed"]
+    for row in table(paper, "purposes").fillna({"model": ""}).itertuples():
+        if row.model:
+            checks = table(paper, f"validation_{row.model.replace('.', '_')}")
+            assert "fail" not in set(checks["status"][checks["purposes"].str.contains(row.purpose)])
+        else:
+            assert row.evidence.startswith("None is fit")
+
+
+def test_history_allows_a_future_of_slower_growth_and_lower_rates(paper):
+    means = {"maturity_1qtrs": 0.033, "CPI": 0.025, "home_index": 0.04, "GDP": 0.023}
+    checks = plausibility(Toy(means=means), load(paper, Data), means, LIGHT_CHECKS)
+    judged = {(c.series, c.status) for c in checks if c.topic == "drift" and c.series in means}
+    assert judged == {(name, "pass") for name in means}
+
+
+def test_slow_parameters_are_marked(paper):
+    for name, slow, quick in (
+        ("afns", "mean[level]", "lambda"),
+        ("anchored", "mean[zcp3m_yield]", "scale[zcp3m_yield]"),
+    ):
+        marks = table(paper, f"{name}_parameters").groupby("parameter")["error_understated"].all()
+        assert (marks[slow], marks[quick]) == (True, False)
+    assert "*)" in (paper / "reports/index.html").read_text()
 
 
 def test_the_backtest(paper):

@@ -7,24 +7,27 @@ from scipy.integrate import quad_vec
 from scipy.stats import norm
 
 from ausesg import InputError, get_afns_simulation
-from ausesg.models.afns.martingale import martingale_tests
-from ausesg.models.afns.model import MATURITIES
+from ausesg.models.afns.martingale import assets
+from ausesg.models.afns.model import MATURITIES, risk_neutral_steps
 from ausesg.models.base import Plan
 from ausesg.scenarios.engine import map_paths
 from ausesg.scenarios.request import Request
-from helpers import MODELS, assert_mean
+from ausesg.validation.check import Check
+from ausesg.validation.martingale import martingale_checks
+from helpers import MODELS, SETTINGS, assert_mean
 
 MODEL = MODELS["afns.interest_house_stock.correlated"]
 
 
+def exposure(u):
+    """Of a bond with u years left, to each shock."""
+    s = (1 - np.exp(-MODEL.decay * u)) / MODEL.decay
+    return np.array([u, s, s - u * np.exp(-MODEL.decay * u)]) @ MODEL.Sigma[:3, :3]
+
+
 def bond_volatility(expiry, tau):
     """The standard deviation of ln P(expiry, expiry + tau), from the bonds' own volatilities."""
-
-    def b(u):
-        s = (1 - np.exp(-MODEL.decay * u)) / MODEL.decay
-        return np.array([u, s, s - u * np.exp(-MODEL.decay * u)]) @ MODEL.Sigma[:3, :3]
-
-    return quad_vec(lambda u: ((b(u + tau) - b(u)) ** 2).sum(), 0, expiry)[0] ** 0.5
+    return quad_vec(lambda u: ((exposure(u + tau) - exposure(u)) ** 2).sum(), 0, expiry)[0] ** 0.5
 
 
 @pytest.mark.parametrize("frequency", ["year", "month"])
@@ -60,11 +63,40 @@ def test_beyond_the_curve_the_last_forward_rate_holds():
     assert_mean(paths.discount_factor.iloc[-1].to_numpy(), np.exp(-0.06 - 28 * 0.04))
 
 
-def test_the_reports_martingale_tests_catch_a_wrong_drift():
-    assert max(abs(test.statistic) for test in martingale_tests(MODEL, "year", 20_000, 1)) < 4
-    steps = MODEL.risk_neutral.model_copy(update={"year": MODEL.risk_neutral.quarter})
-    wrong = martingale_tests(MODEL.model_copy(update={"risk_neutral": steps}), "year", 20_000, 1)
-    assert max(abs(test.statistic) for test in wrong) > 10
+def _stepping(Sigma):
+    """The model, with risk-neutral steps that no longer follow from its own Sigma."""
+    return MODEL.model_copy(update={"risk_neutral": risk_neutral_steps(MODEL.decay, Sigma)})
+
+
+def _mispriced(model):
+    priced = [asset for years in (1, 10, 30) for asset in assets(model, years)]
+    found = martingale_checks(model, priced, "year", 10_000, SETTINGS.validation)
+    return {c.series for c in found if isinstance(c, Check) and c.status == "fail"}
+
+
+def test_the_martingale_tests_name_what_is_mispriced():
+    assert _mispriced(MODEL) == set()
+    calm = _stepping(MODEL.Sigma / np.array([[1, 1, 1, 10, 10]]).T)
+    assert _mispriced(calm) == {"call on house index", "call on stock price"}
+    uncorrelated = _stepping(np.diag(np.linalg.norm(MODEL.Sigma, axis=1)))
+    assert "call on 5-year bond" in _mispriced(uncorrelated)
+    no_convexity = _mispriced(MODEL.model_copy(update={"adjustment": 0 * MODEL.adjustment}))
+    assert "10-year bond" in no_convexity
+    assert no_convexity.isdisjoint({"cash", "house index", "stock price"})
+    step = MODEL.risk_neutral.year
+    step = step.model_copy(update={"intercept": step.intercept + 0.005 * np.eye(6)[4]})
+    steps = MODEL.risk_neutral.model_copy(update={"year": step})
+    drifting = _mispriced(MODEL.model_copy(update={"risk_neutral": steps}))
+    assert drifting - {"call on stock price"} == {"stock price"}
+
+
+def test_the_effective_number_of_paths_is_that_of_a_lognormal():
+    """The log discount factor has a variance v, and the paths count as exp(-v) of their number."""
+    priced = [next(assets(MODEL, years)) for years in (10, 60)]
+    (_, table), *_, thin = martingale_checks(MODEL, priced, "year", 20_000, SETTINGS.validation)
+    variance = quad_vec(lambda u: (exposure(u) ** 2).sum(), 0, 10)[0]
+    assert table["effective_paths"][0] / 20_000 == pytest.approx(np.exp(-variance), abs=0.002)
+    assert (thin.horizon, thin.status) == ("60 years", "fail")
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
-from math import copysign, erfc, nan, sqrt
+from math import copysign, erfc, inf, nan, sqrt
 
 import pandas as pd
 
@@ -33,7 +33,7 @@ def z_test(
 ) -> StatisticalTest:
     """Whether a Monte Carlo estimate differs from `expected`, beyond that figure's rounding."""
     gap = copysign(max(abs(estimate - expected) - rounding, 0), estimate - expected)
-    z = gap / standard_error if standard_error else 0.0
+    z = gap / standard_error if standard_error else gap and gap * inf
     return StatisticalTest(
         test,
         subject,

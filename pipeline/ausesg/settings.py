@@ -8,14 +8,9 @@ from pydantic import AfterValidator, Field
 from ausesg.files import read_yaml
 from ausesg.models.equity.funds import Funds
 from ausesg.schema import Quarter, Record
+from ausesg.thresholds import Paths, Range, Seed, Validation
 
 FORMAT_VERSION = 2
-
-
-def _rising(pair: list[float]) -> list[float]:
-    if len(pair) != 2 or pair[0] > pair[1]:
-        raise ValueError("should be two numbers, the lower first")
-    return pair
 
 
 def _decimal(rate: float) -> float:
@@ -32,12 +27,9 @@ def _distinct(names: list[str]) -> list[str]:
 
 Names = Annotated[list[str], AfterValidator(_distinct)]
 Count = Annotated[int, Field(gt=0)]
-Seed = Annotated[int, Field(ge=0)]
-Paths = Annotated[int, Field(ge=100)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Rate = Annotated[float, AfterValidator(_decimal)]
-Range = Annotated[list[float], AfterValidator(_rising)]
 
 
 class Data(Record):
@@ -126,25 +118,6 @@ class Simulation(Record):
     years: int = Field(ge=1, le=200)
     seed: Seed
     maturities: list[Annotated[float, Field(gt=0, le=10, multiple_of=0.25)]] = Field(min_length=1)
-
-
-class Likeness(Record):
-    volatility: Range
-    autocorrelation: Range
-    correlation: Range
-    tails: Range
-
-
-class Validation(Record):
-    paths: Paths
-    seed: Seed
-    rate_range: Range
-    outside_range: Range
-    impossible: Range
-    one_period: Likeness
-    five_years: Likeness
-    standard_errors: Range
-    martingale_paths: Paths
 
 
 class Backtest(Record):

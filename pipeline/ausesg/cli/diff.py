@@ -47,8 +47,10 @@ def diff(
         counts = f"{(table['moved'].abs() > 2).sum()} moved by over 2 standard errors"
         if swapped := int(table[["old", "new"]].isna().any(axis=1).sum()):
             counts += f", {swapped} came or went"
+        if table["slow"].any():
+            counts += "; * marks a slow parameter, whose error is understated"
         rows = [
-            [row.parameter, *(f"{v:.5g}" for v in (row.old, row.new)), f"{row.moved:+.2f}"]
+            [row.parameter, f"{row.old:.5g}", f"{row.new:.5g}", f"{row.moved:+.2f}{'*' * row.slow}"]
             for row in (table if everything else table.head(SHOWN)).itertuples()
         ]
         blanked = [[row[0], *("" if "nan" in cell else cell for cell in row[1:])] for row in rows]

@@ -1,9 +1,9 @@
 """What every model is: stored parameters, and a process that steps on shocks handed to it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import isfinite
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -27,17 +27,29 @@ def judge(failures: Iterable[str] = (), warnings: Iterable[str] = ()) -> Verdict
 
 
 class Estimate(Record):
-    """A parameter. The standard error is null if it was set, or could not be computed."""
+    """A parameter. The standard error is null if it was set, or could not be computed.
+
+    That of a slow parameter is marked as understated: a few decades hold too few of its swings,
+    and its interval misses the truth far more often than it claims.
+    """
 
     value: float
     standard_error: float | None = None
+    error_understated: bool = False
 
 
 def estimates(
-    names: Iterable[str], values: Iterable[float], errors: Iterable[float]
+    names: Iterable[str],
+    values: Iterable[float],
+    errors: Iterable[float],
+    slow: Container[str] = (),
 ) -> dict[str, Estimate]:
     return {
-        name: Estimate(value=float(value), standard_error=float(error) if isfinite(error) else None)
+        name: Estimate(
+            value=float(value),
+            standard_error=float(error) if isfinite(error) else None,
+            error_understated=name in slow,
+        )
         for name, value, error in zip(names, values, errors, strict=True)
     }
 
@@ -90,6 +102,11 @@ class Model(Record):
 
     def measures(self) -> list[str]:
         return ["real_world"]
+
+    def stated_views(self, settings: Mapping[str, Any]) -> Mapping[str, float]:
+        """The long-run means that it is held to, by variable: a rate's level, or an index's
+        compound growth. `settings` are those that its calibration records."""
+        return {}
 
 
 class FailedModel(Model):

@@ -3,6 +3,11 @@
     model.py      the stored parameters, and the process that steps on shocks
     fit.py        run(data, settings) -> Fits
     assembly.py   complete(models, provenance, settings): applies the settings that need no fit
+    checks.py     checks(model, data, settings.validation): yields its own Checks and Exhibits, as
+                  validation/martingale.py does for a list of assets. The shared checks need nothing
+                  from it: they go by the variables' names, and by `Model.stated_views`
+    backtest.py   forecasts(origins, settings): given some consecutive Origins, yields for each a
+                  Forecast of its series and of its yields, as validation/origins.py describes
     report.py     items(context): its tables and figures
 
 Only model.py is loaded to simulate. The rest are loaded by the stage that needs them, and all but

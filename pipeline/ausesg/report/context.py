@@ -5,21 +5,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from ausesg import store
 from ausesg.calibration.document import Calibration, load_calibration, usable_models
 from ausesg.data.alignment import Data
 from ausesg.data.panel import Panel
-from ausesg.models.afns.model import AFNS_TYPES, PRICES, YIELDS
+from ausesg.models.afns.model import PRICES, YIELDS
 from ausesg.models.base import Plan
+from ausesg.models.variables import DISCOUNT
 from ausesg.report.items import Figure, capital
 from ausesg.report.style import finish
 from ausesg.settings import Settings
-from ausesg.validation.plausibility import Check
-from ausesg.validation.results import Academy, Martingales, Validated
+from ausesg.validation.results import Validated
+from ausesg.validation.scores import Backtests
 
 
 @dataclass(frozen=True)
@@ -27,10 +26,14 @@ class Context:
     settings: Settings
     data: Data
     calibration: Calibration
+    validated: Validated
+    backtests: Backtests
 
     @classmethod
     def load(cls, settings: Settings) -> Self:
-        return cls(settings, store.load(Data), load_calibration(store.OUTPUTS / "calibration.json"))
+        calibration = load_calibration(store.OUTPUTS / "calibration.json")
+        results = store.load(Validated), store.load(Backtests)
+        return cls(settings, store.load(Data), calibration, *results)
 
     @property
     def panel(self) -> Panel:
@@ -47,10 +50,6 @@ class Context:
         png = finish(canvas, self.calibration.provenance.synthetic)
         return Figure(name, title, units, sentence, png)
 
-    @property
-    def usable(self) -> list[str]:
-        return list(usable_models(self.calibration))
-
     @cached_property
     def labels(self) -> dict[str, str]:
         """By the name of a series, a generator's variable or a model."""
@@ -61,10 +60,10 @@ class Context:
         ]
         declared = self.data.dataset.series
         return (
-            {variable.name: variable.label for variable in (*YIELDS, *PRICES, *generated)}
+            {variable.name: variable.label for variable in (*YIELDS, *PRICES, DISCOUNT, *generated)}
             | {key: capital(model.label) for key, model in self.calibration.models.items()}
             | {"curve": "Zero-coupon curve", "random_walk": "Random walk", "overall": "Overall"}
-            | {f"afns_{t}": f"{capital(t)} AFNS" for t in AFNS_TYPES}
+            | {"afns": "AFNS"}
             | {name: series.label for name, series in declared.items()}
         )
 
@@ -80,30 +79,3 @@ class Context:
         steps = ["growth"] * (variable.transform == "log_growth")
         steps += ["change"] * (differenced and name in self.settings.var.differenced)
         return ", ".join([variable.label, *steps])
-
-    @cached_property
-    def checks(self) -> pd.DataFrame:
-        """The validation table, with the worst of each model's Monte Carlo tests."""
-        limits, rows = self.settings.validation.standard_errors, []
-
-        def add(model: str, check: str, horizon: str, tests: pd.DataFrame) -> None:
-            worst = tests.iloc[np.argmax(tests["statistic"].abs())]
-            found = Check(
-                check,
-                worst["subject"],
-                horizon,
-                abs(worst["statistic"]),
-                limits,
-                worst["estimate"],
-                worst["expected"],
-            )
-            rows.append({"model": model, **found.row()})
-
-        if len(martingale := store.load(Martingales).tests):
-            for (model, steps), tests in martingale.groupby(["model", "steps"], sort=False):
-                add(model, f"martingale by {steps}, worst", "10 years", tests)
-        if len(moments := store.load(Academy).moments["equity.academy"]):
-            add("equity.academy", "published moments, worst", "1 month", moments)
-        table = pd.concat([store.load(Validated).checks, pd.DataFrame(rows)])
-        order = table["model"].map(self.usable.index).to_numpy()
-        return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)

@@ -15,6 +15,9 @@ from ausesg.report.overview import concerns
 _HEADINGS = {
     "coverage_90": "90% coverage",
     "crps_ratio": "CRPS ratio",
+    "crps_to_walk": "CRPS over the random walk's",
+    "crps_ratio_stable": "CRPS ratio at stable origins",
+    "outside_99": "Outside the 99% band",
     "decay": "Lambda",
     "loglike": "Log-likelihood",
     "maturity_years": "Maturity, years",
@@ -55,6 +58,8 @@ def _grid(context: Context, table: Table) -> dict[str, Any]:
         return context.labels.get(column) or _HEADINGS.get(column) or capital(plain)
 
     def cell(column: str, value: Any) -> tuple[str, str]:
+        if isinstance(value, bool):
+            return "yes" if value else "", ""
         if not isinstance(value, str):
             if column == "p_value" and pd.notna(value):
                 return f"{value:.4f}" if value >= 1e-4 else "<0.0001", "number"

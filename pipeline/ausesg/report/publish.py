@@ -13,6 +13,7 @@ from ausesg.processes import in_processes
 from ausesg.report import overview, page, spreadsheets
 from ausesg.report.context import Context
 from ausesg.report.items import Figure, Item, Table
+from ausesg.report.purposes import purposes
 from ausesg.report.sections import backtests, data, diagnostics, scenarios, tests, validation
 from ausesg.report.style import RC
 
@@ -39,7 +40,7 @@ def publish(context: Context, folder: Path) -> None:
     sections = {
         title: [item for part in own for item in built[part]] for title, own in SECTIONS.items()
     }
-    first = [overview.verdicts(context), overview.purposes(context)]
+    first = [overview.verdicts(context), purposes(context)]
     items = [*first, *(item for own in sections.values() for item in own)]
     tables = [item for item in items if isinstance(item, Table)]
     for item in items:

@@ -1,4 +1,4 @@
-"""Backtest the quarterly models from rolling origins."""
+"""Backtest every family's forecasts of the quarterly series and the yields."""
 
 from ausesg import store
 from ausesg.data.alignment import Data
@@ -9,8 +9,7 @@ from ausesg.validation.scores import score_tables
 
 
 def main(settings: Settings) -> None:
-    forecasts = backtest(store.load(Data).panel, settings)
-    store.save(score_tables(forecasts, "var", settings.backtest.seed), "backtest")
+    store.save(score_tables(backtest(store.load(Data), settings), settings.backtest.seed))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,9 @@
 """Write what `dvc metrics` and `dvc plots` compare between runs."""
 
+from math import isfinite
 from typing import Any
+
+import pandas as pd
 
 from ausesg import files, store
 from ausesg.data.alignment import Data
@@ -9,30 +12,46 @@ from ausesg.models.registry import FAMILIES
 from ausesg.settings import Settings
 from ausesg.stages.runner import run
 from ausesg.statistics.results import Lags
-from ausesg.validation.scores import Scores
+from ausesg.validation.results import Validated
+from ausesg.validation.scores import Backtests
+
+_SECTIONS = {"series": "backtest", "yields": "curve_backtest"}
+_SCORES = ["crps_ratio", "coverage_90", "crps_ratio_stable", "crps_to_walk", "outside_99"]
 
 
 def main(settings: Settings) -> None:
     metrics: dict[str, Any] = {}
     for family in FAMILIES:
         metrics |= store.load(Fits, f"{family}/fits").metrics
-    backtests = {stage: store.load(Scores, stage) for stage in ("backtest", "curve_backtest")}
-    for stage, scores in backtests.items():
-        overall = scores.overall.set_index("model")
-        metrics[stage] = overall[["crps_ratio", "coverage_90"]].to_dict("index")
+    validated, backtests = store.load(Validated), store.load(Backtests).targets
+    for key in validated.offers:
+        node = metrics.setdefault("validation", {})
+        for part in key.split("."):
+            node = node.setdefault(part, {})
+        node |= validated.tally(key)
+    for target, section in _SECTIONS.items():
+        metrics[section] = _scores(backtests[target].overall) if target in backtests else {}
     metrics["synthetic"] = store.load(Data).dataset.synthetic
     files.write_json(store.OUTPUTS / "metrics.json", metrics)
 
-    horizons = backtests["backtest"].by_horizon
     criteria = store.load(Lags).criteria["var"].query("sample == 'own'")
-    plots = {
-        "lag_criteria": criteria[["lags", "AIC", "SIC", "HQC"]],
-        "backtest": horizons.pivot(
-            index="horizon", columns="model", values="crps_ratio"
-        ).reset_index(),
-    }
+    plots = {"lag_criteria": criteria[["lags", "AIC", "SIC", "HQC"]]}
+    plots["backtest"] = pd.DataFrame(columns=["horizon"])
+    if scores := backtests.get("series"):
+        ratios = scores.by_horizon.pivot(index="horizon", columns="model", values="crps_ratio")
+        plots["backtest"] = ratios.reset_index()
     for name, table in plots.items():
         files.write(store.OUTPUTS / "plots" / f"{name}.csv", table.to_csv(index=False))
+
+
+def _scores(overall: pd.DataFrame) -> dict[str, dict[str, float]]:
+    """By model, with afns.interest_rate.<type> as afns_<type>. An undefined score is left out."""
+    names = overall["model"].str.replace(r"\..*\.", "_", regex=True)
+    table = overall.set_index(names)[[*_SCORES, "explosive", "overflowed"]]
+    return {
+        name: {score: value for score, value in row.items() if isfinite(value)}
+        for name, row in table.to_dict("index").items()
+    }
 
 
 if __name__ == "__main__":

@@ -1,40 +1,59 @@
 """Forecast from rolling origins, refitting on the past alone, and score the forecasts."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ausesg.data.panel import Panel
-from ausesg.models.anchored.fit import fit_anchored
-from ausesg.models.base import Model, Plan
-from ausesg.models.var.estimation import fit_cascade, fit_random_walk, fit_var
-from ausesg.models.variables import Array
+from ausesg.data.alignment import Data
+from ausesg.models.registry import parts
+from ausesg.models.variables import Array, zero_coupon_yield
 from ausesg.processes import in_processes
-from ausesg.scenarios.engine import simulate
-from ausesg.scenarios.request import Request
-from ausesg.settings import Anchored, Backtest, Cascade, Settings, Var
+from ausesg.settings import Backtest, Settings
+from ausesg.validation.origins import WALK, Forecast, Origin
 
-COLUMNS = ["model", "origin", "series", "horizon", "crps", "error", "pit"]
-
-
-def fit_models(past: Panel, var: Var, cascade: Cascade, anchored: Anchored) -> dict[str, Model]:
-    """Today's views would be hindsight, so the anchored model goes without them."""
-    setting = "backtest.first_origin or the lags"
-    return {
-        "var": fit_var(past, var, setting).model,
-        "cascade": fit_cascade(past, var, cascade, setting).model,
-        "anchored": fit_anchored(past, anchored.model_copy(update={"views": {}}), thinning=1),
-        "random_walk": fit_random_walk(past),
-    }
+COLUMNS = ["target", "model", "origin", "series", "horizon", "crps", "error", "pit", "explosive"]
+MATURITIES = (0.25, 1.0, 5.0, 10.0)
+RUN = 12  # origins to a job. A fit may start from the one before, so the cores must not decide it
 
 
-def ensemble(model: Model, names: list[str], origin: pd.Period, settings: Backtest) -> Array:
-    """Forecasts (series, path, quarter). Each origin has random numbers of its own."""
-    plan = Plan(-(-max(settings.horizons) // 4), "quarter", names)
-    seed = 100_000 * settings.seed + 12 * origin.year + origin.month
-    return simulate(Request(model, plan, settings.paths, seed), 1)[2]
+def backtest(data: Data, settings: Settings) -> pd.DataFrame:
+    """A row per forecast of a known outcome."""
+    quarters = data.panel.levels.index[settings.backtest.first_origin : -1]
+    runs = [quarters[first : first + RUN] for first in range(0, len(quarters), RUN)]
+    scored = in_processes(partial(score_origins, data, settings), runs)
+    return pd.DataFrame([row for rows in scored for row in rows], columns=COLUMNS)
+
+
+def forecasts(data: Data, settings: Settings, quarters: Sequence[pd.Period]) -> Iterator[Forecast]:
+    """Those of every family, and of a random walk of the yields."""
+    origins = [_origin(data.until(quarter), settings.backtest) for quarter in quarters]
+    for family in parts("backtest"):
+        yield from family.forecasts(origins, settings)
+    yield from (_yield_walk(origin) for origin in origins if origin.yields)
+
+
+def score_origins(
+    data: Data, settings: Settings, quarters: Sequence[pd.Period]
+) -> list[tuple[object, ...]]:
+    """Rates are scored as levels, and indices as cumulative log growth."""
+    logged = [variable.transform == "log_growth" for variable in data.panel.core]
+    series = data.panel.window[[variable.name for variable in data.panel.core]].copy()
+    series.loc[:, logged] = np.log(series.loc[:, logged])
+    yields = _scored_yields(data.curve)
+    rows: list[tuple[object, ...]] = []
+    with warnings.catch_warnings():  # paths that overflow are counted in the scores
+        warnings.filterwarnings("ignore", "overflow|invalid value|divide by", RuntimeWarning)
+        for forecast in forecasts(data, settings, quarters):
+            quarter, paths = forecast.origin.quarter, forecast.paths
+            if forecast.target == "series":
+                paths[logged] = np.log(paths[logged])
+                rows += _score(forecast, series.loc[quarter + 1 :])
+            else:
+                rows += _score(forecast, yields.loc[quarter.asfreq("M", "end") :].iloc[3::3])
+    return rows
 
 
 def crps(forecast: Array, actual: Array) -> Array:
@@ -47,42 +66,36 @@ def crps(forecast: Array, actual: Array) -> Array:
     return abs(forecast - actual[..., None]).mean(axis=-1) - spread
 
 
-def score(
-    model: str, origin: pd.Period, paths: Array, outcomes: pd.DataFrame, horizons: list[int]
-) -> Iterator[tuple[object, ...]]:
+def _score(forecast: Forecast, outcomes: pd.DataFrame) -> Iterator[tuple[object, ...]]:
     """Rows of COLUMNS. `outcomes` holds the quarters after the origin, as far as they are known."""
-    for horizon in (h for h in sorted(set(horizons)) if h <= len(outcomes)):
-        forecast, actual = paths[:, :, horizon - 1], outcomes.iloc[horizon - 1].to_numpy()
-        scores = crps(forecast, actual)
-        pit = (forecast < actual[:, None]).mean(axis=1)
-        for row in zip(outcomes.columns, scores, forecast.mean(axis=1) - actual, pit, strict=True):
-            if np.isfinite(row[1]):
-                yield model, str(origin), row[0], horizon, *row[1:]
+    origin, known = forecast.origin, outcomes.to_numpy()
+    about = forecast.target, forecast.model, str(origin.quarter)
+    for horizon in (h for h in sorted(set(origin.settings.horizons)) if h <= len(known)):
+        paths, actual = forecast.paths[:, :, horizon - 1].copy(), known[horizon - 1]
+        pit = (paths < actual[:, None]).mean(axis=1)
+        scores = np.column_stack([crps(paths, actual), paths.mean(axis=1) - actual, pit])
+        for name, outcome, row in zip(outcomes.columns, actual, scores, strict=True):
+            if np.isfinite(outcome):
+                yield *about, name, horizon, *row, forecast.explosive
 
 
-def forecast(panel: Panel, settings: Settings, known: int) -> dict[str, Array]:
-    """Each model's paths (series, path, quarter), given only the first `known` quarters."""
-    past, names = panel.first(known), [variable.name for variable in panel.core]
-    models = fit_models(past, settings.var, settings.cascade, settings.anchored)
-    origin = past.levels.index[-1]
-    return {key: ensemble(model, names, origin, settings.backtest) for key, model in models.items()}
+def _scored_yields(curve: pd.DataFrame) -> pd.DataFrame:
+    held = [tau for tau in MATURITIES if tau in curve]
+    return curve[held].set_axis([zero_coupon_yield(tau).name for tau in held], axis=1)
 
 
-def score_origin(panel: Panel, settings: Settings, known: int) -> list[tuple[object, ...]]:
-    """Rates are scored as levels, and indices as cumulative log growth."""
-    logged = [variable.transform == "log_growth" for variable in panel.core]
-    actual = panel.window[[variable.name for variable in panel.core]].copy()
-    actual.loc[:, logged] = np.log(actual.loc[:, logged])
-    rows: list[tuple[object, ...]] = []
-    for key, paths in forecast(panel, settings, known).items():
-        paths[logged] = np.log(paths[logged])
-        origin, outcomes = actual.index[known - 1], actual.iloc[known:]
-        rows += score(key, origin, paths, outcomes, settings.backtest.horizons)
-    return rows
+def _origin(past: Data, settings: Backtest) -> Origin:
+    whole = _scored_yields(past.curve).dropna()
+    month = past.panel.levels.index[-1].asfreq("M", "end")
+    ready = len(whole) >= settings.curve_months and month in whole.index
+    series = [variable.name for variable in past.panel.core]
+    return Origin(past, series, list(whole.columns) if ready else [], settings)
 
 
-def backtest(panel: Panel, settings: Settings) -> pd.DataFrame:
-    """A row per forecast."""
-    origins = range(settings.backtest.first_origin, len(panel.window))
-    scored = in_processes(partial(score_origin, panel, settings), origins)
-    return pd.DataFrame([row for rows in scored for row in rows], columns=COLUMNS)
+def _yield_walk(origin: Origin) -> Forecast:
+    """No drift, and the variance of past three-month changes."""
+    past, settings, quarter = _scored_yields(origin.past.curve), origin.settings, origin.quarter
+    rng = np.random.default_rng([settings.seed, quarter.year, quarter.month])
+    steps = rng.standard_normal((settings.paths, max(settings.horizons))).cumsum(axis=1)
+    size = past.diff(3).std().to_numpy()[:, None, None]
+    return Forecast(origin, WALK, "yields", past.to_numpy()[-1, :, None, None] + size * steps)

@@ -59,15 +59,16 @@ def verdict_changes(old: Calibration, new: Calibration) -> pd.DataFrame:
 
 
 def parameter_changes(old: Calibration, new: Calibration) -> pd.DataFrame:
-    """Each parameter that moved, came or went. `moved` is in the old fit's standard errors."""
+    """Each parameter that moved, came or went. `moved` is in the old fit's standard errors,
+    and `slow` marks those errors that are understated."""
 
     def table(calibration: Calibration) -> pd.DataFrame:
         rows = [
-            (key, name, estimate.value, estimate.standard_error or np.nan)
+            (key, name, own.value, own.standard_error or np.nan, own.error_understated)
             for key, model in calibration.models.items()
-            for name, estimate in model.parameters.items()
+            for name, own in model.parameters.items()
         ]
-        return pd.DataFrame(rows, columns=["model", "parameter", "value", "error"])
+        return pd.DataFrame(rows, columns=["model", "parameter", "value", "error", "slow"])
 
     both = table(old).merge(table(new), "outer", ["model", "parameter"])
     both = both.rename(columns={"value_x": "old", "value_y": "new"}).query("old != new")
@@ -75,7 +76,8 @@ def parameter_changes(old: Calibration, new: Calibration) -> pd.DataFrame:
     both = both.sort_values("moved", key=np.abs, ascending=False).sort_values(
         "model", kind="stable"
     )
-    return both[["model", "parameter", "old", "new", "moved"]]
+    both["slow"] = both[["slow_x", "slow_y"]].eq(True).any(axis=1)
+    return both[["model", "parameter", "old", "new", "moved", "slow"]]
 
 
 def quantile_changes(old: Calibration, new: Calibration) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from ausesg.models.afns.model import (
     FACTORS,
     MATURITIES,
     PRICES,
+    SLOW,
     YIELDS,
     AfnsModel,
     Steps,
@@ -35,7 +36,7 @@ class AfnsFit:
     decay: float
     rmse_bp: float
     verdict: Verdict
-    parameters: pd.DataFrame = field(repr=False)  # value and robust standard_error, by name
+    parameters: pd.DataFrame = field(repr=False)  # value, standard_error and error_understated
     states: pd.DataFrame = field(repr=False)  # filtered
     fitted: pd.DataFrame = field(repr=False)  # yields at the filtered states
     _optima: list[float] = field(repr=False)
@@ -129,7 +130,9 @@ def fit(
         p.decay,
         rmse_bp,
         _verdict(p, optima, nested, inference, rmse_bp, months),
-        pd.DataFrame({"value": reported.values(), "standard_error": errors}, list(reported)),
+        pd.DataFrame({"value": reported.values(), "standard_error": errors}, list(reported)).assign(
+            error_understated=[name in SLOW for name in reported]
+        ),
         pd.DataFrame(states, yields.index, FACTORS[: likelihood.n]),
         pd.DataFrame(fitted, yields.index, yields.columns),
         [optimum.loglike for optimum in optima],
@@ -176,7 +179,7 @@ def generator(result: AfnsFit, type: str, curve: pd.DataFrame) -> AfnsModel | Fa
     """The fit, ready to simulate from its last filtered state."""
     p, table = result._point, result.parameters
     label = f"{len(p.K)}-factor {type} AFNS model"
-    parameters = estimates(table.index, table["value"], table["standard_error"])
+    parameters = estimates(table.index, table["value"], table["standard_error"], SLOW)
     if result.verdict.status == "fail":
         return FailedModel(label=label, verdict=result.verdict, parameters=parameters)
     return build(p, result.states.iloc[-1].to_numpy(), curve).model_copy(

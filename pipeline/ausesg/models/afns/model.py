@@ -1,6 +1,7 @@
 """The AFNS generator. X = (level, slope, curvature[, log house index, log stock price])."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Literal, Self
 
 import numpy as np
@@ -17,6 +18,9 @@ AFNS_MODELS = ("interest_rate", "interest_house_stock")
 AFNS_TYPES = ("independent", "correlated")
 FACTORS = ("level", "slope", "curvature", "house", "stock")
 YIELD_FACTORS = 3
+# The mean reversion of the yield factors, which a few decades cannot pin down.
+SLOW = {f"K[{a},{b}]" for a, b in product(FACTORS[:YIELD_FACTORS], repeat=2)}
+SLOW |= {f"{symbol}[{a}]" for symbol, a in product(("theta", "mean"), FACTORS[:YIELD_FACTORS])}
 QUARTERS = np.arange(1, 41)  # the maturities of the output
 MATURITIES = QUARTERS / 4
 YIELDS = [zero_coupon_yield(tau) for tau in MATURITIES]

@@ -9,8 +9,8 @@ from ausesg import store
 from ausesg.models.afns.model import FACTORS
 from ausesg.models.afns.results import AfnsDetails, Details
 from ausesg.report.context import Context
-from ausesg.report.items import Item, Table, spread_out, with_errors, words
-from ausesg.report.sections.parameters import parameter_table
+from ausesg.report.items import Item, Table, spread_out, words
+from ausesg.report.sections.parameters import UNDERSTATED, parameter_cells, parameter_table
 from ausesg.report.style import BLACK, panels, time_axes, when
 
 
@@ -43,16 +43,13 @@ def items(context: Context) -> Iterator[Item]:
         {key: parameter_table(m) for key, m in models.items()}, names=["model"]
     ).reset_index(0)
     table = table.reset_index(drop=True)
-    speeds = table[table["parameter"].str.startswith("K[")]
-    shown = spread_out(
-        table[::-1], "parameter", "model", with_errors(table["estimate"], table["standard_error"])
-    )
+    shown = spread_out(table[::-1], "parameter", "model", parameter_cells(table))
     yield Table(
         "afns_parameters",
         "AFNS parameters",
         "Estimate (robust standard error), in decimals a year; dX = (theta - K X) dt + Sigma dW",
-        f"{(speeds['estimate'].abs() > 2 * speeds['standard_error']).sum()} of the {len(speeds)} "
-        "mean-reversion entries lie more than two standard errors from zero.",
+        f"Of {len(table)} estimates, {table['error_understated'].sum()} concern mean reversion: "
+        f"{UNDERSTATED}.",
         table,
         shown[::-1][["parameter", *models]],
     )

@@ -130,4 +130,5 @@ def _parameters(posterior: Posterior, names: list[str], levels: list[int]) -> di
     scales = np.linalg.norm(posterior.cholesky, axis=2)
     coefficients = posterior.coefficients.reshape(len(scales), -1)
     draws = np.column_stack([posterior.means, scales, posterior.freedom, coefficients])
-    return estimates(labels, draws.mean(axis=0), draws.std(axis=0))
+    slow = [f"mean[{names[i]}]" for i in levels] + [f"{names[i]} ~ {past[i]}" for i in levels]
+    return estimates(labels, draws.mean(axis=0), draws.std(axis=0), slow)

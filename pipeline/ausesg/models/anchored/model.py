@@ -1,5 +1,6 @@
 """The anchored model: a Bayesian VAR around long-run means, with fat tails and soft bounds."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -78,6 +79,9 @@ class AnchoredModel(Model):
     @property
     def levels(self) -> list[int]:
         return [i for i, series in enumerate(self.series) if series.transform == "level"]
+
+    def stated_views(self, settings: Mapping[str, Any]) -> Mapping[str, float]:
+        return settings["anchored"]["views"]
 
     def latent(self, shocks: Array) -> Array:
         """x (series, quarter, path) from shocks (series + 1, quarter, path)."""

@@ -9,8 +9,8 @@ from ausesg.models.anchored.model import AnchoredModel
 from ausesg.models.base import Plan
 from ausesg.models.variables import forward
 from ausesg.report.context import Context
-from ausesg.report.items import Item, Table, count, spread_out, with_errors, words
-from ausesg.report.sections.parameters import parameter_table
+from ausesg.report.items import Item, Table, count, spread_out, words
+from ausesg.report.sections.parameters import UNDERSTATED, parameter_cells, parameter_table
 from ausesg.scenarios.engine import simulate
 from ausesg.scenarios.request import Request
 
@@ -54,12 +54,11 @@ def items(context: Context) -> Iterator[Item]:
     yield Table(
         "anchored_parameters",
         "Anchored model: parameters",
-        "Posterior mean (standard deviation), in decimals a quarter, before bounds and views",
+        "Posterior mean (standard deviation), in decimals a quarter, before bounds and views; "
+        + UNDERSTATED,
         f"Ordinary shocks have {model.parameters['degrees of freedom'].value:.1f} degrees of "
         f"freedom, and {count(crises.sum(), 'crisis quarter')} are replayed in the tails.",
         table,
-        spread_out(
-            named, "regressor", "equation", with_errors(named["estimate"], named["standard_error"])
-        ),
+        spread_out(named, "regressor", "equation", parameter_cells(named)),
         folded=True,
     )

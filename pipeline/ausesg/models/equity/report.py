@@ -10,7 +10,6 @@ from ausesg.report.context import Context
 from ausesg.report.items import Item, Table, number
 from ausesg.report.sections.parameters import parameter_table
 from ausesg.report.style import panels, time_axes, when
-from ausesg.validation.results import Academy
 
 
 def items(context: Context) -> Iterator[Item]:
@@ -31,7 +30,7 @@ def _fit(context: Context) -> Iterator[Item]:
         f"On {len(series)} month-end returns the long-run expected return is "
         f"{model.parameters['expected return'].value:.1%} a year; the index excludes dividends, "
         f"for which {dividends:.1%} is added.",
-        parameter_table(model),
+        parameter_table(model).drop(columns="error_understated"),
     )
     gain = comparison["AIC"].diff().iloc[-1]
     yield Table(
@@ -66,7 +65,8 @@ def _fit(context: Context) -> Iterator[Item]:
 
 
 def _published(context: Context) -> Iterator[Item]:
-    if len(moments := store.load(Academy).moments["equity.academy"]):
+    exhibits = context.validated.exhibits
+    if (moments := exhibits.get("academy_moments")) is not None:
         yield Table(
             "academy_moments",
             "The Academy's funds against their published moments",
@@ -77,8 +77,8 @@ def _published(context: Context) -> Iterator[Item]:
             moments,
             moments[["subject", "test", "estimate", "expected", "standard_error", "statistic"]],
         )
-    for key in (key for key in context.usable if key.startswith("equity.")):
-        table = store.load(Academy).wealth[key]
+    for key, own in exhibits["wealth_ratios"].groupby("model", sort=False):
+        table = own.drop(columns="model")
         tally = table["status"].value_counts()
         interval = table["low"].map(number) + " to " + table["high"].map(number)
         yield Table(

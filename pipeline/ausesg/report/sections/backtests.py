@@ -6,81 +6,106 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import LogNorm
 
-from ausesg import store
+from ausesg.errors import listing
 from ausesg.report.context import Context
-from ausesg.report.items import Figure, Item, Table, words
+from ausesg.report.items import Figure, Item, Table, count, words
 from ausesg.report.style import GREY, heat_map, panels, wrap
-from ausesg.validation.scores import Scores
+from ausesg.validation.scores import BENCHMARKS, WITH_INTERVALS, Scores
 
 SCORES = (
     "Ratios are to the {}'s, so below 1 is better; in brackets, 90% intervals from a block "
     "bootstrap"
 )
+TOO_SHORT = "The data are too few for any forecast: see `backtest` in params.yaml."
+TITLES = {
+    "series": ("backtest", "Quarterly models"),
+    "yields": ("curve_backtest", "Yield forecasts"),
+}
 
 
 def items(context: Context) -> Iterator[Item]:
-    for stage, title, benchmark in (
-        ("backtest", "Quarterly models", "var"),
-        ("curve_backtest", "Yield forecasts", "random_walk"),
-    ):
-        scores = store.load(Scores, stage)
-        overall, units = scores.overall, SCORES.format(context.label(benchmark))
-        if overall.empty:
-            sentence = "The data are too short for any forecast: see `backtest` in params.yaml."
-            yield Table(f"{stage}_overall", f"{title}: backtest", units, sentence, overall)
-            continue
-        horizons, cells = scores.by_horizon, scores.by_cell
-        best = overall.loc[overall["crps_ratio"].idxmin()]
-        yield Table(
-            f"{stage}_overall",
-            f"{title}: backtest",
-            units,
-            f"Over {best['origins']} origins the lowest CRPS is the "
-            f"{context.label(best['model'])}'s, "
-            f"at a ratio of {best['crps_ratio']:.3f}, and its 90% intervals held "
-            f"{best['coverage_90']:.0%} of outcomes.",
-            overall,
-            _with_intervals(overall),
-        )
-        winners = horizons.loc[horizons.groupby("horizon")["crps_ratio"].idxmin()]
-        yield Table(
-            f"{stage}_by_horizon",
-            f"{title}: backtest by quarters ahead",
-            units,
-            "The best is "
-            f"{words(f'{context.label(w.model)} at {w.horizon}' for w in winners.itertuples())}.",
-            horizons,
-            _with_intervals(horizons),
-        )
-        yield _ratios(context, stage, title, cells[cells["model"] != benchmark], benchmark)
-        thin = cells.loc[cells["coverage_90"].idxmin()]
-        yield Table(
-            f"{stage}_by_series",
-            f"{title}: backtest by series and quarters ahead",
-            f"CRPS and RMSE are decimals, of a rate or of cumulative log growth. {units}",
-            f"The lowest coverage is {thin['coverage_90']:.0%}, for the "
-            f"{context.label(thin['model'])} "
-            f"on {context.label(thin['series'])} at horizon {thin['horizon']}.",
-            cells,
-            _with_intervals(cells),
-            folded=True,
-        )
-        yield _pit(context, stage, title, scores.forecasts)
+    for target, (name, title) in TITLES.items():
+        if scores := context.backtests.targets.get(target):
+            yield from _scores(context, scores, name, title, BENCHMARKS[target])
+        else:
+            lacking = target == "yields" and context.data.curve.empty
+            sentence = "The dataset has no curve." if lacking else TOO_SHORT
+            nothing = pd.DataFrame(columns=["model"])
+            yield Table(f"{name}_overall", f"{title}: backtest", "No scores", sentence, nothing)
 
 
-def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
+def _scores(
+    context: Context, scores: Scores, name: str, title: str, benchmark: str
+) -> Iterator[Item]:
+    overall, horizons, cells = scores.overall, scores.by_horizon, scores.by_cell
+    units, best = (
+        SCORES.format(context.label(benchmark)),
+        overall.loc[overall["crps_ratio"].idxmin()],
+    )
+    yield Table(
+        f"{name}_overall",
+        f"{title}: backtest",
+        units,
+        f"Over {best['origins']} origins the lowest CRPS is the {context.label(best['model'])}'s, "
+        f"at {best['crps_to_walk']:.3f} times a random walk's. Its 90% intervals held "
+        f"{best['coverage_90']:.0%} of outcomes, and {best['outside_99']:.1%} fell outside its 99% "
+        f"band.{''.join(_explosions(context, scores, benchmark))}",
+        overall,
+        _shown(overall),
+    )
+    winners = horizons.loc[horizons.groupby("horizon")["crps_ratio"].idxmin()]
+    yield Table(
+        f"{name}_by_horizon",
+        f"{title}: backtest by quarters ahead",
+        units,
+        "The best is "
+        f"{words(f'{context.label(w.model)} at {w.horizon}' for w in winners.itertuples())}.",
+        horizons,
+        _shown(horizons),
+    )
+    yield _ratios(context, name, title, cells[cells["model"] != benchmark], benchmark)
+    thin = cells.loc[cells["coverage_90"].idxmin()]
+    yield Table(
+        f"{name}_by_series",
+        f"{title}: backtest by series and quarters ahead",
+        f"CRPS and RMSE are decimals, of a rate or of cumulative log growth. {units}",
+        f"The lowest coverage is {thin['coverage_90']:.0%}, for the {context.label(thin['model'])} "
+        f"on {context.label(thin['series'])} at horizon {thin['horizon']}.",
+        cells,
+        _shown(cells),
+        folded=True,
+    )
+    yield _pit(context, name, title, scores.forecasts)
+
+
+def _explosions(context: Context, scores: Scores, benchmark: str) -> Iterator[str]:
+    for model, own in scores.forecasts.query("explosive").groupby("model", sort=False):
+        yield f" The {context.label(model)} was explosive at {listing(own['origin'].unique())}"
+        yield ", which flatters every ratio to it." if model == benchmark else "."
+    for row in scores.overall.query("overflowed > 0").itertuples():
+        yield (
+            f" The {context.label(row.model)} overflowed in {count(row.overflowed, 'forecast')}, "
+            "left out of both sides of each ratio that it enters."
+        )
+
+
+def _shown(table: pd.DataFrame) -> pd.DataFrame:
+    """With the intervals in brackets, and without the columns that say nothing new."""
+    idle = [name for name in ("explosive", "overflowed") if not table[name].any()]
+    idle += [
+        n for n in ("crps_ratio_stable", "crps_to_walk") if table[n].equals(table["crps_ratio"])
+    ]
     shown = table.copy()
-    for score in ("crps_ratio", "coverage_90"):
+    for score in WITH_INTERVALS:
         ends = zip(table[score], shown.pop(f"{score}_low"), shown.pop(f"{score}_high"), strict=True)
         shown[score] = [
-            f"{v:.3f}" + (f" ({a:.2f} to {b:.2f})" if a < b else "") for v, a, b in ends
+            "" if np.isnan(v) else f"{v:.3f}" + (f" ({a:.2f} to {b:.2f})" if a < b else "")
+            for v, a, b in ends
         ]
-    return shown
+    return shown.drop(columns=idle)
 
 
-def _ratios(
-    context: Context, stage: str, title: str, cells: pd.DataFrame, benchmark: str
-) -> Figure:
+def _ratios(context: Context, stem: str, title: str, cells: pd.DataFrame, benchmark: str) -> Figure:
     names = list(cells["series"].unique())
     canvas, axes = panels(
         map(context.label, cells["model"].unique()), height=0.36 * len(names) + 0.3
@@ -93,7 +118,7 @@ def _ratios(
     worst = cells.loc[cells["crps_ratio"].idxmax()]
     return context.figure(
         canvas,
-        f"{stage}_crps",
+        f"{stem}_crps",
         f"{title}: CRPS over the {context.label(benchmark)}'s",
         f"The highest ratio is {worst['crps_ratio']:.2f}, for the {context.label(worst['model'])} "
         "on "
@@ -102,7 +127,7 @@ def _ratios(
     )
 
 
-def _pit(context: Context, stage: str, title: str, forecasts: pd.DataFrame) -> Figure:
+def _pit(context: Context, stem: str, title: str, forecasts: pd.DataFrame) -> Figure:
     names, horizons = list(forecasts["series"].unique()), sorted(forecasts["horizon"].unique())
     canvas, (ax,) = panels([""], height=0.95 * len(names) + 0.3)
     # The grid of small plots is drawn on one pair of axes, which is far quicker than dozens.
@@ -135,7 +160,7 @@ def _pit(context: Context, stage: str, title: str, forecasts: pd.DataFrame) -> F
     mean = pd.Series({model: np.mean(values) for model, values in distances.items()})
     return context.figure(
         canvas,
-        f"{stage}_pit",
+        f"{stem}_pit",
         f"{title}: probability integral transforms",
         f"The {context.label(mean.idxmin())} is nearest to calibrated, with a mean largest "
         f"distance of {mean.min():.2f} from the diagonal.",

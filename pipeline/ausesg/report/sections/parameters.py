@@ -3,9 +3,18 @@
 import pandas as pd
 
 from ausesg.models.base import Model
+from ausesg.report.items import with_errors
+
+UNDERSTATED = "* marks a slow parameter, whose true uncertainty is well above this error"
 
 
 def parameter_table(model: Model) -> pd.DataFrame:
-    rows = [(name, e.value, e.standard_error) for name, e in model.parameters.items()]
-    table = pd.DataFrame(rows, columns=["parameter", "estimate", "standard_error"])
-    return table.astype({"standard_error": float})
+    rows = [(name, *dict(estimate).values()) for name, estimate in model.parameters.items()]
+    columns = ["parameter", "estimate", "standard_error", "error_understated"]
+    return pd.DataFrame(rows, columns=columns).astype({"standard_error": float})
+
+
+def parameter_cells(table: pd.DataFrame) -> pd.Series:
+    """`estimate (standard error)`, starred where UNDERSTATED holds."""
+    cells = with_errors(table["estimate"], table["standard_error"])
+    return cells.mask(table["error_understated"], cells.str.replace(")", "*)"))

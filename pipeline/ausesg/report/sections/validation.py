@@ -4,85 +4,121 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ausesg import store
 from ausesg.report.context import Context
-from ausesg.report.items import Item, Table, count, number
-from ausesg.report.style import COLOURS, GREY, panels, per_cent
-from ausesg.validation.results import Martingales
+from ausesg.report.findings import FIGURES, cell, gravest
+from ausesg.report.items import Item, Table, count, spread_out, words
+from ausesg.report.style import GREY, panels, per_cent
+from ausesg.validation.martingale import CASH, FEWEST_EFFECTIVE
+
+_GRAVEST_FIRST = ["fail", "warn", "not assessed", "pass"]
 
 
 def items(context: Context) -> Iterator[Item]:
-    for key, table in context.checks.groupby("model", sort=False):
-        tally, share = table["status"].value_counts(), table["check"].str.startswith("share")
-        shown = table.drop(columns="model")
-        for column in ("figure", "warn_above", "fail_above"):
-            shown[column] = (
-                table[column]
-                .map(lambda v: number(v, 3))
-                .mask(share, table[column].map("{:.2%}".format))
-            )
-        order = table["status"].map(["fail", "warn", "not assessed", "pass"].index)
-        failures = table[table["status"] == "fail"]
+    checks = context.validated.checks
+    shown = checks.drop(columns=["model", "percent", "purposes"])
+    rows = checks.to_dict("records")
+    for column in ("simulated", "historic", *FIGURES):
+        shown[column] = [cell(row, column) for row in rows]
+    for key, table in checks.groupby("model", sort=False):
+        tally, failed = context.validated.tally(key), table[table["status"] == "fail"]
+        topics = words(f"{n} of {topic}" for topic, n in failed["topic"].value_counts().items())
+        order = table["status"].map(_GRAVEST_FIRST.index).sort_values(kind="stable").index
         yield Table(
             f"validation_{key.replace('.', '_')}",
             f"Validation: {context.calibration.models[key].label}",
-            "Shares of paths; for volatility and tails the ratio of the larger to the smaller; for "
-            "correlations the difference, of the worst pair; for Monte Carlo tests standard errors",
-            f"{tally.get('pass', 0)} of {count(len(table), 'check')} pass, {tally.get('warn', 0)} "
-            f"warn and {tally.get('fail', 0)} fail"
-            + (f"; worst: {worst_failures(context, failures)}." if len(failures) else "."),
-            table,
-            shown.loc[order.sort_values(kind="stable").index],
+            "Beside two values, the figure is their distance: standard errors for drift and Monte "
+            "Carlo tests, the difference for views and correlations, and otherwise the ratio",
+            f"{tally['passed']} of {count(len(table), 'check')} pass, {tally['warned']} warn and "
+            f"{tally['failed']} fail"
+            + (f": {topics}. Furthest out: {gravest(context, failed)}." if len(failed) else "."),
+            table.drop(columns="percent"),
+            shown.loc[order],
             folded=True,
         )
-    if len(tests := store.load(Martingales).tests):
-        yield from _martingales(context, tests)
+    shown["model"] = checks["model"]
+    if (bands := checks["topic"] == "long run").any():
+        yield _bands(context, checks[bands], shown[bands])
+    if (tails := checks["topic"] == "tails").any():
+        yield _extremes(checks[tails], shown[tails])
+    if "martingale" in context.validated.exhibits:
+        yield from _martingales(context, context.validated.exhibits["martingale"])
 
 
-def worst_failures(context: Context, failures: pd.DataFrame) -> str:
-    """The worst share of paths, and the worst of the other checks."""
-    texts = []
-    for is_share, table in failures.groupby(failures["check"].str.startswith("share"), sort=False):
-        row = table.loc[(table["figure"] / (1 if is_share else table["fail_above"])).idxmax()]
-        if is_share:
-            finding = row["check"].replace("share", f"{row['figure']:.1%} of paths")
-        else:
-            finding = (
-                f"{row['check']} {number(row['simulated'], 2)} against {number(row['historic'], 2)}"
-            )
-        texts.append(f"{context.label(row['series'])}, {finding} ({row['horizon']})")
-    return "; ".join(texts)
+def _marked(values: pd.Series, statuses: pd.Series) -> pd.Series:
+    return values + statuses.map({"fail": " (fail)", "warn": " (warn)"}).fillna("")
+
+
+def _bands(context: Context, checks: pd.DataFrame, shown: pd.DataFrame) -> Table:
+    shown = shown.assign(
+        series=shown["series"].map(context.label),
+        band=shown["fail_below"] + " to " + shown["fail_above"],
+    )
+    cells = _marked(shown["figure"], shown["status"])
+    return Table(
+        "long_run",
+        "The long run against its bands",
+        "A decade is the ten years before, with growth in logs a year. The bands are judgement",
+        f"{(checks['status'] == 'pass').sum()} of {count(len(checks), 'figure')} are inside.",
+        checks[["model", "series", "check", "horizon", *FIGURES[:2], "fail_above", "status"]],
+        spread_out(shown, ["series", "check", "horizon", "band"], "model", cells),
+        folded=True,
+    )
+
+
+def _extremes(checks: pd.DataFrame, shown: pd.DataFrame) -> Table:
+    renamed = {"historic": "worst_in_history"}
+    columns = ["model", "series", "check", "simulated", "historic", "status"]
+    side = checks["check"].str.endswith("high").map({True: 1, False: -1})
+    beyond = side * (checks["historic"] - checks["simulated"]) > 0
+    return Table(
+        "extremes",
+        "A year's 1-in-200 moves, beside the worst in history",
+        "An index's growth, or a rate's change, over paths as long as the history",
+        f"History went beyond {beyond.sum()} of the {count(len(checks), 'move')}.",
+        checks[columns].rename(columns=renamed),
+        shown[columns].rename(columns=renamed),
+        folded=True,
+    )
 
 
 def _martingales(context: Context, tests: pd.DataFrame) -> Iterator[Item]:
-    paths, worst = context.settings.validation.martingale_paths, tests["statistic"].abs()
-    bonds = tests["subject"].str.extract(r"^([\d.]+)-year bond")[0].astype(float)
-    canvas, axes = panels(map(context.label, tests["model"].unique()))
-    for ax, (_, table) in zip(axes, tests[bonds.notna()].groupby("model", sort=False), strict=True):
-        for colour, (steps, rows) in zip(COLOURS, table.groupby("steps", sort=False), strict=False):
-            tau, error, width = bonds[rows.index], rows["estimate"] - 1, 2 * rows["standard_error"]
-            ax.plot(tau, error, label=f"{steps}ly steps, with 2 standard errors")
-            ax.fill_between(tau, error - width, error + width, color=colour, alpha=0.15, lw=0)
-        ax.axhline(0, color=GREY, lw=1)
-        ax.yaxis.set_major_formatter(per_cent())
-        ax.set_xlabel("Maturity in year 10, years")
+    coarsest = tests.groupby("model")["steps"].transform("first")
+    cash = tests[(tests["subject"] == CASH) & (tests["steps"] == coarsest)]
+    canvas, (errors, weights) = panels(
+        ("Pricing error, with 2 standard errors", "Effective number of paths"), height=2.8
+    )
+    for key, own in cash.groupby("model", sort=False):
+        error, width = own["estimate"] - 1, 2 * own["standard_error"]
+        (line,) = errors.plot(own["years"], error, label=context.label(key))
+        colour = line.get_color()
+        errors.fill_between(own["years"], error - width, error + width, fc=colour, alpha=0.12)
+        weights.plot(own["years"], own["effective_paths"])
+    errors.axhline(0, color=GREY, lw=1)
+    errors.yaxis.set_major_formatter(per_cent())
+    weights.yaxis.set_major_formatter("{x:,.0f}")
+    for ax in (errors, weights):
+        ax.set_xlabel("Years to maturity")
+    thin = cash.loc[cash["effective_paths"].idxmin()]
     yield context.figure(
         canvas,
         "martingale",
-        "Pricing errors of discounted bonds, on risk-neutral paths",
-        f"With {paths:,} paths the largest error is "
-        f"{(tests['estimate'] - 1)[bonds.notna()].abs().max():.2%} of the price.",
-        "Per cent of today's price",
+        "Zero-coupon bonds on risk-neutral paths",
+        f"At {thin['years']} years, the {thin['paths']:,} paths of the "
+        f"{context.label(thin['model'])} count as {thin['effective_paths']:,.0f} equal ones.",
+        "Per cent of today's price; paths",
     )
+    z = tests["statistic"].abs()
+    columns = ["model", "steps", "subject", "years", "estimate", "standard_error", "statistic"]
     yield Table(
         "martingale_tests",
         "Martingale tests",
-        "Mean discounted value in year 10 over today's price. The page shows three of the 40 bonds",
-        f"The largest of {len(tests)} errors is {worst.max():.1f} standard errors.",
-        tests,
-        tests.loc[
-            bonds.isna() | bonds.isin([1, 5, 10]),
-            ["model", "steps", "subject", "estimate", "standard_error", "statistic"],
-        ].assign(estimate=lambda table: table["estimate"].map("{:.5f}".format)),
+        "Mean discounted payoff over today's price. Calls are struck at the forward price",
+        f"The largest of {count(z.count(), 'error')} is {z.max():.1f} standard errors; "
+        f"{z.isna().sum()} more have under {FEWEST_EFFECTIVE} effective paths, and are not judged.",
+        tests[["model", *tests.columns.drop("model")]],
+        tests[columns].assign(
+            estimate=tests["estimate"].map("{:.5f}".format),
+            effective_paths=tests["effective_paths"].round(),
+        ),
         folded=True,
     )
