@@ -111,6 +111,14 @@ def test_known_parameters_are_recovered_with_a_quarterly_house_index():
     assert result.decay == pytest.approx(0.6, abs=0.02)
 
 
+def test_the_search_follows_a_curved_ridge_and_keeps_inside_the_domain():
+    def rosenbrock(x):
+        return np.array([-100 * (x[1] - x[0] ** 2) ** 2, -((1 - x[0]) ** 2), 0 * np.log(x[1])])
+
+    np.testing.assert_allclose(maximise(rosenbrock, np.array([3, 0.1])).x, 1, atol=0.01)
+    assert maximise(rosenbrock, -np.ones(2)).loglike == -np.inf
+
+
 def test_robust_errors_see_autocorrelation_that_the_hessian_misses():
     y = np.convolve(np.random.default_rng(0).standard_normal(20_003), np.ones(4) / 2, "valid")
 

@@ -17,6 +17,7 @@ from ausesg.models.variables import forward
 from ausesg.scenarios.engine import simulate
 from ausesg.scenarios.request import Request
 from ausesg.statistics import diagnostics
+from ausesg.statistics.causality import causality_tests
 from ausesg.statistics.lags import information_criteria
 from ausesg.statistics.stationarity import unit_root_tests
 from helpers import SETTINGS, assert_moments
@@ -63,6 +64,18 @@ def test_arch_lm_is_engles_test_for_one_series():
     residuals = pd.DataFrame(np.random.default_rng(0).standard_t(4, 300))
     expected = het_arch(residuals[0] - residuals[0].mean(), 1)[0]
     assert diagnostics.arch_lm(residuals, "").statistic == pytest.approx(expected)
+
+
+def test_causality_matches_statsmodels(panel):
+    data = panel.transformed().iloc[:, :4]
+    tests = causality_tests(data, 4)
+    assert len(tests) == 24
+    for row in tests.itertuples():
+        model = VAR(data[[row.cause, row.effect]].to_numpy())
+        fit = model.fit(1 + np.argmin(model.select_order(4).ics["aic"][1:]))
+        theirs = fit.test_causality(1, 0) if row.test == "Granger" else fit.test_inst_causality(0)
+        expected = fit.k_ar, theirs.test_statistic, theirs.pvalue
+        assert (row.lags, row.statistic, row.p_value) == pytest.approx(expected, rel=1e-7)
 
 
 def test_common_sample_criteria_match_statsmodels_up_to_the_intercepts(panel):

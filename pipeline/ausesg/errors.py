@@ -1,5 +1,6 @@
 """The one error that users see, and how it reaches them."""
 
+import io
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -44,8 +45,13 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """End the program with a message, not a traceback, when the fault is not the program's."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a narrow code page must not stop a listing
     try:
         yield
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(130)
     except InputError as error:
         sys.exit(f"Error: {error}")
     except BrokenPipeError:

@@ -1,7 +1,5 @@
 """The `ausesg` command. Each command imports what it needs when it runs, so `--help` is quick."""
 
-import io
-import sys
 from typing import Annotated
 
 import typer
@@ -37,7 +35,5 @@ def ausesg(
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a narrow locale must not stop a listing
     with plain_errors():
         app()

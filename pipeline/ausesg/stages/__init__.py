@@ -1,1 +1,12 @@
 """One short script per DVC stage: read, call, write."""
+
+import gc
+import os
+import signal
+import sys
+
+# `python -m` is about to import a stage, and the imports are much of its time.
+if sys.argv[:1] == ["-m"]:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # more would only spin
+    gc.set_threshold(200_000)  # imports make many objects, and no garbage
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback, until the runner takes over

@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
-from ausesg.data.description import read_dataset
-from ausesg.errors import InputError
+from ausesg.errors import InputError, suggest
 from ausesg.settings import Settings
 from ausesg.stages.runner import run
 
 
 def main(settings: Settings) -> None:
-    read_dataset(settings.data.dataset)
+    if not (description := Path(f"raw_data/{settings.data.dataset}.yaml")).is_file():
+        choices = suggest(description.stem, sorted(p.stem for p in Path().glob("raw_data/*.yaml")))
+        raise InputError(f"params.yaml: data.dataset: there is no {description}. {choices}")
     if not Path(settings.data.folder).is_dir():
         raise InputError(
             f"params.yaml: data.folder: {settings.data.folder} is no folder. Correct it."

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from ausesg import files
-from ausesg.data.sample import write_sample
 from ausesg.settings import Settings
 from ausesg.stages.runner import run
 
@@ -12,6 +11,8 @@ def main(settings: Settings) -> None:
     folder = Path("raw_data/sample")
     files.write(folder / "README.txt", "Synthetic files, made for the dataset `sample`.\n")
     if settings.data.dataset == "sample":
+        from ausesg.data.sample import write_sample  # real data need not wait for pandas
+
         write_sample(folder, settings.sample.seed)
 
 

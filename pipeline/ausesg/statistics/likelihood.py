@@ -1,15 +1,17 @@
 """Maximise a likelihood, and say how sure the result is."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ausesg.models.variables import Array
 
 Contributions = Callable[[Array], Array]  # parameters to each date's log-likelihood
-ROUNDS = 6
+MOST_STEPS = 400
+MEMORY = 20  # steps
+LEAST_GAIN = 1e-6  # in log-likelihood, that a step must promise
 
 
 @dataclass(frozen=True)
@@ -38,66 +40,104 @@ def jacobian(function: Callable[[Array], Array], x: Array, steps: Array) -> Arra
     return np.column_stack([(function(x + h) - function(x - h)) / 2 for h in steps.T])
 
 
-def _total(contributions: Contributions, x: Array) -> float:
-    value = contributions(x).sum()
-    return float(value) if np.isfinite(value) else -np.inf
+def _whitening(scores: Array) -> Array:
+    """Directions in which one unit is about one standard error: W W' = (S'S + I)^-1, for centred
+    scores S (date, parameter)."""
+    centred = np.where(np.isfinite(scores), scores, 0)
+    centred -= centred.mean(axis=0)
+    R = np.linalg.qr(np.vstack([centred, np.eye(scores.shape[1])]), "r")
+    return np.linalg.inv(R).astype(float)
 
 
-def _whitening(contributions: Contributions, x: Array) -> Array:
-    """Directions in which one unit is about one standard error, from the scores' spread."""
-    scores = np.nan_to_num(
-        jacobian(contributions, x, 1e-5 * np.eye(len(x))) / 1e-5, posinf=0, neginf=0
-    )
-    scores -= scores.mean(axis=0)
-    return np.linalg.inv(np.linalg.cholesky(scores.T @ scores + np.eye(len(x)))).T
+def _scores(contributions: Contributions, x: Array, here: Array, W: Array) -> Array:
+    """By forward differences along the columns of W. `here` is contributions(x)."""
+    h = 1e-5
+    slopes = (np.array([contributions(x + step) for step in h * W.T]) - here) / h
+    return np.linalg.solve(W.T, np.where(np.isfinite(slopes), slopes, 0)).T
 
 
 def maximise(contributions: Contributions, start: Array) -> Optimum:
-    """BFGS in whitened coordinates, whitened anew until a round gains nothing."""
+    """Limited-memory BFGS that starts each step from the scores' outer product, as BHHH does.
+
+    That matrix comes free with a numerical gradient, and follows a curved ridge in a quarter of the
+    steps that plain BFGS takes.
+    """
     with np.errstate(all="ignore"):
-        best = Optimum(start, _total(contributions, start))
-        for _ in range(ROUNDS if np.isfinite(best.loglike) else 0):
-            found, converged = _climb(contributions, best)
-            gain, best = found.loglike - best.loglike, found
-            if gain < 1e-3 or (converged and gain < 1):
+        x, here, W = start, contributions(start), np.eye(len(start))
+        if not np.isfinite(here.sum()):
+            return Optimum(start, -np.inf)
+        secants: deque[tuple[Array, Array]] = deque(maxlen=MEMORY)
+        step = before = np.zeros(len(x))
+        for _ in range(MOST_STEPS):
+            scores = _scores(contributions, x, here, W)
+            gradient, W = scores.sum(axis=0), _whitening(scores)
+            if step @ (before - gradient) > 1e-10:
+                secants.append((step, before - gradient))
+            direction = _direction(gradient, W, secants)
+            if (slope := gradient @ direction) < LEAST_GAIN:
                 break
-    return best
+            length, here = _line_search(contributions, x, here, direction, slope)
+            if not length:
+                if not secants:
+                    break
+                secants.clear()
+            step, before = length * direction, gradient
+            x = x + step
+    return Optimum(x, float(here.sum()))
 
 
-def _climb(contributions: Contributions, start: Optimum) -> tuple[Optimum, bool]:
-    W = _whitening(contributions, start.x)
-    h = 1e-4
+def _direction(gradient: Array, W: Array, secants: Iterable[tuple[Array, Array]]) -> Array:
+    """H g, from H = W W' and then H <- V H V' + s s' / s'y, with V = I - s y' / s'y, for each
+    step s that lowered the gradient by y."""
+    H = W @ W.T
+    for s, y in secants:
+        u, pull = s / (s @ y), H @ y
+        half = np.outer(u, (s + u * (y @ pull)) / 2 - pull)
+        H += half + half.T
+    return H @ gradient
 
-    def loss(u: Array) -> float:
-        return min(start.loglike - _total(contributions, start.x + W @ u), 1e12)
 
-    def with_gradient(u: Array) -> tuple[float, Array]:
-        value = loss(u)
-        if value >= 1e12:
-            return value, np.zeros(len(u))
-        return value, (np.array([loss(u + step) for step in h * np.eye(len(u))]) - value) / h
+def _line_search(
+    contributions: Contributions, x: Array, here: Array, direction: Array, slope: float
+) -> tuple[float, Array]:
+    """Halve the step until it gains (Armijo), or double it while the gain is nearly linear.
+    Return its length, 0 if none gains, and the contributions there."""
+    length, found = 1.0, (0.0, here)
+    while 1e-8 < length < 1e8:
+        there = contributions(x + length * direction)
+        gain = there.sum() - found[1].sum()
+        if np.isfinite(gain) and gain > 1e-4 * length * slope:
+            found = length, there
+            if length < 1 or there.sum() - here.sum() < 0.7 * length * slope:
+                break
+            length *= 2
+        elif length > 1:
+            break
+        else:
+            length /= 2
+    return found
 
-    options = {"gtol": 2e-3, "maxiter": 60}
-    result = minimize(with_gradient, np.zeros(len(W)), jac=True, method="BFGS", options=options)
-    if result.fun > 0:  # the line search gave up outside the admissible region
-        return start, False
-    return Optimum(start.x + W @ result.x, start.loglike - float(result.fun)), result.success
+
+def _curvature(contributions: Contributions, x: Array, steps: Array) -> Array:
+    """Less the Hessian, by central differences along each pair of columns of `steps`."""
+    curvature = np.empty_like(steps)
+    for i, j in zip(*np.triu_indices(len(x)), strict=True):
+        corners = [
+            a * b * contributions(x + a * steps[:, i] + b * steps[:, j]).sum()
+            for a in (1, -1)
+            for b in (1, -1)
+        ]
+        curvature[i, j] = curvature[j, i] = -sum(corners) / 4
+    return curvature
 
 
 def infer(contributions: Contributions, x: Array) -> Inference:
     """The sandwich covariance, with Newey-West weights, as the scores are autocorrelated."""
     k, h = len(x), 0.01
     with np.errstate(all="ignore"):
-        W = _whitening(contributions, x)
+        W = _whitening(jacobian(contributions, x, 1e-5 * np.eye(k)) / 1e-5)
         scores = jacobian(contributions, x, h * W) / h
-        hessian = np.zeros((k, k))
-        for i, j in zip(*np.triu_indices(k), strict=True):
-            corners = [
-                a * b * _total(contributions, x + h * (a * W[:, i] + b * W[:, j]))
-                for a in (1, -1)
-                for b in (1, -1)
-            ]
-            hessian[i, j] = hessian[j, i] = -sum(corners) / (4 * h * h)
+        hessian = _curvature(contributions, x, h * W) / h**2
     if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] <= 0:
         return Inference(np.full((k, k), np.nan), np.inf)
     spread = scores.T @ scores

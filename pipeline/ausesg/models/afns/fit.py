@@ -1,32 +1,32 @@
 """Fit the four AFNS models."""
 
+from functools import partial
 from itertools import product
 
 import pandas as pd
 
 from ausesg.data.alignment import Data
 from ausesg.errors import TooFewData
-from ausesg.models.afns.estimation import fit, fit_by_maturity, generator
+from ausesg.models.afns.estimation import AfnsFit, fit, fit_by_maturity, generator
 from ausesg.models.afns.model import AFNS_MODELS, AFNS_TYPES
 from ausesg.models.afns.results import AfnsDetails, Details
 from ausesg.models.fits import Fit, Fits, Outcome
-from ausesg.settings import Settings
+from ausesg.processes import in_processes
+from ausesg.settings import Afns, Settings
+
+VARIANTS = list(product(AFNS_MODELS, AFNS_TYPES))  # the slowest is last
 
 
 def run(data: Data, settings: Settings) -> Outcome:
     found, details, curve = Fits(), {}, data.curve
-    for model, type in product(AFNS_MODELS, AFNS_TYPES):
-        key, series, prices = f"afns.{model}.{type}", ["curve"], None
+    results = in_processes(partial(_attempt, data, settings.afns), VARIANTS[::-1])[::-1]
+    for (model, type), result in zip(VARIANTS, results, strict=True):
+        key, series = f"afns.{model}.{type}", ["curve"]
+        if isinstance(result, TooFewData):
+            found.skipped[key] = result.reason
+            continue
         if model == "interest_house_stock":
             series += [data.dataset.house, data.dataset.stock]
-            prices = data.prices[["house_index", "stock_price"]]
-        try:
-            if curve.empty:
-                raise TooFewData("the dataset has no curve inside the window")
-            result = fit(curve, prices, type, settings.afns.measurement_error, settings.afns.starts)
-        except TooFewData as lack:
-            found.skipped[key] = lack.reason
-            continue
         summary = {"loglike": result.loglike, "decay": result.decay, "rmse_bp": result.rmse_bp}
         found.fits[key] = Fit(model=generator(result, type, curve), series=series, period="month")
         found.metrics.setdefault("afns", {}).setdefault(model, {})[type] = summary
@@ -38,3 +38,14 @@ def run(data: Data, settings: Settings) -> Outcome:
             fit_by_maturity(result, curve),
         )
     return found, AfnsDetails(details)
+
+
+def _attempt(data: Data, settings: Afns, variant: tuple[str, str]) -> AfnsFit | TooFewData:
+    model, type = variant
+    if data.curve.empty:
+        return TooFewData("the dataset has no curve inside the window")
+    prices = None if model == "interest_rate" else data.prices[["house_index", "stock_price"]]
+    try:
+        return fit(data.curve, prices, type, settings.measurement_error, settings.starts)
+    except TooFewData as lack:
+        return lack

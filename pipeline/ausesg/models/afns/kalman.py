@@ -8,6 +8,7 @@ Koopman), which are then taken one at a time (Durbin and Koopman). NaN is a miss
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -16,8 +17,15 @@ from numpy.typing import NDArray
 from ausesg.models.variables import Array
 
 _LOG_2PI = math.log(2 * math.pi)
-# Sums may be reordered, so that they vectorise; NaN keeps its meaning.
-compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+
+
+def compiled(function: Any) -> Any:
+    """Sums may be reordered, so that they vectorise; NaN keeps its meaning."""
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+    try:
+        return njit(function, cache=True, **options)
+    except RuntimeError:  # no folder can hold the cache, so each run compiles anew
+        return njit(function, **options)
 
 
 def new_patterns(yields: Array, prices: Array) -> NDArray[np.bool_]:
