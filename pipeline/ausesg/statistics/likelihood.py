@@ -46,14 +46,14 @@ def _whitening(scores: Array) -> Array:
     centred = np.where(np.isfinite(scores), scores, 0)
     centred -= centred.mean(axis=0)
     R = np.linalg.qr(np.vstack([centred, np.eye(scores.shape[1])]), "r")
-    return np.linalg.inv(R).astype(float)
+    return np.linalg.inv(R)
 
 
 def _scores(contributions: Contributions, x: Array, here: Array, W: Array) -> Array:
     """By forward differences along the columns of W. `here` is contributions(x)."""
     h = 1e-5
     slopes = (np.array([contributions(x + step) for step in h * W.T]) - here) / h
-    return np.linalg.solve(W.T, np.where(np.isfinite(slopes), slopes, 0)).T
+    return np.where(np.isfinite(slopes), slopes, 0).T @ np.linalg.inv(W)
 
 
 def maximise(contributions: Contributions, start: Array) -> Optimum:
