@@ -3,9 +3,13 @@
 import errno
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
+import sys
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +21,8 @@ from ausesg import get_afns_simulation, get_equity_simulation, get_var_simulatio
 from ausesg.models.base import Plan
 from ausesg.scenarios import formats, writer
 from ausesg.scenarios.cluster import cluster
+from ausesg.scenarios.digest import digest
+from ausesg.scenarios.engine import threads
 from ausesg.scenarios.request import Request
 from helpers import AUSESG, MODELS, command
 
@@ -152,6 +158,94 @@ def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path):
     np.testing.assert_array_equal(
         pd.read_parquet(tmp_path / "b.parquet").iloc[:, 2:], expected.iloc[:, 2:]
     )
+
+
+WORKER = "--no-nanny", "--nthreads", "1"
+LOSING = """
+import os, signal, sys
+from ausesg.cli import main
+from ausesg.scenarios import cluster, writer
+
+cluster.PATIENCE, victim, write = 1, int(sys.argv.pop()), writer._write_part
+
+def write_and_kill(path, part):
+    write(path, part)
+    if path.name == "2.0":
+        os.kill(victim, signal.SIGKILL)
+
+writer._write_part = write_and_kill
+main()
+"""
+
+
+def test_losing_the_last_worker_or_the_scheduler_is_said_plainly_and_resumed(tmp_path):
+    pytest.importorskip("distributed")
+    note, started = tmp_path / "scheduler.json", []
+
+    def start(role, *options):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        dask = [sys.executable, "-m", "dask", role, "--scheduler-file", note, *local, *options]
+        started.append(subprocess.Popen(dask, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        return started[-1]
+
+    def lose(victim):
+        options = var(tmp_path / "a.csv", "--paths", 30_000, "--seed", 1, "--scheduler", address)
+        arguments = [sys.executable, "-c", LOSING, *map(str, options), str(victim.pid)]
+        done = subprocess.run(arguments, capture_output=True, text=True, timeout=120)
+        assert done.returncode == 1
+        return done.stderr
+
+    try:
+        scheduler, worker = start("scheduler", "--port", "0"), start("worker", *WORKER)
+        while scheduler.poll() is None and not (note.exists() and note.read_text().endswith("}")):
+            time.sleep(0.05)
+        address = json.loads(note.read_text())["address"]
+        assert re.fullmatch(r"No worker is left.*\nError: .* has no workers.*\n", lose(worker))
+        (tmp_path / "a.csv.partial/2.0").unlink()
+        start("worker", *WORKER)
+        assert re.fullmatch(r"Error: lost the scheduler.*to resume.\n", lose(scheduler))
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+    assert command(*var(tmp_path / "a.csv", "--paths", 30_000, "--seed", 1)) == 0
+    assert_holds(tmp_path / "a.csv", get_var_simulations(1, 30_000, seed=1))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "var --variables GDP --format parquet",
+        "var --format parquet",
+        "var --variables GDP --format csv",
+        "afns --frequency quarter --format csv",
+        "equity --format academy",
+    ],
+)
+def test_the_disk_that_a_run_asks_for_is_what_it_takes(tmp_path, monkeypatch, options):
+    arguments = ["simulate", *options.split(), "--years", 2, "--paths", 2000, "--out"]
+    taken, publish = [], writer._publish
+
+    def measure(folder, *rest):
+        taken.append(sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()))
+        publish(folder, *rest)
+
+    monkeypatch.setattr(writer, "_publish", measure)
+    assert command(*arguments, tmp_path / "a") == 0
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=taken[0] - 1))
+    assert re.search(r"needs about [1-9][\d.]* [kM]B", command(*arguments, tmp_path / "b"))
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1.4 * taken[0]))
+    assert command(*arguments, tmp_path / "b") == 0
+
+
+def test_one_pass_writes_the_same_file_and_keeps_its_first_paths(tmp_path):
+    request = Request(MODELS["var"], Plan(2, "quarter"), 2500, 1)
+    first = writer.write_in_one_pass(request, tmp_path / "a.parquet", 1200)
+    with threads() as workers:
+        writer.write_scenarios(request, tmp_path / "b.parquet", workers)
+    assert (tmp_path / "a.parquet").read_bytes() == (tmp_path / "b.parquet").read_bytes()
+    expected = get_var_simulations(2, 1200, seed=1).summary()
+    pd.testing.assert_frame_equal(digest(request, first).summary, expected, rtol=1e-12)
 
 
 def test_two_runs_cannot_share_an_output(tmp_path):

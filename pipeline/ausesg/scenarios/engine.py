@@ -3,7 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 import psutil
 from numpy.typing import NDArray
+from rich.filesize import decimal
 from threadpoolctl import ThreadpoolController
 
 from ausesg.errors import InputError
@@ -30,22 +31,23 @@ _blas = cache(ThreadpoolController)
 
 @dataclass(frozen=True)
 class Workers:
-    executor: Executor
+    submit: Callable[[Callable[[Any], Any], Any], Any]  # a function and its argument, to a future
     count: int
     local: bool = True
+    result: Callable[[Any], Any] = Future.result
 
     def map(self, function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
         """In order, and with only a few results alive at once."""
         running: deque[Future[T]] = deque()
         try:
             for item in items:
-                running.append(self.executor.submit(function, item))
+                running.append(self.submit(function, item))
                 if len(running) >= 2 * self.count:
-                    yield running.popleft().result()
+                    yield self.result(running.popleft())
             while running:
-                yield running.popleft().result()
+                yield self.result(running.popleft())
         finally:
-            for future in running:
+            for future in running if self.local else ():  # a cluster drops what nobody holds
                 future.cancel()
 
 
@@ -57,7 +59,7 @@ def threads(count: int | None = None) -> Iterator[Workers]:
     # block's scratch arrays go back to the kernel, and faulting them in again costs a quarter more.
     np.empty(30_000_000, np.uint8)
     with _blas().limit(limits=1, user_api="blas"), ThreadPoolExecutor(count) as executor:
-        yield Workers(executor, count)
+        yield Workers(executor.submit, count)
 
 
 def run_block(request: Request, process: Process, block: int, out: Array | None = None) -> Array:
@@ -143,7 +145,7 @@ def simulate(request: Request, count: int | None = None) -> tuple[Process, Paths
         needed += 100 * shape[1] + 24 * request.paths  # column names, and the subset's ranking
         if needed > (free := available_memory()):
             raise InputError(
-                f"these scenarios need {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB are free. "
+                f"these scenarios need {decimal(needed)} of memory, and {decimal(free)} is free. "
                 "Ask for fewer paths or variables, or stream them to a file with `ausesg simulate`."
             )
         chosen = choose_subset(request, workers)

@@ -20,11 +20,15 @@ from ausesg.scenarios.request import Request
 from ausesg.scenarios.scenario_set import future_dates
 
 About = dict[str, Any]
+TEXT = 21  # bytes of a number at full precision, with its comma
 
 
 class Format(Protocol):
     def files(self, request: Request) -> list[str]:
         """The names of the files in the result's folder, or [""] if it is one file."""
+
+    def size(self, request: Request, process: Process) -> int:
+        """The result's bytes, or a little more."""
 
     def encode(
         self, request: Request, process: Process, numbers: Paths, values: Array
@@ -32,6 +36,10 @@ class Format(Protocol):
         """A part of each file, from paths (variable, path, date)."""
 
     def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None: ...
+
+
+def _rows(request: Request) -> int:
+    return (request.subset or request.paths) * request.plan.dates
 
 
 def _tidy(request: Request, process: Process, numbers: Paths, values: Array) -> pa.Table:
@@ -52,6 +60,9 @@ class Parquet:
 
     def files(self, request: Request) -> list[str]:
         return [""]
+
+    def size(self, request: Request, process: Process) -> int:
+        return _rows(request) * (12 + 8 * len(process.variables))  # with the path and the date
 
     def encode(
         self, request: Request, process: Process, numbers: Paths, values: Array
@@ -76,6 +87,9 @@ class Parquet:
 class Csv:
     def files(self, request: Request) -> list[str]:
         return [""]
+
+    def size(self, request: Request, process: Process) -> int:
+        return _rows(request) * (48 + TEXT * len(process.variables))  # path, date, calibration
 
     def encode(
         self, request: Request, process: Process, numbers: Paths, values: Array
@@ -107,6 +121,9 @@ class Academy:
         ):
             raise InputError("two funds' names differ only in case or punctuation. Rename one.")
         return list(names)
+
+    def size(self, request: Request, process: Process) -> int:
+        return _rows(request) * TEXT * len(process.variables)
 
     def encode(
         self, request: Request, process: Process, numbers: Paths, values: Array

@@ -13,11 +13,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 from filelock import FileLock, Timeout
+from rich.filesize import decimal
 
 from ausesg import __version__, files
 from ausesg.errors import InputError, require_choice
+from ausesg.models.variables import Array
 from ausesg.scenarios.engine import (
     Paths,
     Workers,
@@ -105,6 +108,25 @@ def write_scenarios(
     return about
 
 
+def write_in_one_pass(request: Request, out: Path, keep: int) -> Array:
+    """The same Parquet file, on this thread and with no parts to resume from. Return its first
+    `keep` paths (variable, path, date)."""
+    process, form, first = request.process(), FORMATS["parquet"], []
+    _check_disk(out, form.size(request, process))
+
+    def parts() -> Iterator[pa.Buffer]:
+        for block in blocks(request):
+            kept = kept_in(block, request, None)
+            values = run_block(request, process, block)[:, : len(kept)]
+            if kept[0] < keep:
+                first.append(values[:, : keep - kept[0]])
+            yield from form.encode(request, process, kept, values)
+
+    with files.atomic(out) as target:
+        form.join(parts(), describe(request, "parquet"), target)
+    return np.concatenate(first, axis=1)
+
+
 def _check_room(request: Request, out: Path, format: str, workers: Workers) -> None:
     """Refuse at once what would overwrite something else, or overflow the disk or the memory."""
     if out.exists() if format == "academy" else out.is_dir():
@@ -121,18 +143,24 @@ def _check_room(request: Request, out: Path, format: str, workers: Workers) -> N
             f"{sidecar}: would be overwritten by the description. Choose another --out."
         )
     process = request.process()
-    size = 8 * len(process.variables) * request.plan.dates * (request.subset or request.paths)
-    free = shutil.disk_usage(next(p for p in out.resolve().parents if p.exists())).free
-    if size > free:
-        raise InputError(
-            f"{out}: needs {size / 1e9:,.1f} GB or more, and the disk has {free / 1e9:,.1f} GB "
-            "free. Ask for fewer paths or variables, or choose another --out."
-        )
+    # The parts stay until the result is whole. Those of an earlier try are reused or cleared.
+    earlier = (p for p in out.with_name(f"{out.name}.partial").rglob("*") if p.is_file())
+    held = sum(path.stat().st_size for path in earlier)
+    _check_disk(out, 2 * FORMATS[format].size(request, process) - held)
     needed = 3 * workers.count * block_memory(request, process)
     if workers.local and needed > available_memory():
         raise InputError(
-            f"{workers.count} workers need {needed / 1e9:.1f} GB, which is more than is free. "
+            f"{workers.count} workers need {decimal(needed)} of memory, more than is free. "
             "Use fewer --workers, --years or --variables."
+        )
+
+
+def _check_disk(out: Path, needed: int) -> None:
+    free = shutil.disk_usage(next(p for p in out.resolve().parents if p.exists())).free
+    if needed > free:
+        raise InputError(
+            f"{out}: needs about {decimal(needed)} while it is written, and the disk has "
+            f"{decimal(free)} free. Make room, or ask for fewer paths or variables."
         )
 
 
