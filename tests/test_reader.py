@@ -11,11 +11,10 @@ import pytest
 
 from ausesg import InputError
 from ausesg.reading import sheets
-from ausesg.reading.reader import DataFile, Format
+from ausesg.reading.reader import DataFile
 from helpers import command
+from reader_files import EXPECTED, JAN, MAR, save, values
 
-JAN, FEB, MAR = date(2020, 1, 31), date(2020, 2, 29), date(2020, 3, 31)
-EXPECTED = {JAN: 1.5, FEB: 2.25, MAR: 1234.5}
 ROWS = [[day, 9.0, value] for day, value in EXPECTED.items()]
 RBA = (
     "F0 RATES \u2013 X\nTitle,Rate,Rate\n{extra}Publication date,01-May-2020,01-May-2020\n"
@@ -24,30 +23,6 @@ RBA = (
 RBA_DATA = (
     "31/01/2020,9,1.5\n29/02/2020,,2.25\n31/03/2020,9,1234.5\n30/04/2099,,\n30/04/2020\n,,\n\n"
 )
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(content, name="data.csv"):
-        path = tmp_path / name
-        if isinstance(content, dict):
-            book = openpyxl.Workbook()
-            book.remove(book.active)
-            for title, rows in content.items():
-                sheet = book.create_sheet(title)
-                for row in rows:
-                    sheet.append(row)
-            book.save(path)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return write
-
-
-def values(path, series, where=None, **form):
-    rows = DataFile(path, Format(**form)).read(series, where).rows
-    return dict(zip(rows.index.date, rows["value"], strict=True))
 
 
 TEXT_LAYOUTS = {
@@ -118,9 +93,9 @@ TEXT_LAYOUTS = {
 
 
 @pytest.mark.parametrize("layout", TEXT_LAYOUTS)
-def test_text_layouts(save, layout):
+def test_text_layouts(tmp_path, layout):
     content, series = TEXT_LAYOUTS[layout]
-    assert values(save(content), series) == pytest.approx(EXPECTED)
+    assert values(save(tmp_path, content), series) == pytest.approx(EXPECTED)
 
 
 ABS_INDEX = [
@@ -148,8 +123,8 @@ WORKBOOKS = {
 
 @pytest.mark.parametrize("name", ["book.xlsx", "book.xls", "book.csv"])
 @pytest.mark.parametrize("layout", WORKBOOKS)
-def test_workbooks_under_any_name(save, layout, name):
-    assert values(save(WORKBOOKS[layout], name), "BBB") == EXPECTED
+def test_workbooks_under_any_name(tmp_path, layout, name):
+    assert values(save(tmp_path, WORKBOOKS[layout], name), "BBB") == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -180,33 +155,33 @@ def test_workbooks_under_any_name(save, layout, name):
         ("", "no column of dates"),
     ],
 )
-def test_faults_are_named(save, content, message):
+def test_faults_are_named(tmp_path, content, message):
     with pytest.raises(InputError, match=f"data.csv.*{message}"):
-        values(save(content), "x")
+        values(save(tmp_path, content), "x")
 
 
-def test_settings_settle_what_is_ambiguous(save):
-    path = save("Date;x\n01/03/2020;1.234\n01/06/2020;1.250\n")
+def test_settings_settle_what_is_ambiguous(tmp_path):
+    path = save(tmp_path, "Date;x\n01/03/2020;1.234\n01/06/2020;1.250\n")
     assert values(path, "x", date_order="day_first", decimal="comma")[date(2020, 6, 1)] == 1250
     assert values(path, "x", date_order="month_first", decimal="point")[date(2020, 1, 6)] == 1.25
 
 
-def test_a_year_that_comes_first_and_a_named_date_column(save):
-    path = save("Date,x\n20-01-31,1.5\n20-02-29,2.25\n20-03-31,1234.5\n")
+def test_a_year_that_comes_first_and_a_named_date_column(tmp_path):
+    path = save(tmp_path, "Date,x\n20-01-31,1.5\n20-02-29,2.25\n20-03-31,1234.5\n")
     assert values(path, "x", date_order="year_first", date_column="date") == EXPECTED
     with pytest.raises(InputError, match="no column 'day' holds dates"):
         values(path, "x", date_column="day")
 
 
-def test_dates_that_a_spreadsheet_swapped_are_refused(save):
+def test_dates_that_a_spreadsheet_swapped_are_refused(tmp_path):
     days = [date(2020, 1, 1) + timedelta(i) for i in range(60)]
     cells = [date(2020, d.day, d.month) if d.day <= 12 else d.strftime("%d/%m/%Y") for d in days]
     with pytest.raises(InputError, match="swapped their day and month"):
-        values(save({"Data": [["Date", "x"], *([cell, 1] for cell in cells)]}), "x")
+        values(save(tmp_path, {"Data": [["Date", "x"], *([cell, 1] for cell in cells)]}), "x")
 
 
-def test_what_is_left_out_is_reported(save):
-    path = save("Date,x\nToday,7\n2020-01-31,1\n2020-02-29,NA\n2020-03-31,2\nTotal,3\n")
+def test_what_is_left_out_is_reported(tmp_path):
+    path = save(tmp_path, "Date,x\nToday,7\n2020-01-31,1\n2020-02-29,NA\n2020-03-31,2\nTotal,3\n")
     assert DataFile(path).read("x").notes == [
         "the 7 just above the data has no date, and was left out",
         "row 6, below the data, was left out as a note",
@@ -214,7 +189,7 @@ def test_what_is_left_out_is_reported(save):
     ]
 
 
-def test_size_limits(save, tmp_path):
+def test_size_limits(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as stream:
         stream.truncate(sheets.MAX_BYTES + 1)
     with zipfile.ZipFile(
@@ -224,7 +199,7 @@ def test_size_limits(save, tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(tmp_path / "sparse.xlsx")
-    for path in (*tmp_path.iterdir(), save("x," * 30_000 + "\n1" * 1000)):
+    for path in (*tmp_path.iterdir(), save(tmp_path, "x," * 30_000 + "\n1" * 1000)):
         with pytest.raises(InputError, match="over the limit"):
             DataFile(path)
 
@@ -234,7 +209,7 @@ DATE_FORMS += ["%A, %d %B %Y", "%Y/%m/%d %H:%M:%S", "%d%b%y"]
 
 
 @pytest.mark.parametrize("seed", range(200))
-def test_any_way_of_saving_gives_the_same_series(save, seed):
+def test_any_way_of_saving_gives_the_same_series(tmp_path, seed):
     rng = random.Random(seed)
     series = {
         date(1995, 1, 25) + timedelta(40 * i): rng.randint(-(10**6), 10**8) / 100 for i in range(12)
@@ -268,13 +243,14 @@ def test_any_way_of_saving_gives_the_same_series(save, seed):
         text, delimiter=rng.choice(",;\t|"), quoting=quoting, lineterminator=ending
     ).writerows(rows)
     encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
-    assert values(save(text.getvalue().encode(encoding)), "home_value") == series
+    assert values(save(tmp_path, text.getvalue().encode(encoding)), "home_value") == series
 
 
-def test_the_read_command(save, capsys):
+def test_the_read_command(tmp_path, capsys):
     path = save(
+        tmp_path,
         "Date,State,Region,=x\n2020-01-31,NSW,a,1\n2020-01-31,nsw,b,2\n2020-01-31,NSW,c,\n"
-        "2020-01-31,VIC,d,9\n"
+        "2020-01-31,VIC,d,9\n",
     )
     assert command("read", path) == 0
     assert capsys.readouterr().out.splitlines()[1] == "'=x,2020-01-31,2020-01-31,3,"

@@ -2,12 +2,16 @@
 
 import csv
 import sys
+from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from ausesg.errors import InputError
+
+if TYPE_CHECKING:
+    from ausesg.reading.reader import DataFile
 
 
 def read(
@@ -21,6 +25,7 @@ def read(
     decimal: Annotated[str | None, Option(help="point or comma.")] = None,
     encoding: Annotated[str | None, Option(help="Such as cp1252.")] = None,
     date_column: Annotated[str | None, Option(help="If several columns hold dates.")] = None,
+    sheet: Annotated[str | None, Option(help="The one sheet of a workbook to read.")] = None,
 ) -> None:
     """List a file's series, or print one as date,value CSV in the file's own units.
 
@@ -28,12 +33,13 @@ def read(
     Example:
       ausesg read f5-data.csv --series FILRHLBVS
     """
-    from ausesg.files import as_text
     from ausesg.reading.reader import DataFile, Format
     from ausesg.schema import parse
 
     options = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
-    form = parse(Format, options | {"date_column": date_column}, lambda _: "options")
+    form = parse(
+        Format, options | {"date_column": date_column, "sheet": sheet}, lambda _: "options"
+    )
     filters: dict[str, list[str]] = {}
     for condition in where or []:
         column, equals, value = condition.partition("=")
@@ -42,27 +48,37 @@ def read(
         filters.setdefault(column, []).append(value)
     if series is None and (filters or average_rows):
         raise InputError("--where and --average-rows need --series.")
-    data, out = DataFile(file, form), csv.writer(sys.stdout, lineterminator="\n")
-    if series is not None:
-        reading = data.read(series, filters, average_rows)
-        values = reading.rows["value"]
-        values = values.groupby(level=0).mean() if average_rows else values
-        out.writerow(["date", "value"])
-        out.writerows((day.date(), f"{value:.15g}") for day, value in values.items())
-        for note in reading.notes:
-            print(f"Note: {note}", file=sys.stderr)
+    if series is None:
+        _list(DataFile(file, form))
         return
-    out.writerow(["series", "first", "last", "values", "title"])
-    faults = []
+    reading = DataFile(file, form).read(series, filters, average_rows)
+    values = reading.rows["value"]
+    values = values.groupby(level=0).mean() if average_rows else values
+    _print([("date", "value"), *((day.date(), f"{value:.15g}") for day, value in values.items())])
+    for note in reading.notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def _list(data: "DataFile") -> None:
+    from ausesg.files import as_text
+
+    names = Counter(entry.name for entry in data.entries)
+    rows, faults = [], []
     for entry in data.entries:
         try:
             dates = data.parse(entry).rows.index
         except InputError as fault:
-            faults.append(str(fault))
+            faults.append(fault)
         else:
+            title = "; ".join(filter(None, [entry.title, entry.address * (names[entry.name] > 1)]))
             span = dates[0].date(), dates[-1].date(), len(dates)
-            out.writerow([as_text(entry.name), *span, as_text(entry.title)])
-    if len(faults) == len(data.entries):
-        raise InputError(faults[0])
-    for text in dict.fromkeys(faults):
+            rows.append((as_text(entry.name), *span, as_text(title)))
+    if not rows:
+        raise faults[0]
+    _print([("series", "first", "last", "values", "title"), *rows])
+    for text in dict.fromkeys(map(str, [*faults, *data.faults.values()])):
         print(f"Not listed: {text}", file=sys.stderr)
+
+
+def _print(rows: list[tuple[object, ...]]) -> None:
+    csv.writer(sys.stdout, lineterminator="\n").writerows(rows)

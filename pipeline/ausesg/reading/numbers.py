@@ -6,12 +6,16 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 from ausesg.errors import InputError
-from ausesg.reading.dates import Cell
+from ausesg.reading.sheets import UNSAVED, Cell
 
 Decimal = Literal["point", "comma"]
 
 _BLANKS = {"", "-", "--", "\u2013", "\u2014", ".", "..", "...", "#n/a"}
 _BLANKS |= {"na", "n/a", "n.a.", "n.a", "nan", "null", "none", "np", "n.p."}
+_BLANKS |= {"#na", "<na>", "nd", "n.d.", "n.y.a.", ":", "---"}
+ERRORS = {"#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}  # of a spreadsheet
+RECALCULATE = "is a formula without a saved value. Open the file in a spreadsheet, and save it."
+_PLAIN = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})")  # its point cannot be a thousands separator
 _MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 _FORMS = {
     name: re.compile(
@@ -23,15 +27,20 @@ _FORMS = {
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in _BLANKS
+    """Whether it marks a missing value. Market terminals add their reason to #N/A."""
+    if not isinstance(cell, str):
+        return False
+    return cell.lower() in _BLANKS or cell in ERRORS or cell.startswith("#N/A ")
 
 
 def _readings(cell: Cell) -> dict[Decimal, float]:
     """The cell's value under each decimal mark that fits it."""
     if isinstance(cell, float):
-        return {"point": cell, "comma": cell} if math.isfinite(cell) else {}
-    if not isinstance(cell, str):
+        return {"point": cell, "comma": cell}
+    if not cell or not isinstance(cell, str):
         return {}
+    if _PLAIN.fullmatch(cell):
+        return {"point": float(cell)}
     text = re.sub(r"(?:AU?)?\$ ?| ?%", "", cell, count=1).replace("\u2212", "-")
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
@@ -44,7 +53,11 @@ def _readings(cell: Cell) -> dict[Decimal, float]:
 
 
 def is_number(cell: Cell) -> bool:
-    return bool(_readings(cell))
+    return isinstance(cell, float) or bool(_readings(cell))
+
+
+def is_value(cell: Cell) -> bool:
+    return is_number(cell) or cell == UNSAVED
 
 
 def parse_numbers(
@@ -59,13 +72,14 @@ def parse_numbers(
     The decimal mark is the one that the column proves, else the one that the table's other
     cells (`neighbours`) prove. Only a comma-separated file may leave a point unproven.
     """
-    readings = {cell: _readings(cell) for cell in dict.fromkeys(cells) if not is_blank(cell)}
+    written = dict.fromkeys(cell for cell in cells if not isinstance(cell, float))
+    readings = {cell: _readings(cell) for cell in written if not is_blank(cell)}
 
     def fault(cell: Cell, problem: str) -> InputError:
         return InputError(f"{place(cells.index(cell))}: {str(cell)!r} {problem}")
 
     decimal = decimal or _proven(readings.values())
-    unclear = [cell for cell, values in readings.items() if len(set(values.values())) > 1]
+    unclear = [c for c, own in readings.items() if len(own) > 1 and own["point"] != own["comma"]]
     if unclear and not decimal:
         decimal = _proven(map(_readings, neighbours))
         if not decimal and (not comma_separated or any("," in str(cell) for cell in unclear)):
@@ -76,11 +90,14 @@ def parse_numbers(
             )
     mark = decimal or "point"
     for cell, values in readings.items():
+        if cell == UNSAVED:
+            raise InputError(f"{place(cells.index(cell))}: the cell {RECALCULATE}")
         if not values:
             raise fault(cell, "is not a number. Correct the cell, or leave it blank.")
         if mark not in values:
             raise fault(cell, f"has no decimal {mark}, as the rest do. Write all numbers one way.")
-    return [readings[cell][mark] if cell in readings else math.nan for cell in cells]
+    numbers = {cell: values[mark] for cell, values in readings.items()}
+    return [cell if isinstance(cell, float) else numbers.get(cell, math.nan) for cell in cells]
 
 
 def _proven(readings: Iterable[dict[Decimal, float]]) -> Decimal | None:
