@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ausesg.errors import InputError
-from ausesg.schema import Location, R, check_version, parse
+from ausesg.schema import R, check_version, parse
 
 
 @contextmanager
@@ -46,33 +46,16 @@ def as_text(value: Any) -> Any:
 
 
 def read_yaml(path: Path, kind: type[R], version: int = 1) -> R:
-    from ruamel.yaml import YAML  # the generators start faster without it
-    from ruamel.yaml.error import YAMLError
+    from ausesg import yaml_text  # the generators start faster without it
 
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as stream:
+            text = yaml_text.decode(path, stream.read(yaml_text.MAX_BYTES + 1))
     except FileNotFoundError:
         raise InputError(
             f"{path}: no such file. Check the name, and run from the folder of the workspace "
             "(`ausesg init DIR` makes one)."
         ) from None
-    try:
-        content = YAML(typ="safe").load(raw)
-    except YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        line = f", line {mark.line + 1}" if mark else ""
-        problem = getattr(error, "problem", None) or "save it as UTF-8"
-        raise InputError(f"{path}{line}: not valid YAML: {problem}.") from None
-
-    def place(keys: Location) -> str:
-        node, line = YAML().load(raw), ""
-        for key in keys:
-            try:
-                line = f", line {node.lc.data[key][0] + 1}"
-                node = node[key]
-            except (AttributeError, KeyError, TypeError):
-                break
-        return f"{path}{line}"
-
+    content = yaml_text.load(path, text)
     check_version(content, version, path)
-    return parse(kind, content, place)
+    return parse(kind, content, yaml_text.locator(path, text))
