@@ -1,6 +1,5 @@
 """Every series in the reference files, against pandas."""
 
-
 import numpy as np
 import pandas as pd
 import pytest

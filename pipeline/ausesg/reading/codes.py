@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 
 from ausesg.reading.dates import is_date
@@ -26,7 +26,9 @@ _PERIODS: dict[str, Callable[..., str]] = {
 
 def spell_out(cells: list[Cell], financial: bool = False) -> list[Cell]:
     """A column that is known to hold dates, with each written so that it needs no context."""
-    texts = {cell: label(cell) for cell in set(cells)}
+    texts: dict[Cell, str] = {
+        cell: label(cell) for cell in set(cells) if not isinstance(cell, date)
+    }
     spelt = _financial_years(cells, texts) or _periods(cells, texts) or _unix_times(texts)
     if financial:
         spelt = {cell: label(text).replace("CY", "FY") for cell, text in spelt.items()}

@@ -114,11 +114,9 @@ def _dates(sheet: Sheet, at: int, sure: bool) -> Dates:
         return Dates(at, cells, top, label(cells[top - 1]))
     filled = list(filter(None, cells))
     sample = filled[:: len(filled) // 50 + 1]
-    dated = sum(map(is_date, sample))
-    if not (sure or dated):
+    if not sure and sum(map(is_date, sample)) < max(1, sum(map(is_number, sample))):
         return Dates(at, [], 0, "")
-    if sure or dated > sum(map(is_number, sample)):
-        cells = spell_out(cells)
+    cells = spell_out(cells)
     top = next((i for i, cell in enumerate(cells) if is_date(cell)), 0)
     return Dates(at, cells, top, label(cells[top - 1]) if top else "")
 

@@ -58,7 +58,7 @@ def parts_of(cell: Cell) -> Parts | None:
 
 @lru_cache(maxsize=2**16)
 def _match(text: str) -> Parts | None:
-    if re.fullmatch(r"-?\d*\.?\d*", text):
+    if text.replace(".", "", 1).isdigit():
         return None
     text = " ".join(text.lower().translate(_MARKS).split())
     return next((found.groupdict() for form in _FORMS if (found := form.fullmatch(text))), None)

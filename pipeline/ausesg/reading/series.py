@@ -11,7 +11,7 @@ from ausesg.reading.dates import MONTHS, DateOrder
 from ausesg.reading.keys import multipliers
 from ausesg.reading.layouts import Column, Table, label
 from ausesg.reading.numbers import ERRORS, Decimal, is_blank, is_number, parse_numbers
-from ausesg.reading.sheets import UNSAVED, Percent
+from ausesg.reading.sheets import UNSAVED
 from ausesg.reading.tables import not_a_date
 from ausesg.reading.timeline import parse_dates
 
@@ -81,7 +81,7 @@ def parse_series(entry: Entry, timeline: Timeline, decimal: Decimal | None) -> R
         table.sheet.separator == ",",
         lambda i: f"{table.place(dated[i])}, column {entry.column.name}",
     )
-    percent = ["%" in c if isinstance(c, str) else isinstance(c, Percent) for c in cells]
+    percent = [type(cell) is not float and "%" in str(cell) for cell in cells]
     own = {"value": np.array(values) * multipliers(table, dated), "percent": np.array(percent)}
     labels = {name: texts for name, texts in timeline.labels.items() if name not in own}
     rows = pd.DataFrame(own | labels, index=timeline.index).sort_index(kind="stable")
