@@ -26,13 +26,9 @@ bench: .venv/installed
 schema: .venv/installed
 	$(RUN) python tools/schema.py
 
-# The calibration that ships in the package, and the README's figure:
-# make calibration DATA=path/to/paper
+# The two calibrations that ship in the package, and the manual's figures. DATA holds the folders
+# paper/ and current/; PAPER and OPEN name each by itself.
 calibration: .venv/installed
-	@test -n "$$DATA" || { echo "Name the paper dataset's folder: make calibration DATA=path"; exit 1; }
-	rm -rf build/paper
-	$(RUN) ausesg init build/paper --dataset paper --data-dir "$$DATA"
-	export $(RUN); cd build/paper && dvc repro
-	cp build/paper/outputs/calibration.json build/paper/outputs/test_vectors.json pipeline/ausesg/calibration/
-	cp build/paper/reports/figures/fan_anchored.png docs/
-	rm -rf build/paper
+	@test -n "$$DATA$$PAPER" || { echo "Name the data: make calibration DATA=path"; exit 1; }
+	$(RUN) python tools/ship.py "$${PAPER:-$$DATA/paper}" "$${OPEN:-$$DATA/current}"
+	export $(RUN); cd docs/figures && for script in ../../examples/*.py; do python $$script || exit; done

@@ -8,6 +8,7 @@ stages:
   parameters:
     cmd: python -m ausesg.stages.parameters
     deps: ["${code}", params.yaml]
+    outs: [outputs/settings]  # the section `economy`, with its defaults
 
   sample:
     cmd: python -m ausesg.stages.sample
@@ -55,6 +56,11 @@ stages:
 
   # The fits, one for each family of models
 
+  economy:
+    cmd: python -m ausesg.stages.fit economy
+    deps: ["${code}", outputs/panel, outputs/settings]
+    outs: [outputs/economy]
+
   var:
     cmd: python -m ausesg.stages.fit var
     deps: ["${code}", outputs/panel]
@@ -92,6 +98,7 @@ stages:
       - outputs/ingest
       - outputs/panel
       - outputs/checks
+      - outputs/economy
       - outputs/var
       - outputs/anchored
       - outputs/afns
@@ -109,7 +116,7 @@ stages:
 
   backtest:
     cmd: python -m ausesg.stages.backtest
-    deps: ["${code}", outputs/panel]
+    deps: ["${code}", outputs/panel, outputs/settings]
     params:
       - backtest
       - var.lags
@@ -136,6 +143,7 @@ stages:
       - ${code}
       - outputs/panel
       - outputs/lags
+      - outputs/economy
       - outputs/var
       - outputs/anchored
       - outputs/afns
@@ -157,6 +165,7 @@ stages:
       - outputs/stationarity
       - outputs/causality
       - outputs/lags
+      - outputs/economy
       - outputs/var
       - outputs/diagnostics
       - outputs/afns
@@ -175,4 +184,4 @@ plots:
   - outputs/plots/backtest.csv:
       title: Backtest CRPS over the VAR's, by quarters ahead
       x: horizon
-      y: [cascade, anchored, random_walk]
+      y: [economy, cascade, anchored, random_walk]

@@ -28,6 +28,72 @@ tests:
   cascade_selection_lags: 6
   portmanteau_lags: 12
 
+economy:  # docs/economy.md has the equations. The report lists these beside what the data say
+  floor: -0.004  # of all yields
+  softness: 0.0125  # how far above the floor it starts to be felt
+  means:  # long-run, a year, in logs: [prior mean, standard deviation]
+    inflation: [0.025, 0.01]
+    real_rate: [0.0175, 0.005]  # the 10-year yield less inflation
+    spread: [0.01, 0.002]  # of the 10-year yield over the 3-month
+    growth: [0.0225, 0.0075]  # of real GDP
+    real_wages: [0.01, 0.003]
+    real_rents: [0.01, 0.005]
+    house_excess: [0.01, 0.015]  # houses' growth over rents' so far, which then fades
+    real_shares: [0.02, 0.01]  # of the price, without dividends
+    real_world_shares: [0.05, 0.01]  # with dividends
+    unemployment: [0.05, 0.01]
+    mortgage_margin: [0.035, 0.007]  # over the 3-month yield
+    dividend_yield: [0.04, 0.002]  # an assumption, unless the dataset has one
+  dynamics:  # a year: [prior mean, standard deviation]; a deviation of 0 fixes it
+    inflation_trend_pull: [0.08, 0]
+    inflation_trend_gain: [0.09, 0]
+    inflation_cycle_pull: [1.0, 0.25]
+    growth_trend_pull: [0.08, 0]
+    growth_cycle_pull: [1.5, 0.4]
+    growth_on_policy: [0.0, 0.3]
+    real_trend_pull: [0.25, 0]
+    real_trend_gain: [0.6, 0]
+    long_pull: [0.5, 0.1]
+    long_on_policy: [0.15, 0.1]
+    long_on_growth: [0.1, 0.1]
+    short_pull: [1.2, 0.1]
+    short_on_bend: [2.0, 1.0]
+    short_on_inflation: [0.15, 0.1]
+    short_on_growth: [0.15, 0.1]
+    bend_pull: [1.5, 0.5]
+    ultimate_pull: [0.05, 0]
+    premium_pull: [0.5, 0.2]
+    wage_cycle_pull: [0.7, 0.2]
+    wage_catch_up: [0.15, 0]
+    rent_cycle_pull: [0.6, 0.25]
+    rent_gap_pull: [0.4, 0.2]
+    house_cycle_pull: [1.5, 0.5]
+    house_on_policy: [-1.0, 1.0]
+    house_trend_pull: [0.08, 0]
+    house_valuation: [0.06, 0]
+    share_valuation: [0.08, 0]
+    dividend_pull: [0.7, 0]
+    dollar_pull: [0.12, 0]
+    unemployment_pull: [0.2, 0.05]
+    unemployment_on_growth: [-4.0, 2.0]
+    margin_pull: [0.1, 0]
+  trends: {inflation_trend: 0.003, growth_trend: 0.002}  # volatilities a year
+  tails:
+    widening: 1.15  # of all shocks but the markets', for what the fit cannot know
+    # Clustered volatility: [standard deviation of its log, half-life in months].
+    markets: [0.35, 5]  # shares and the dollar
+    policy: [0.5, 4]  # the short rate and the mortgage margin
+    rates: [0.25, 24]
+    activity: [0.3, 24]
+    leverage: -0.6  # the correlation of share returns with the markets' volatility
+    # Rare months, and what each adds to the shocks.
+    surges_a_century: 3
+    surge: {inflation_cycle: 0.04}
+    slumps_a_century: 6
+    slump:
+      {GDP: -0.015, growth_cycle: -0.02, ASX200: -0.2, world_shares: -0.12, AUD: -0.06,
+       house_cycle: -0.05, short: -0.0075, long: -0.004}
+
 var:
   lags: 1
   differenced: [zcp3m_yield, rental_yield]

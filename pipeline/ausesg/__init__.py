@@ -9,17 +9,19 @@ if TYPE_CHECKING:
     from ausesg.models.afns.estimation import fit_afns
     from ausesg.scenarios.generators import (
         get_afns_simulation,
+        get_economy_simulation,
         get_equity_simulation,
         get_var_simulations,
     )
     from ausesg.scenarios.scenario_set import ScenarioSet
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "InputError",
     "ScenarioSet",
     "fit_afns",
     "get_afns_simulation",
+    "get_economy_simulation",
     "get_equity_simulation",
     "get_var_simulations",
     "load_calibration",
@@ -32,6 +34,7 @@ _HOMES = {
     "ScenarioSet": "scenarios.scenario_set",
     "fit_afns": "models.afns.estimation",
     "get_afns_simulation": "scenarios.generators",
+    "get_economy_simulation": "scenarios.generators",
     "get_equity_simulation": "scenarios.generators",
     "get_var_simulations": "scenarios.generators",
     "load_calibration": "calibration.document",

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ausesg.files import read_yaml
+from ausesg.models.economy.settings import Economy
 from ausesg.models.equity.funds import Funds
 from ausesg.schema import Quarter, Record
 from ausesg.thresholds import Paths, Range, Seed, Validation
@@ -135,6 +136,7 @@ class Settings(Record):
     window: Window
     checks: Checks
     tests: Tests
+    economy: Economy = Economy()
     var: Var
     cascade: Cascade
     anchored: Anchored

@@ -15,7 +15,7 @@ from ausesg.models.base import Model
 from ausesg.models.registry import AnyModel
 from ausesg.schema import Record, check_version, parse
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SHIPPED = {
     name: Path(__file__).with_name(name) / "calibration.json" for name in ("paper", "latest")
 }
@@ -50,7 +50,7 @@ class Provenance(Record):
 class Calibration(Record):
     """Fitted models, with what they were fitted to."""
 
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     id: str
     provenance: Provenance
     models: dict[str, AnyModel]

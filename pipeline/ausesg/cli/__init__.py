@@ -27,7 +27,7 @@ def ausesg(
 
     \b
     Example:
-      ausesg simulate var --model anchored --years 30 --paths 10000 --out economy.parquet
+      ausesg simulate economy --years 30 --paths 100 --out economy.parquet
     """
     if version:
         print(__version__)

@@ -20,7 +20,7 @@ app = typer.Typer(
 
     \b
     Example:
-      ausesg simulate var --years 10 --paths 100000 --out var.parquet
+      ausesg simulate economy --years 10 --paths 1000 --out economy.parquet
     """,
 )
 
@@ -28,6 +28,8 @@ Years = Annotated[int, Option(help="How far to project.")]
 Paths = Annotated[int, Option(help="How many scenarios.")]
 Out = Annotated[Path, Option(help="A .parquet or .csv file.")]
 Frequency = Annotated[str, Option(help="year, quarter or month.")]
+Measure = Annotated[str, Option(help="real_world or risk_neutral.")]
+Maturities = Annotated[str | None, Option(help="Yields to keep, in years: 0.25,1,10.")]
 Seed = Annotated[int | None, Option(help="Without one, a seed is drawn and recorded.")]
 Calibration = Annotated[str | None, Option(help="A calibration.json, or latest or paper.")]
 Variables = Annotated[str | None, Option(help="Names to keep, with commas between.")]
@@ -35,6 +37,43 @@ Antithetic = Annotated[bool, Option("--antithetic", help="Mirror each path's sho
 Format = Annotated[str | None, Option(help="parquet or csv; by default, the ending of --out.")]
 Workers = Annotated[int | None, Option(help="Threads; by default one a core, up to 8.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+@app.command()
+def economy(
+    years: Years,
+    paths: Paths,
+    out: Out,
+    measure: Measure = "real_world",
+    market: Annotated[
+        Path | None, Option(help="A YAML file: date, curve, levels and so on.")
+    ] = None,
+    views: Annotated[
+        str | None, Option(help="Long-run means: CPI=0.025,wages=0.037; or a YAML file.")
+    ] = None,
+    conditions: Annotated[
+        str | None, Option(help="As NAME.YEAR=VALUE: CPI.1=0.07,GDP.1=-0.01; or a YAML file.")
+    ] = None,
+    maturities: Maturities = None,
+    frequency: Frequency = "month",
+    seed: Seed = None,
+    calibration: Calibration = None,
+    variables: Variables = None,
+    antithetic: Antithetic = False,
+    format: Format = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """The curve, inflation, wages, houses and asset returns, on the same paths.
+
+    \b
+    Example:
+      ausesg simulate economy --years 30 --paths 100 --views CPI=0.03 --out economy.parquet
+    """
+    from ausesg.scenarios import catalogue
+
+    inputs = market, _named("--views", views), _named("--conditions", conditions)
+    _write(catalogue.economy(calibration), locals(), measure=measure)
 
 
 @app.command()
@@ -70,8 +109,8 @@ def afns(
     out: Out,
     model: Annotated[str, Option(help="interest_rate or interest_house_stock.")] = "interest_rate",
     type: Annotated[str, Option(help="independent or correlated.")] = "independent",
-    measure: Annotated[str, Option(help="real_world or risk_neutral.")] = "real_world",
-    maturities: Annotated[str | None, Option(help="Yields to keep, in years: 0.25,1,10.")] = None,
+    measure: Measure = "real_world",
+    maturities: Maturities = None,
     curve: Annotated[
         str | None, Option(help="Risk-neutral starting curve, as YEARS=YIELD: 1=0.04,10=0.045.")
     ] = None,
@@ -150,11 +189,25 @@ def _pairs(option: str, text: str | None, read: Callable[[str], Any]) -> dict[An
     return found
 
 
+def _named(option: str, text: str | None) -> dict[str, Any] | str | None:
+    """NAME=VALUE or NAME.YEAR=VALUE pairs as a dict. Anything else is a file's name."""
+    if text is None or "=" not in text or Path(text).suffix in (".yaml", ".yml"):
+        return text
+    found: dict[str, Any] = {}
+    for key, value in (_pairs(option, text, str.strip) or {}).items():
+        name, dot, year = key.partition(".")
+        if name in found and not (dot and isinstance(found[name], dict)):
+            raise InputError(f"{option} gives {name} both with and without a year. Correct it.")
+        found[name] = found.get(name, {}) | {year: value} if dot else value
+    return found
+
+
 def _write(choice: "Choice", options: dict[str, Any], **specific: Any) -> None:
-    """`options` holds the command's arguments; those that all three share are used here."""
+    """`options` holds the command's arguments; those that they all share are used here."""
     from rich.console import Console
     from rich.progress import Progress
 
+    from ausesg.scenarios.catalogue import with_inputs
     from ausesg.scenarios.cluster import cluster
     from ausesg.scenarios.engine import threads
     from ausesg.scenarios.request import make_request, whole_number, with_maturities
@@ -173,6 +226,8 @@ def _write(choice: "Choice", options: dict[str, Any], **specific: Any) -> None:
         request = with_maturities(
             request, [_number("--maturities", t) for t in maturities.split(",")]
         )
+    if "inputs" in options:
+        request = with_inputs(request, *options["inputs"])[0]
     if count is not None and options["scheduler"]:
         raise InputError("--workers counts local threads, so leave it out with --scheduler.")
     count = None if count is None else whole_number("--workers", count)
@@ -194,9 +249,11 @@ def _write(choice: "Choice", options: dict[str, Any], **specific: Any) -> None:
     except KeyboardInterrupt:
         print("Interrupted. Run the same command to resume.", file=sys.stderr)
         raise
-    source = options["calibration"] or "shipped with ausesg; --calibration chooses another"
+    source = options["calibration"] or "as shipped; --calibration chooses another"
     print(f"Wrote {request.subset or request.paths:,} paths of the {request.model.label} to {out}")
     print(f"Seed {about['seed']}; calibration {about['calibration_id']} ({source})")
     synthetic = ["fitted to SYNTHETIC data"] if about["synthetic"] else []
     for warning in synthetic + request.model.verdict.reasons:
         print(f"Warning: {warning}")
+    for note in request.origin.notes:
+        print(f"Note: {note}")

@@ -103,6 +103,10 @@ class Model(Record):
     def measures(self) -> list[str]:
         return ["real_world"]
 
+    def longest_maturity(self) -> int:
+        """In years, if it has a curve."""
+        return 0
+
     def stated_views(self, settings: Mapping[str, Any]) -> Mapping[str, float]:
         """The long-run means that it is held to, by variable: a rate's level, or an index's
         compound growth. `settings` are those that its calibration records."""

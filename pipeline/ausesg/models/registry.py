@@ -27,11 +27,13 @@ from pydantic import Field
 from ausesg.models.afns.model import AfnsModel
 from ausesg.models.anchored.model import AnchoredModel
 from ausesg.models.base import FailedModel, Model
+from ausesg.models.economy.model import EconomyModel
 from ausesg.models.equity.model import EquityModel
 from ausesg.models.var.model import VarModel
 
 # By folder, which is also the name of the stage and the models' `kind`, in the report's order.
 FAMILIES: dict[str, type[Model]] = {
+    "economy": EconomyModel,
     "var": VarModel,
     "anchored": AnchoredModel,
     "afns": AfnsModel,

@@ -1,16 +1,19 @@
 """From the words that users choose a model by, to the model."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ausesg.calibration.document import Calibration, find_model, resolve
 from ausesg.errors import InputError, require_choice
 from ausesg.files import read_yaml
 from ausesg.models.afns.model import AFNS_MODELS, AFNS_TYPES
-from ausesg.models.base import Model
+from ausesg.models.base import Model, judge
+from ausesg.models.economy.model import EconomyModel
 from ausesg.models.equity.funds import Funds
 from ausesg.models.equity.model import EquityModel, academy_model
-from ausesg.scenarios.request import Origin
+from ausesg.scenarios.request import Origin, Request
 
 Source = Calibration | str | os.PathLike[str] | None
 Choice = tuple[Model, Origin]
@@ -24,6 +27,33 @@ def pick(calibration: Calibration, key: str) -> Choice:
             f"{'; '.join(model.verdict.reasons)}. Choose another model, or recalibrate."
         )
     return model, Origin(key, calibration.id, calibration.provenance.synthetic)
+
+
+def economy(source: Source) -> Choice:
+    calibration = resolve(source, "latest")
+    if "economy" not in calibration.models and calibration.format_version == 1:
+        raise InputError(
+            f"calibration {calibration.id} is from before the economy model. Recalibrate with "
+            "`ausesg init` and `dvc repro` in its workspace, or use the calibration latest."
+        )
+    return pick(calibration, "economy")
+
+
+def with_inputs(
+    request: Request, market: Any, views: Any, conditions: Any
+) -> tuple[Request, list[str]]:
+    """A request for the economy model with these applied, and the warnings that they raise."""
+    from ausesg.models.economy.steering import prepare  # which the other generators do not need
+
+    assert isinstance(request.model, EconomyModel)
+    request.process()  # refuses unknown variables before the slower work
+    found = prepare(
+        request.model, request.plan.measure, request.plan.years, market, views, conditions
+    )
+    verdict = judge(warnings=request.model.verdict.reasons + found.warnings)
+    model = found.model.model_copy(update={"verdict": verdict})
+    origin = request.origin._replace(inputs=found.inputs, notes=found.notes)
+    return replace(request, model=model, origin=origin), found.warnings
 
 
 def var(source: Source, model: str) -> Choice:

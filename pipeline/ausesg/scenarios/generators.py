@@ -5,18 +5,68 @@ They share these arguments:
     frequency: "year", "quarter" or "month".
     seed: The same seed gives the same path k, whatever the number of paths. With None, one is
         drawn and kept as the result's `seed`.
-    calibration: "latest" or "paper", a path, or the result of `load_calibration`. None is "paper".
+    calibration: "latest" or "paper", a path, or the result of `load_calibration`. None is
+        "latest" for the economy model, and "paper" for the others.
     variables: The names to keep. It never changes their values.
     antithetic: Make each even path mirror the shocks of the one before it.
 """
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from ausesg.scenarios import catalogue
 from ausesg.scenarios.catalogue import Source
-from ausesg.scenarios.request import make_request
+from ausesg.scenarios.request import make_request, with_maturities
 from ausesg.scenarios.scenario_set import ScenarioSet, generate
+
+
+def get_economy_simulation(
+    num_years: int = 5,
+    num_paths: int = 10,
+    frequency: str = "month",
+    *,
+    measure: str = "real_world",
+    seed: int | None = None,
+    calibration: Source = None,
+    variables: Iterable[str] | None = None,
+    antithetic: bool = False,
+    maturities: Iterable[float] | None = None,
+    market: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    views: Mapping[str, float] | str | os.PathLike[str] | None = None,
+    conditions: Mapping[str, Mapping[int, float]] | str | os.PathLike[str] | None = None,
+) -> ScenarioSet:
+    """The curve, inflation, wages, houses and asset returns, on the same paths.
+
+    Args:
+        frequency: "year", "quarter" or "month". Rows are values at the end of each period.
+        measure: "real_world", or "risk_neutral", which adds `discount_factor`.
+        maturities: Of the yields, in years: any whole number of quarters, to 50 years.
+        market: Where the paths start: `date`, `curve`, `ultimate_forward`, `breakeven` and
+            `levels`; for pricing also `volatilities`, `income_yields` and `swaptions`.
+        views: Long-run means, by variable: a rate's level or an index's compound growth.
+        conditions: By variable and year, an index's growth or a rate at the year's end, which
+            then holds on average over the paths.
+
+    Each of the last three is a dict, or the path of a YAML file.
+    """
+    request = make_request(
+        *catalogue.economy(calibration),
+        num_years,
+        num_paths,
+        frequency,
+        seed=seed,
+        variables=variables,
+        antithetic=antithetic,
+        measure=measure,
+    )
+    if maturities is not None:
+        request = with_maturities(request, maturities)
+    request, doubts = catalogue.with_inputs(request, market, views, conditions)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return generate(request)
 
 
 def get_afns_simulation(

@@ -8,8 +8,8 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from ausesg.errors import InputError, require_choice
-from ausesg.models.afns.model import MATURITIES, YIELDS
 from ausesg.models.base import STEPS_A_YEAR, Model, Plan, Process
+from ausesg.models.variables import zero_coupon_yield
 
 MOST_YEARS = 200
 
@@ -21,6 +21,8 @@ class Origin(NamedTuple):
     calibration_id: str = ""
     synthetic: bool = False
     own_parameters: dict[str, Any] | None = None
+    inputs: dict[str, Any] | None = None  # the market, views and conditions
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -109,15 +111,17 @@ def make_request(
     )
 
 
-def with_maturities(request: Request, maturities: Sequence[float]) -> Request:
+def with_maturities(request: Request, maturities: Any) -> Request:
     """Of the yields, keep those of these maturities in years. Other variables stay."""
-    by_years = {float(tau): v.name for tau, v in zip(MATURITIES, YIELDS, strict=True)}
-    for tau in maturities:
-        if tau not in by_years:
-            raise InputError(f"maturities: {tau:g} is not one of 0.25, 0.5, ..., 10 years.")
-    offered = replace(request, plan=replace(request.plan, variables=None)).process().variables
-    if YIELDS[0] not in offered:
+    longest = request.model.longest_maturity()
+    if not longest:
         return request
-    others = request.plan.variables or [v.name for v in offered if v not in YIELDS]
-    names = [*(by_years[tau] for tau in maturities), *others]
+    listed = list(maturities) if isinstance(maturities, Iterable) else [maturities]
+    for tau in listed:
+        whole = isinstance(tau, Real) and not isinstance(tau, bool) and float(tau) % 0.25 == 0
+        if not whole or not 0 < tau <= longest:
+            raise InputError(f"maturities: {tau} is not one of 0.25, 0.5, ..., {longest} years.")
+    usual = replace(request, plan=replace(request.plan, variables=None)).process().variables
+    others = request.plan.variables or [v.name for v in usual if not v.name.startswith("maturity_")]
+    names = [*(zero_coupon_yield(float(tau)).name for tau in listed), *others]
     return replace(request, plan=replace(request.plan, variables=names))

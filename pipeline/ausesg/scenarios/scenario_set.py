@@ -24,11 +24,13 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 def future_dates(process: Process, plan: Plan) -> pd.DatetimeIndex:
-    """Whole steps after the start, which is the first or the last day of a month."""
+    """Whole steps after the start: on its day of the month, or month-ends after a month-end."""
     start = np.datetime64(process.start_date)
     month = start.astype("M8[M]")
     months = month + np.arange(1, plan.dates + 1) * (12 // STEPS_A_YEAR[plan.frequency])
-    days = months.astype("M8[D]") if start == month else (months + 1).astype("M8[D]") - 1
+    days = (months + 1).astype("M8[D]") - 1
+    if (start + 1).astype("M8[M]") == month:
+        days = np.minimum(days, months.astype("M8[D]") + (start - month.astype("M8[D]")))
     return pd.DatetimeIndex(days.astype("M8[s]"), name="date")
 
 
@@ -42,6 +44,8 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
     seed: int
     calibration_id: str
     synthetic: bool
+    inputs: dict[str, Any]  # the market, views and conditions, as they can be given again
+    notes: list[str]  # warnings first
     _title: str
     _averaged: bool
     _variables: dict[str, Variable]
@@ -79,6 +83,7 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
             f"  {len(names)} variables: {shown}\n"
             f"  seed {self.seed}, calibration {self.calibration_id}"
             + (" (SYNTHETIC data)" if self.synthetic else "")
+            + "".join(f"\n  {note}" for note in self.notes)
         )
 
     def summary(self, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
@@ -151,8 +156,9 @@ def generate(request: Request) -> ScenarioSet:
         request.seed,
         request.origin.calibration_id,
         request.origin.synthetic,
-        f"{request.model.label}, {request.plan.measure.replace('_', '-')}"
-        + "".join(f"\n  warning: {reason}" for reason in verdict.reasons),
+        request.origin.inputs or {},
+        [*(f"warning: {reason}" for reason in verdict.reasons), *request.origin.notes],
+        f"{request.model.label}, {request.plan.measure.replace('_', '-')}",
         process.averaged,
         variables,
         {

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ausesg import files
 from ausesg.errors import InputError, suggest
 from ausesg.settings import Settings
 from ausesg.stages.runner import run
@@ -15,6 +16,8 @@ def main(settings: Settings) -> None:
         raise InputError(
             f"params.yaml: data.folder: {settings.data.folder} is no folder. Correct it."
         )
+    # A params.yaml of format 1 has no such section, and DVC would stop at a key that is missing.
+    files.write_json(Path("outputs/settings/economy.json"), settings.economy.model_dump())
 
 
 if __name__ == "__main__":

@@ -93,6 +93,9 @@ class AfnsModel(Model):
     def measures(self) -> list[str]:
         return ["real_world", "risk_neutral"]
 
+    def longest_maturity(self) -> int:
+        return int(MATURITIES[-1])
+
     @property
     def prices(self) -> list[Variable]:
         return self.variables[len(YIELDS) :]

@@ -1,0 +1,1 @@
+"""The economy model: rates, prices, wages, houses and asset returns on the same monthly paths."""

@@ -1,0 +1,94 @@
+"""The economy model's forecasts of what the dataset will show."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ausesg.data.alignment import Data
+from ausesg.errors import TooFewData
+from ausesg.models.bounds import bounded, unbounded
+from ausesg.models.economy import curve
+from ausesg.models.economy.building import real_world
+from ausesg.models.economy.estimation import estimate
+from ausesg.models.economy.history import NEEDED, History, observe
+from ausesg.models.economy.kalman import MEAN
+from ausesg.models.economy.real_world import FACTORS, OPENING, RealWorld
+from ausesg.models.variables import Array
+from ausesg.settings import Settings
+from ausesg.validation.origins import Forecast, Origin
+
+BASIS_KEPT = 0.8  # a quarter, of the unusual part of the gap between bills or bonds and the curve
+# A quarter's value, from its start and its three month-ends.
+MONTH_ENDS, LAST = np.array([0, 1, 1, 1]) / 3, np.array([0.0, 0, 0, 1])
+
+
+def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
+    """Each origin has the whole fit to itself. Its paths start where the filter ends, so a series
+    that is known only as a quarter's mean starts from an estimate of its value on the last day."""
+    for origin in origins:
+        with suppress(TooFewData):
+            history = observe(origin.past, settings.economy)
+            model = real_world(estimate(history, settings.economy), settings.economy, history.floor)
+            x = _readouts(model, origin)
+            series = _series(origin.past, history, model, x)
+            if set(origin.series) <= set(series):
+                yield Forecast(
+                    origin, "economy", "series", np.array([series[n] for n in origin.series])
+                )
+            if origin.yields and history.curve:
+                yield Forecast(origin, "economy", "yields", _yields(origin, history, model, x))
+
+
+def _readouts(model: RealWorld, origin: Origin) -> dict[str, Array]:
+    """(1 + month, path), in antithetic pairs."""
+    settings, quarter = origin.settings, origin.quarter
+    rng = np.random.Generator(np.random.SFC64([settings.seed, quarter.year, quarter.month]))
+    z = rng.standard_normal(
+        (model.normals, OPENING + 3 * max(settings.horizons), settings.paths // 2)
+    )
+    chunks = list(model.run(np.concatenate([z, -z], axis=2)))
+    return {
+        n: np.vstack([chunks[0][n][:1], *(own[n][1:] for own in chunks)]) for n in model.readouts
+    }
+
+
+def _series(
+    past: Data, history: History, model: RealWorld, x: dict[str, Array]
+) -> dict[str, Array]:
+    """(path, quarter) by the dataset's names, averaged as it averages them."""
+    cast = past.dataset.cast()
+
+    def by_quarter(role: str, months: Array) -> Array:
+        name, weights = cast[role], MEAN
+        if name in past.dataset.series and past.dataset.series[name].average == "last":
+            weights = LAST
+        elif (
+            past.frequencies[name] == "monthly"
+            and role in history.ends
+            and history.ends[role].iloc[-1:].count()
+        ):
+            weights = MONTH_ENDS
+        return np.tensordot(weights, [months[i:][: len(months) - 1 : 3] for i in range(4)], 1).T
+
+    rates = {}
+    for name in ("short", "long"):
+        rates[name] = by_quarter(NEEDED[0], bounded(x[name], model.floor, model.softness))
+        if len(basis := history.basis.get(name, ())):
+            latest = basis.get(past.quarterly.index[-1], basis.mean())
+            kept = BASIS_KEPT ** np.arange(1, rates[name].shape[1] + 1)
+            rates[name] += basis.mean() + (latest - basis.mean()) * kept
+    series = dict(zip(NEEDED, (rates["short"], rates["long"] - rates["short"]), strict=False))
+    series |= {role: by_quarter(role, np.exp(x[role])) for role in NEEDED[2:]}
+    return {cast[role]: values for role, values in series.items()}
+
+
+def _yields(origin: Origin, history: History, model: RealWorld, x: dict[str, Array]) -> Array:
+    """The mean of each quarter's last month, as that of its two ends."""
+    tau = np.array([origin.past.dataset.maturities()[name] for name in origin.yields])
+    shadow = np.tensordot(curve.shape(tau), np.array([x[name] for name in FACTORS]), 1)
+    start = unbounded(np.array([history.curve[t] for t in tau]), model.floor, model.softness)
+    fading = model.fading ** np.arange(shadow.shape[1])[:, None]
+    shadow += (start[:, None] - shadow[:, 0])[:, None] * fading
+    ends = (bounded(shadow[:, month::3], model.floor, model.softness) for month in (2, 3))
+    return np.swapaxes(sum(ends) / 2, 1, 2)

@@ -1,0 +1,272 @@
+"""Real-world paths: a linear state on fat-tailed shocks, and the variables that are read off it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
+from math import erfc
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ausesg.models.base import Plan, Process, streams
+from ausesg.models.bounds import bounded, unbounded
+from ausesg.models.economy import curve
+from ausesg.models.economy.outputs import (
+    BOND,
+    CHUNK,
+    INDEXED_BOND,
+    choose,
+    maturity,
+    monthly_process,
+)
+from ausesg.models.matrices import Matrix, Vector, require_shapes
+from ausesg.models.variables import Array, accumulate
+from ausesg.schema import Record
+
+if TYPE_CHECKING:
+    from ausesg.models.economy.model import EconomyModel
+
+OPENING = 2  # steps of normals that draw a path's own means, hidden states and volatilities
+FACTORS = ("short", "bend", "long", "ultimate")
+MOVED = {"long": "real_long", "breakeven": "premium"}  # the state that a readout is set by
+
+
+class Clustering(Record):
+    """Log volatilities: v = persistence v + loading z, from a draw with sd `spread`."""
+
+    persistence: Vector
+    spread: Vector
+    loading: Matrix  # (volatility, normal)
+    group: list[int]  # each shock's volatility
+    recent: Vector  # each shock's log volatility today, over its usual one
+    fading: float  # of that, a month
+
+
+class Jumps(Record):
+    """The last normal brings a surge above one threshold, and a slump below the other."""
+
+    thresholds: Vector
+    sizes: Matrix  # (surge and slump, shock)
+    mean: Vector  # taken off every month
+
+
+class RealWorld(Record):
+    """s = transition s + impact e, where e = volatility * (cholesky z) + jumps."""
+
+    states: list[str]
+    shocks: list[str]
+    state: Vector
+    uncertainty: Matrix  # a path starts from state + uncertainty z
+    transition: Matrix
+    impact: Matrix
+    cholesky: Matrix
+    clustering: Clustering
+    jumps: Jumps
+    readouts: dict[str, Vector]
+    floor: float
+    softness: float
+    fading: float  # a month, of the starting curve's distance from the model's shape
+
+    @model_validator(mode="after")
+    def _is_valid(self) -> Self:
+        n, k, groups = len(self.states), len(self.shocks), len(self.clustering.spread)
+        require_shapes(self, state=(n,), uncertainty=(n, n), transition=(n, n), impact=(n, k))
+        require_shapes(self, cholesky=(k, k))
+        require_shapes(self.clustering, persistence=(groups,), recent=(k,))
+        require_shapes(self.clustering, loading=(groups, k + groups + 1))
+        require_shapes(self.jumps, thresholds=(2,), sizes=(2, k), mean=(k,))
+        if np.triu(self.cholesky, 1).any() or (self.cholesky.diagonal() <= 0).any():
+            raise ValueError("cholesky is not the lower factor of a positive definite covariance")
+        return self
+
+    @property
+    def normals(self) -> int:
+        return self.clustering.loading.shape[1]
+
+    def pinned(self, values: Mapping[str, float]) -> Self:
+        """With these readouts starting at these values on every path."""
+        state, uncertainty = self.state.copy(), self.uncertainty.copy()
+        for name, value in values.items():
+            row, moved = self.readouts[name], self.states.index(MOVED.get(name, name))
+            state[moved] += value - row @ state
+            uncertainty[moved] -= row @ uncertainty
+        return self.model_copy(update={"state": state, "uncertainty": uncertainty})
+
+    def start(self, readout: str) -> float:
+        return float(self.readouts[readout] @ self.state)
+
+    def steered(self, z: Array, first: int) -> Array:
+        """The normals (stream, step, path) from step `first` on, with what conditions add."""
+        return z
+
+    def offset(self, readouts: Array, first: int) -> None:
+        """Add to readouts (readout, month, path), from month `first` on, what views do."""
+
+    def run(self, z: Array) -> Iterator[dict[str, Array]]:
+        """From normals (stream, step, path), each chunk's readouts (1 + month, path)."""
+        (n, k), paths, cluster = self.impact.shape, z.shape[2], self.clustering
+        opening = self.steered(z[:, :OPENING], 0).swapaxes(0, 1).reshape(-1, paths)
+        v = cluster.spread[:, None] * opening[n : n + len(cluster.spread)]
+        weights = np.hstack([self.transition, self.impact])
+        readouts = np.array(list(self.readouts.values()))
+        # Each month has the rows (s, e), so that a step is one product.
+        rows = np.empty((CHUNK + 1, n + k, paths))
+        rows[0, :n] = self.state[:, None] + self.uncertainty @ opening[:n]
+        for first in range(0, z.shape[1] - OPENING, CHUNK):
+            normals = self.steered(z[:, OPENING + first :][:, :CHUNK], OPENING + first).swapaxes(
+                0, 1
+            )
+            months = len(normals)
+            v = self._shocks(normals, v, first, rows[:months, n:])
+            for t in range(months):
+                np.matmul(weights, rows[t], out=rows[t + 1, :n])
+            seen = np.empty((len(readouts), months + 1, paths))
+            np.matmul(readouts, rows[: months + 1, :n], out=seen.swapaxes(0, 1))
+            self.offset(seen, first)
+            yield dict(zip(self.readouts, seen, strict=True))
+            rows[0, :n] = rows[months, :n]
+
+    def _shocks(self, z: Array, v: Array, first: int, e: Array) -> Array:
+        """Fill e (month, shock, path), and return the log volatilities after the last month."""
+        cluster, jumps, k = self.clustering, self.jumps, len(self.shocks)
+        recent = np.exp(
+            np.outer(cluster.fading ** np.arange(first, first + len(z)), cluster.recent)
+        )
+        np.matmul(recent[:, :, None] * self.cholesky, z[:, :k], out=e)
+        logs = cluster.loading @ z
+        for now in logs:
+            now += cluster.persistence[:, None] * v
+            v = now
+        # A shock's covariance with its own log volatility would otherwise give it a mean.
+        bias = recent * (self.cholesky * cluster.loading[cluster.group, :k]).sum(axis=1)
+        volatility = np.exp(logs - cluster.spread[:, None] ** 2)  # whose square has mean 1
+        for i, group in enumerate(cluster.group):
+            if bias[0, i]:
+                e[:, i] -= bias[:, i, None]
+            e[:, i] *= volatility[:, group]
+            if jumps.mean[i]:
+                e[:, i] -= jumps.mean[i]
+        surges, slumps = z[:, -1] > jumps.thresholds[0], z[:, -1] < jumps.thresholds[1]
+        for struck, sizes in zip((surges, slumps), jumps.sizes, strict=True):
+            month, path = np.nonzero(struck)
+            e[month, :, path] += sizes
+        return v
+
+
+class Steered(RealWorld):
+    """With a user's views and conditions. It is never stored."""
+
+    offsets: Matrix  # (readout, 1 + month), to the horizon
+    shifts: Matrix  # (stream, step), to the last condition
+
+    def steered(self, z: Array, first: int) -> Array:
+        shifts = self.shifts[:, first : first + z.shape[1]]
+        if not shifts.size:
+            return z
+        return z + np.pad(shifts, ((0, 0), (0, z.shape[1] - shifts.shape[1])))[..., None]
+
+    def offset(self, readouts: Array, first: int) -> None:
+        if self.offsets.size:
+            readouts += self.offsets[:, first : first + readouts.shape[1], None]
+
+
+def yield_shape(model: "EconomyModel", tau: float) -> tuple[Array, float]:
+    """A shadow yield's weights on FACTORS, and what they miss of the starting curve."""
+    own, at = model.real_world, np.array([tau])
+    weights, start = curve.shape(at)[0], list(map(own.start, FACTORS))
+    return weights, unbounded(model.starting_yields(at), own.floor, own.softness)[
+        0
+    ] - weights @ start
+
+
+def variables(
+    model: "EconomyModel", shape: Callable[[float], tuple[Array, float]], z: Array
+) -> Iterator[Callable[[str], Array]]:
+    wealth: dict[str, Array] = {}  # each total return's log, at the end of the last chunk
+    for chunk, readouts in enumerate(model.real_world.run(z)):
+        yield _Chunk(model.real_world, shape, readouts, chunk * CHUNK, wealth).get
+
+
+class _Chunk:
+    """Each variable (1 + month, path), computed once and only if it is asked for."""
+
+    def __init__(
+        self,
+        model: RealWorld,
+        shape: Callable[[float], tuple[Array, float]],
+        readouts: Mapping[str, Array],
+        first: int,
+        wealth: dict[str, Array],
+    ) -> None:
+        self.model, self.shape, self.x, self.wealth = model, shape, readouts, wealth
+        self.factors = np.array([readouts[name] for name in FACTORS])
+        self.fading = model.fading ** np.arange(first, first + self.factors.shape[1])[:, None]
+        self.known: dict[str | float, Array] = {}
+
+    def zero(self, tau: float) -> Array:
+        if tau not in self.known:
+            weights, missed = self.shape(tau)
+            shadow = np.tensordot(weights, self.factors, 1) + missed * self.fading
+            self.known[tau] = bounded(shadow, self.model.floor, self.model.softness)
+        return self.known[tau]
+
+    def get(self, name: str) -> Array:
+        if name not in self.known:
+            self.known[name] = self.zero(tau) if (tau := maturity(name)) else self._compute(name)
+        return self.known[name]
+
+    def _compute(self, name: str) -> Array:
+        x, month = self.x, 1 / 12
+        match name:
+            case "real_yield":
+                return self.zero(curve.LONG) - x["breakeven"]
+            case "mortgage_rate":
+                return self.zero(curve.SHORT) + bounded(x["margin"], 0, self.model.softness)
+            case "unemployment_rate":
+                return np.exp(x["unemployment"])
+            case "cash":
+                growth = month * self.zero(curve.SHORT)[:-1]
+            case "bonds":  # bought at its maturity, and sold a month shorter
+                growth = BOND * self.zero(BOND)[:-1] - (BOND - month) * self.zero(BOND - month)[1:]
+            case "indexed_bonds":
+                real = self.get("real_yield")
+                growth = INDEXED_BOND * real[:-1] - (INDEXED_BOND - month) * real[1:]
+                growth += np.diff(x["CPI"], axis=0)
+            case "shares":
+                growth = np.diff(x["ASX200"], axis=0) + np.log1p(
+                    month * self.get("dividend_yield")[1:]
+                )
+            case "property":
+                growth = np.diff(x["home_index"], axis=0) + np.log1p(
+                    month * self.get("rental_yield")[1:]
+                )
+            case _:
+                return np.exp(x[name])
+        logs = np.empty((len(growth) + 1, growth.shape[1]))
+        logs[0], logs[1:] = self.wealth.get(name, 0.0), growth
+        self.wealth[name] = accumulate(logs, 0.0)[-1].copy()
+        return np.exp(logs, out=logs)
+
+
+def process(model: "EconomyModel", plan: Plan) -> Process:
+    chunks = partial(variables, model, cache(partial(yield_shape, model)))
+    names = streams("economy", model.real_world.normals)
+    return monthly_process(
+        model, plan, choose(model, plan, model.variables), names, OPENING, chunks
+    )
+
+
+def moments(model: RealWorld, months: int) -> tuple[Array, Array]:
+    """The readouts' means (1 + month, readout) and covariances, without views and conditions."""
+    cluster, jumps, F = model.clustering, model.jumps, model.transition
+    readouts, usual = np.array(list(model.readouts.values())), model.cholesky @ model.cholesky.T
+    chances = [erfc(abs(limit) / 2**0.5) / 2 for limit in jumps.thresholds]
+    jumpy = (jumps.sizes.T * chances) @ jumps.sizes - np.outer(jumps.mean, jumps.mean)
+    s, P, means, covariances = model.state, model.uncertainty @ model.uncertainty.T, [], []
+    for t in range(months + 1):
+        means.append(readouts @ s)
+        covariances.append(readouts @ P @ readouts.T)
+        recent = np.exp(cluster.recent * cluster.fading**t)
+        shocks = usual * np.outer(recent, recent) + jumpy
+        s, P = F @ s, F @ P @ F.T + model.impact @ shocks @ model.impact.T
+    return np.array(means), np.array(covariances)

@@ -1,0 +1,114 @@
+"""Hold the mean paths to the user's long-run views, and let the other series follow."""
+
+from collections.abc import Callable, Mapping
+from math import log1p
+
+import numpy as np
+
+from ausesg.errors import InputError, listing, require_choice
+from ausesg.models.bounds import bounded
+from ausesg.models.economy import curve
+from ausesg.models.economy.model import EconomyModel
+from ausesg.models.economy.outputs import INDICES, RATES, maturity
+from ausesg.models.economy.real_world import FACTORS, moments, yield_shape
+from ausesg.models.variables import Array
+
+YEARS = 10  # the views hold from this year on
+SHORT, SPREAD = "zcp3m_yield", "zcp10y_spread"  # as the anchored model names them
+GROWING = (*INDICES, "world_shares")  # a view moves these readouts' growth, and the others' level
+INCOME = {"shares": ("ASX200", "dividend_yield"), "property": ("home_index", "rental_yield")}
+LEVEL, SLOPE = ("short", "long", "ultimate"), ("long", "ultimate")
+# What a view moves, one for one, if it is not only its own readout.
+MOVES = {
+    "CPI": ("CPI", "wages", "home_index", "ASX200", "world_shares", "breakeven", *LEVEL),
+    "mortgage_rate": ("margin",),
+    "unemployment_rate": ("unemployment",),
+    SPREAD: SLOPE,
+} | {name: parts[:1] for name, parts in INCOME.items()}
+NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
+
+
+def offsets(model: EconomyModel, views: Mapping[str, float], years: int) -> Array:
+    """What to add to the readouts (readout, 1 + month).
+
+    Each viewed mean goes smoothly from the model's own to the view. One lever a view is solved for
+    by Newton's method, in every month at once.
+    """
+    names, readouts = list(views), list(model.real_world.readouts)
+    offered = [v.name for v in model.variables if v.name in (*RATES, *GROWING, *INCOME)]
+    for name in (name for name in names if not maturity(name)):
+        require_choice("views", name, [*offered, "maturity_<n>qtrs", SHORT, SPREAD])
+    levers = np.array([np.isin(readouts, moved) for moved in _levers(names)], float)
+    mean = _means(model, 12 * years)
+
+    def means(pulls: Array) -> Array:
+        return np.column_stack([mean(name, pulls @ levers) for name in names])
+
+    pulls = np.zeros((12 * years, len(names)))
+    stated = [log1p(v) if name in (*GROWING, *INCOME) else v for name, v in views.items()]
+    progress = np.minimum(np.arange(1, 12 * years + 1) / (12 * YEARS - 11), 1)[:, None]
+    own = means(pulls)
+    target = own + progress**2 * (3 - 2 * progress) * (stated - own)
+    for _ in range(60):
+        gap = target - means(pulls)
+        if abs(gap).max() < 1e-9:
+            moves = np.vstack([np.zeros(len(readouts)), pulls @ levers])
+            return np.where(np.isin(readouts, GROWING), moves.cumsum(axis=0) / 12, moves).T
+        slopes = [(means(pulls + step) + gap - target) / 1e-6 for step in 1e-6 * np.eye(len(names))]
+        step = (np.linalg.pinv(np.stack(slopes, axis=2), 1e-7) @ gap[..., None])[..., 0]
+        pulls += step.clip(-0.3, 0.3)
+    missed = [name for name, own in zip(names, gap.T, strict=True) if abs(own).max() > 1e-6]
+    raise InputError(
+        f"views: {listing(missed or names)} cannot be met: a view lies beyond its series' bound, "
+        "or contradicts another. Change it, or leave it out."
+    )
+
+
+def _levers(names: list[str]) -> list[tuple[str, ...]]:
+    """A first view on a yield moves the whole curve, and a second its slope."""
+    yields = sorted((n for n in names if n == SHORT or maturity(n)), key=lambda n: maturity(n) or 0)
+    own: dict[str, tuple[str, ...]] = {name: SLOPE if i else LEVEL for i, name in enumerate(yields)}
+    own["real_yield"] = ("breakeven",) if yields else LEVEL
+    return [(MOVES | own).get(name, (name,)) for name in names]
+
+
+def _means(model: EconomyModel, months: int) -> Callable[[str, Array], Array]:
+    """A variable's mean level or log growth by month, given moves (month, readout).
+
+    The readouts are taken as normal, which matters only near a floor.
+    """
+    world = model.real_world
+    units = dict(zip(world.readouts, np.eye(len(world.readouts)), strict=True))
+    centre, covariance = moments(world, months)
+    growth, fading = 12 * np.diff(centre, axis=0), world.fading ** np.arange(1, months + 1)
+
+    def expected(
+        link: Callable[[Array], Array], weights: Array, moves: Array, missed: float = 0
+    ) -> Array:
+        sd = np.sqrt((covariance[1:] @ weights @ weights).clip(0))
+        middle = (centre[1:] + moves) @ weights + missed * fading
+        return link(middle[:, None] + np.outer(sd, NODES)) @ WEIGHTS / WEIGHTS.sum()
+
+    def zero(tau: float, moves: Array) -> Array:
+        shape, missed = yield_shape(model, tau)
+        weights = shape @ [units[name] for name in FACTORS]
+        return expected(lambda x: bounded(x, world.floor, world.softness), weights, moves, missed)
+
+    def mean(name: str, moves: Array) -> Array:
+        if name in GROWING:
+            return (growth + moves) @ units[name]
+        if name in INCOME:
+            price, income = INCOME[name]
+            return mean(price, moves) + 12 * np.log1p(mean(income, moves) / 12)
+        if name == SPREAD:
+            return zero(curve.LONG, moves) - zero(curve.SHORT, moves)
+        if name == "real_yield":
+            return zero(curve.LONG, moves) - (centre[1:] + moves) @ units["breakeven"]
+        if name == "mortgage_rate":
+            margin = expected(lambda x: bounded(x, 0, world.softness), units["margin"], moves)
+            return zero(curve.SHORT, moves) + margin
+        if name in RATES:
+            return expected(np.exp, units[name.removesuffix("_rate")], moves)
+        return zero(maturity(name) or curve.SHORT, moves)
+
+    return mean

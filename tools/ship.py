@@ -1,0 +1,52 @@
+"""Refit both shipped calibrations: python tools/ship.py PAPER_FILES OPEN_FILES"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from ausesg import files, workspace
+from ausesg.calibration.document import SHIPPED, assemble, load_calibration, write_calibration
+from ausesg.calibration.vectors import make_vectors
+
+
+def fit(dataset, data):
+    with tempfile.TemporaryDirectory() as folder:
+        workspace.init(Path(folder), dataset, Path(data))
+        subprocess.run(
+            [sys.executable, "-m", "dvc", "repro", "calibration"], cwd=folder, check=True
+        )
+        return load_calibration(Path(folder, "outputs/calibration.json"))
+
+
+def steady(key, fresh, shipped):
+    """A refit ends a rounding error away, which would change every seed's paths. So a model that
+    `paper` has shipped keeps its numbers, and takes only its warnings and marks from the refit."""
+    parameters = {}
+    for name, new in fresh.parameters.items():
+        old = shipped.parameters[name]
+        if abs(new.value - old.value) > 0.5 * (old.standard_error or 0.01):
+            sys.exit(
+                f"{key}: {name} moved from {old.value:g} to {new.value:g}. If that corrects a wrong "
+                f"result, name {key} as a further argument to replace the model."
+            )
+        parameters[name] = old.model_copy(update={"error_understated": new.error_understated})
+    return shipped.model_copy(update={"verdict": fresh.verdict, "parameters": parameters})
+
+
+def ship(name, calibration):
+    write_calibration(calibration, SHIPPED[name])
+    files.write_json(SHIPPED[name].with_name("test_vectors.json"), make_vectors(calibration))
+
+
+if __name__ == "__main__":
+    paper_files, open_files, *replaced = sys.argv[1:]
+    paper, shipped = fit("paper", paper_files), load_calibration("paper").models
+    kept = {
+        key: steady(key, model, shipped[key])
+        for key, model in paper.models.items()
+        if key in shipped and key not in replaced
+    }
+    latest = fit("open", open_files)
+    ship("paper", assemble(paper.provenance, paper.models | kept))
+    ship("latest", latest)
