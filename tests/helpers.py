@@ -93,6 +93,8 @@ def command(*arguments):
 def shell(script, cwd, bin=None, check=True):
     path = os.pathsep.join(map(str, filter(None, [bin, Path(sys.executable).parent])))
     env = os.environ | {"PATH": f"{path}{os.pathsep}{os.environ['PATH']}", "DVC_NO_ANALYTICS": "1"}
+    if bin:
+        env.pop("PYTHONPATH", None)  # it would hide that environment's own ausesg
     for role in ("AUTHOR", "COMMITTER"):
         env |= {f"GIT_{role}_NAME": "tests", f"GIT_{role}_EMAIL": "tests@example.invalid"}
     done = subprocess.run(["bash", "-ec", script], cwd=cwd, env=env, capture_output=True, text=True)

@@ -15,7 +15,7 @@ import openpyxl
 import pytest
 
 import consumer
-from helpers import LIGHT, ROOT, blocks, edit_yaml, make_workspace, run_stages, shell, table
+from helpers import LIGHT, ROOT, blocks, edit_yaml, make_workspace, run_stages, shell, stages, table
 
 pytestmark = pytest.mark.xdist_group("pipeline")
 HOSTILE = '=1+1 <script>alert("run")</script> $x_{$'
@@ -91,18 +91,28 @@ def ran(output):
     return re.findall(r"Running stage '(\w+)", output)
 
 
-def test_an_install_from_git_runs(repository, tmp_path):
-    bin = install(tmp_path / "env", f"git+{repository.as_uri()}")
-    assert ran(shell("ausesg init . && dvc repro var", tmp_path / "env", bin)) == [
-        "sample",
-        "ingest",
-        "panel",
-        "var",
-    ]
+def test_a_colleague_pulls_a_finished_run_and_an_upgrade_reruns_it(work, repository, tmp_path):
+    """The colleague installs from git, elsewhere, and has git convert line endings."""
+    first = shutil.copytree(work[0], tmp_path / "first")
+    push, pull, _, renew = blocks("docs/sharing.md", "sh")
+    shell(f"REMOTE='{tmp_path}/remote'\n{push}", first)
+    assert not re.search("site-packages|/python", shell("git grep -h ''", first))
 
+    bin, clone = install(tmp_path / "env", f"git+{repository.as_uri()}"), tmp_path / "esg"
+    pull = pull.replace("git clone", "git clone --config core.autocrlf=true")
+    assert "up to date" in shell(f"REPOSITORY=first\n{pull}", tmp_path, bin)
+    assert b"\r\n" in (clone / "dvc.lock").read_bytes()
+    assert (clone / "reports/index.html").read_bytes() == (
+        first / "reports/index.html"
+    ).read_bytes()
+    assert "up to date" in shell(f"{renew}dvc repro", clone, bin)
+    assert shell("git status --short", clone) == ""
 
-def test_a_second_run_does_nothing(work):
-    assert "up to date" in work[1]("dvc repro")
+    module = next(tmp_path.glob("env/lib/*/site-packages/ausesg/statistics/causality.py"))
+    module.write_text(f"{module.read_text()}# upgraded\n")
+    assert "run `ausesg init .`" in shell("python -m ausesg.stages.panel", clone, bin, check=False)
+    assert sorted(ran(shell(f"{renew}dvc repro --dry", clone, bin))) == sorted(stages())
+    shell("python -m ausesg.stages.parameters", clone, bin)
 
 
 def test_another_cold_run_gives_the_same_calibration(work, tmp_path):
@@ -205,15 +215,12 @@ def test_a_failed_recalibration_is_plain_marked_and_undone(work):
     assert next(folder.glob("history/*.json")).read_bytes() == before["outputs/calibration.json"]
 
 
-def test_more_paths_refit_nothing_and_a_module_reruns_its_stages(work):
+def test_more_paths_refit_nothing(work):
     folder, run = work
-    module = next(folder.parent.glob("env/lib/*/site-packages/ausesg/statistics/causality.py"))
-    kept = {path: path.read_bytes() for path in (module, folder / "params.yaml")}
-    module.write_bytes(kept[module] + b"# edited\n")
+    before = (folder / "params.yaml").read_bytes()
     edit_yaml(folder / "params.yaml", {"simulation.paths": 1500})
-    assert ran(run("dvc repro --dry")) == ["parameters", "causality", "simulate", "report"]
-    for path, content in kept.items():
-        path.write_bytes(content)
+    assert ran(run("dvc repro --dry")) == ["parameters", "simulate", "report"]
+    (folder / "params.yaml").write_bytes(before)
 
 
 def test_the_manuals_comparison_of_two_runs(work):

@@ -1,6 +1,8 @@
 """The commands that set a workspace up and look after its data."""
 
+import platform
 import shlex
+import shutil
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -18,7 +20,7 @@ def init(
 ) -> None:
     """Make a workspace that is ready for `dvc repro`.
 
-    Run it again after an upgrade: it renews dvc.yaml and leaves your own files alone.
+    Run it again after an upgrade: it ties the workspace to the new code, and keeps your settings.
 
     \b
     Example:
@@ -26,11 +28,27 @@ def init(
     """
     from ausesg import workspace
 
-    if workspace.init(folder, dataset, data_dir):
-        fetch = "  ausesg fetch\n" * (dataset == "open" and not data_dir)
-        print(f"Made {folder}. Next:\n  cd {shlex.quote(str(folder))}\n{fetch}  dvc repro")
+    new = not (folder / "params.yaml").exists()
+    changes = workspace.init(folder, dataset, data_dir)
+    if new:
+        fetch = ["ausesg fetch"] * (dataset == "open" and not data_dir)
+        steps = [*_activation(), f"cd {_quoted(folder)}", *fetch, "dvc repro"]
+        print(f"Made {folder}. Next:", *steps, sep="\n  ")
     else:
-        print(f"Renewed {folder / 'dvc.yaml'}.")
+        print(*changes or ["The workspace already uses the installed ausesg."], sep="\n")
+
+
+def _quoted(path: Path) -> str:
+    """cmd.exe knows no single quotes."""
+    return f'"{path}"' if platform.system() == "Windows" else shlex.quote(str(path))
+
+
+def _activation() -> list[str]:
+    """The stages run whichever `python` is first on the PATH, so it must be this one."""
+    scripts, found = Path(sys.executable).parent, shutil.which("python")
+    if (found and scripts.samefile(Path(found).parent)) or not (scripts / "activate").exists():
+        return []
+    return ["source " * (platform.system() != "Windows") + _quoted(scripts / "activate")]
 
 
 def fetch(

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from ausesg import files
 from ausesg.errors import InputError, listing, plain_errors
+from ausesg.fingerprint import require_recorded_code
 from ausesg.settings import Settings, read_settings
 
 _MARK = "OUT-OF-DATE-"
@@ -26,6 +27,7 @@ def run(stage: Callable[[Settings], None], changes_results: bool = True) -> None
         signal.signal(signal.SIGINT, signal.default_int_handler)
         gc.freeze()  # the collector need not walk the imports, now or in a fork
         try:
+            require_recorded_code()
             if changes_results:
                 mark_report_out_of_date()
             stage(read_settings())
