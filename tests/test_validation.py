@@ -68,7 +68,7 @@ def test_every_band_is_measured_as_defined(sound):
         return norm.ppf(q, mean, sd), sd * (q * (1 - q) / n) ** 0.5 / norm.pdf(norm.ppf(q))
 
     def deviation(sd):
-        return sd, sd / (2 * n) ** 0.5
+        return sd, sd / n**0.5  # the paths come in antithetic pairs
 
     def share(p):
         return p, (p * (1 - p) / n) ** 0.5
@@ -86,7 +86,7 @@ def test_every_band_is_measured_as_defined(sound):
             norm.sf(np.log(1.16), 3 * prices, 0.02 * 3**0.5)
         ),
         ("decade's real rate, median", SHORT): median(0.04 - prices, 0.009),
-        ("decade's correlation with inflation", SHORT): (0, n**-0.5),
+        ("decade's correlation with inflation", SHORT): (0, (n / 2) ** -0.5),
         ("95th percentile", SHORT): quantile(0.95, 0.04, 0.01),
         ("share below the short rate", LONG): share(norm.cdf(0, 0.01, 0.01 * 0.6**0.5)),
         ("decade's real growth, median", "wages"): median(np.log(1.035) - prices, 0.0071),

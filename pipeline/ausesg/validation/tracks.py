@@ -42,7 +42,7 @@ class Track:
 
 def follow(model: Model, lineup: list[Series], paths: int, seed: int) -> list[Track]:
     names, quarters = variables(lineup), 4 * np.array(YEARS)
-    request = Request(model, Plan(YEARS[-1], "quarter", names), paths, seed)
+    request = Request(model, Plan(YEARS[-1], "quarter", names), paths, seed, antithetic=True)
     start = request.process().start
 
     def reduce(block: Array) -> Array:

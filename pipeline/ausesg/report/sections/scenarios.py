@@ -6,29 +6,31 @@ import numpy as np
 import pandas as pd
 
 from ausesg import store
-from ausesg.models.base import Plan
+from ausesg.models.base import Model, Plan
 from ausesg.models.var.model import VarModel
+from ausesg.models.variables import zero_coupon_yield
 from ausesg.report.context import Context
 from ausesg.report.items import Figure, Item, Table, count
 from ausesg.report.style import BLACK, panels, per_cent, time_axes, when
 from ausesg.scenarios.digest import Digests
 from ausesg.scenarios.fan import draw_fan
+from ausesg.validation.lineup import is_monthly, line_up
+
+SHOWN_YEARS = 15  # of history
 
 
 def items(context: Context) -> Iterator[Item]:
-    prices = context.data.prices
-    curve = context.data.curve.rename(columns=lambda tau: f"maturity_{4 * tau:g}qtrs")
-    monthly = curve.join(prices[["house_index", "stock_price"]])
     digests = store.load(Digests).models
     summaries = {key: own.summary for key, own in digests.items()}
     for key, summary in summaries.items():
         model = context.calibration.models[key]
-        units = {v.name: v.unit for v in model.process(Plan(1, "year")).variables}
-        quarterly = set(units) == set(context.panel.levels)
-        history = context.panel.window.iloc[-60:] if quarterly else monthly.iloc[-180:]
+        process = model.process(Plan(1, "year", list(summary.index.unique(0))))
+        units = {v.name: v.unit for v in process.variables}
+        # Wealth starts from 1, and so does not continue its history.
+        history = {n: past for n, past in _history(context, model) if process.start.get(n) != 1}
         name, title = f"fan_{key.replace('.', '_')}", f"Scenarios: {model.label}"
         titles = {variable: context.label(variable) for variable in summary.index.unique(0)}
-        wealth = " (wealth from 1)" if key.startswith("equity.") else ""
+        wealth = " (wealth from 1)" if set(map(process.start.get, units)) == {1} else ""
         yield _fan(context, name, title + wealth, summary, history, titles, units)
         if isinstance(model, VarModel):
             data = context.panel.transformed(context.settings.var.differenced)
@@ -42,7 +44,7 @@ def items(context: Context) -> Iterator[Item]:
                 f"{name}_transformed",
                 f"{title}, transformed scale",
                 transformed,
-                data.iloc[-60:],
+                dict(data.iloc[-4 * SHOWN_YEARS :].items()),
                 titles,
                 rates,
             )
@@ -63,12 +65,23 @@ def items(context: Context) -> Iterator[Item]:
     )
 
 
+def _history(context: Context, model: Model) -> Iterator[tuple[str, pd.Series]]:
+    for tau, yields in context.data.curve.items():
+        yield zero_coupon_yield(tau).name, yields.iloc[-12 * SHOWN_YEARS :]
+    monthly = is_monthly(model)
+    for series in line_up(model, context.data):
+        if monthly and series.month_ends is not None:
+            yield series.name, series.month_ends.iloc[-12 * SHOWN_YEARS :]
+        elif series.quarterly is not None:
+            yield series.name, series.quarterly.iloc[-4 * SHOWN_YEARS :]
+
+
 def _fan(
     context: Context,
     name: str,
     title: str,
     summary: pd.DataFrame,
-    history: pd.DataFrame,
+    history: Mapping[str, pd.Series],
     titles: dict[str, str],
     units: Mapping[str, str],
 ) -> Figure:
