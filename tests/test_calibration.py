@@ -130,7 +130,8 @@ def test_diff_sees_another_series_of_the_same_file():
 def test_diff_shows_what_was_changed(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(comparison, "PATHS", 1000)
     var, name = MODELS["var"], "GDP ~ intercept"
-    moved = Estimate(value=var.parameters[name].value + 3 * var.parameters[name].standard_error)
+    value = var.parameters[name].value + 3 * var.parameters[name].standard_error
+    moved = Estimate(value=value, error_understated=True)
     followers = [f.model_copy(update={"margin": f.margin + 0.01}) for f in var.followers]
     update = {
         "parameters": var.parameters | {name: moved},
@@ -147,7 +148,7 @@ def test_diff_shows_what_was_changed(tmp_path, capsys, monkeypatch):
     assert command("diff", SHIPPED, tmp_path / "new.json") == 0
     out = capsys.readouterr().out
     assert all(
-        text in out for text in ("Data: no change", "warn; odd", "+3.00", "1 moved by over 2")
+        text in out for text in ("Data: no change", "warn; odd", "+3.00*", "1 moved by over 2")
     )
     assert command("diff", SHIPPED, shutil.copy(SHIPPED, tmp_path)) == 0
     assert "the same calibration" in capsys.readouterr().out

@@ -1,5 +1,6 @@
 """A sound model passes, and each damaged one fails for the right reason."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,14 +8,19 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
+from ausesg.calibration.document import resolve
 from ausesg.models.base import Plan
 from ausesg.models.equity.checks import checks as equity_checks
+from ausesg.report.context import Context
+from ausesg.report.purposes import purposes
 from ausesg.scenarios.engine import simulate
 from ausesg.scenarios.request import Request
 from ausesg.thresholds import Validation
 from ausesg.validation.bands import BANDS
 from ausesg.validation.check import Check, Purpose, tabulate_checks
 from ausesg.validation.lineup import line_up, offers
+from ausesg.validation.results import Validated
+from ausesg.validation.scores import Backtests
 from ausesg.validation.suite import plausibility
 from helpers import MODELS, SETTINGS
 from toy import LIGHT_CHECKS, Toy
@@ -154,7 +160,7 @@ def test_series_are_found_by_role_whatever_the_dataset_calls_them(data):
 
 
 @pytest.mark.parametrize(
-    ("key", "purposes"),
+    ("key", "expected"),
     [
         ("anchored", "FORECASTING PROJECTING"),
         ("afns.interest_rate.correlated", "CURVES"),
@@ -163,9 +169,30 @@ def test_series_are_found_by_role_whatever_the_dataset_calls_them(data):
         ("equity.academy", ""),
     ],
 )
-def test_a_model_is_a_candidate_where_it_has_the_variables(data, key, purposes):
+def test_a_model_is_a_candidate_where_it_has_the_variables(data, key, expected):
     model = MODELS[key]
-    assert [purpose.name for purpose in offers(model, line_up(model, data))] == purposes.split()
+    assert [purpose.name for purpose in offers(model, line_up(model, data))] == expected.split()
+
+
+def test_a_model_is_recommended_only_if_it_fails_no_check_that_bears_on_the_purpose(data):
+    def checks(model, *found):
+        rows = (
+            Check("ranges", "share odd", "CPI", "1 year", [p], x, [0.1, 0.2], percent=True)
+            for p, x in found
+        )
+        return tabulate_checks(rows).assign(model=model)
+
+    near, far, pricing = Purpose.FORECASTING, Purpose.PROJECTING, Purpose.PRICING
+    tables = [
+        checks("var", (near, 0.3), (near, 0), (far, 0.3), (far, 0.3)),
+        checks("anchored", (near, 0.15), (far, 0.5), (pricing, np.nan)),
+    ]
+    offered = {"var": [near, far], "anchored": [near, far, pricing]}
+    validated = Validated(pd.concat(tables, ignore_index=True), {}, offered)
+    table = purposes(Context(SETTINGS, data, resolve(None), validated, Backtests({}))).data
+    chosen = table.set_index("purpose")
+    assert chosen["model"][chosen["model"] != ""].to_dict() == {near: "anchored"}
+    assert re.match(r"None is fit. Anchored.*50% of paths odd", chosen["evidence"][far])
 
 
 def test_a_fund_with_the_wrong_volatility_misses_the_published_moments(data):

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from operator import call
 from pathlib import Path
 
 import matplotlib as mpl
@@ -46,6 +47,10 @@ def publish(context: Context, folder: Path) -> None:
     for item in items:
         if isinstance(item, Figure):
             files.write(folder / "figures" / f"{item.name}.png", item.png)
-    spreadsheets.write_csv_files(tables, context.calibration, folder / "tables")
-    spreadsheets.write_workbook(tables, context.calibration, folder / "tables.xlsx")
-    files.write(folder / "index.html", page.render(context, first, sections))
+    writers = [
+        partial(spreadsheets.write_workbook, tables, context.calibration, folder / "tables.xlsx"),
+        partial(spreadsheets.write_csv_files, tables, context.calibration, folder / "tables"),
+        partial(page.render, context, first, sections),
+    ]
+    *_, html = in_processes(call, writers)
+    files.write(folder / "index.html", html)  # last, as it says that the report is whole
