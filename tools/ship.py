@@ -27,8 +27,8 @@ def steady(key, fresh, shipped):
         old = shipped.parameters[name]
         if abs(new.value - old.value) > 0.5 * (old.standard_error or 0.01):
             sys.exit(
-                f"{key}: {name} moved from {old.value:g} to {new.value:g}. If that corrects a wrong "
-                f"result, name {key} as a further argument to replace the model."
+                f"{key}: {name} moved from {old.value:g} to {new.value:g}. If that corrects a "
+                f"wrong result, name {key} as a further argument to replace the model."
             )
         parameters[name] = old.model_copy(update={"error_understated": new.error_understated})
     return shipped.model_copy(update={"verdict": fresh.verdict, "parameters": parameters})

@@ -227,7 +227,7 @@ def _write(choice: "Choice", options: dict[str, Any], **specific: Any) -> None:
             request, [_number("--maturities", t) for t in maturities.split(",")]
         )
     if "inputs" in options:
-        request = with_inputs(request, *options["inputs"])[0]
+        request = with_inputs(request, *options["inputs"])
     if count is not None and options["scheduler"]:
         raise InputError("--workers counts local threads, so leave it out with --scheduler.")
     count = None if count is None else whole_number("--workers", count)
@@ -253,7 +253,7 @@ def _write(choice: "Choice", options: dict[str, Any], **specific: Any) -> None:
     print(f"Wrote {request.subset or request.paths:,} paths of the {request.model.label} to {out}")
     print(f"Seed {about['seed']}; calibration {about['calibration_id']} ({source})")
     synthetic = ["fitted to SYNTHETIC data"] if about["synthetic"] else []
-    for warning in synthetic + request.model.verdict.reasons:
+    for warning in synthetic + request.warnings:
         print(f"Warning: {warning}")
     for note in request.origin.notes:
         print(f"Note: {note}")

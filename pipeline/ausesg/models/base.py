@@ -103,6 +103,10 @@ class Model(Record):
     def measures(self) -> list[str]:
         return ["real_world"]
 
+    def remarks(self, plan: Plan, paths: int) -> tuple[list[str], list[str]]:
+        """Warnings and notes that depend on what is asked for."""
+        return [], []
+
     def longest_maturity(self) -> int:
         """In years, if it has a curve."""
         return 0

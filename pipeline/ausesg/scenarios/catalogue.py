@@ -9,7 +9,7 @@ from ausesg.calibration.document import Calibration, find_model, resolve
 from ausesg.errors import InputError, require_choice
 from ausesg.files import read_yaml
 from ausesg.models.afns.model import AFNS_MODELS, AFNS_TYPES
-from ausesg.models.base import Model, judge
+from ausesg.models.base import Model
 from ausesg.models.economy.model import EconomyModel
 from ausesg.models.equity.funds import Funds
 from ausesg.models.equity.model import EquityModel, academy_model
@@ -39,10 +39,8 @@ def economy(source: Source) -> Choice:
     return pick(calibration, "economy")
 
 
-def with_inputs(
-    request: Request, market: Any, views: Any, conditions: Any
-) -> tuple[Request, list[str]]:
-    """A request for the economy model with these applied, and the warnings that they raise."""
+def with_inputs(request: Request, market: Any, views: Any, conditions: Any) -> Request:
+    """A request for the economy model, with these applied."""
     from ausesg.models.economy.steering import prepare  # which the other generators do not need
 
     assert isinstance(request.model, EconomyModel)
@@ -50,10 +48,10 @@ def with_inputs(
     found = prepare(
         request.model, request.plan.measure, request.plan.years, market, views, conditions
     )
-    verdict = judge(warnings=request.model.verdict.reasons + found.warnings)
-    model = found.model.model_copy(update={"verdict": verdict})
-    origin = request.origin._replace(inputs=found.inputs, notes=found.notes)
-    return replace(request, model=model, origin=origin), found.warnings
+    origin = request.origin._replace(
+        inputs=found.inputs, warnings=found.warnings, notes=found.notes
+    )
+    return replace(request, model=found.model, origin=origin)
 
 
 def var(source: Source, model: str) -> Choice:

@@ -12,7 +12,6 @@ They share these arguments:
 """
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -63,10 +62,7 @@ def get_economy_simulation(
     )
     if maturities is not None:
         request = with_maturities(request, maturities)
-    request, doubts = catalogue.with_inputs(request, market, views, conditions)
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
-    return generate(request)
+    return generate(catalogue.with_inputs(request, market, views, conditions))
 
 
 def get_afns_simulation(
@@ -91,9 +87,10 @@ def get_afns_simulation(
         type: "independent" or "correlated" factors.
         model: "interest_rate", or "interest_house_stock" to add `house_index` and `stock_price`.
         measure: "real_world", or "risk_neutral", which adds `discount_factor`.
+        variables: On real-world paths, these can include `deflator`.
         curve: Risk-neutral only. The starting curve, as continuously compounded yields by
             maturity in years. By default, the last in the data.
-        income_yields: Risk-neutral only. By name, what the house and the stock pay out a year.
+        income_yields: For pricing. By name, what the house and the stock pay out a year.
     """
     return generate(
         make_request(

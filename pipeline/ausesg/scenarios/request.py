@@ -22,6 +22,7 @@ class Origin(NamedTuple):
     synthetic: bool = False
     own_parameters: dict[str, Any] | None = None
     inputs: dict[str, Any] | None = None  # the market, views and conditions
+    warnings: Sequence[str] = ()  # about this request; the model's own are in its verdict
     notes: Sequence[str] = ()
 
 
@@ -34,6 +35,10 @@ class Request:
     antithetic: bool = False
     subset: int | None = None  # keep this many representative paths
     origin: Origin = field(default_factory=Origin)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.model.verdict.reasons, *self.origin.warnings]
 
     def process(self) -> Process:
         return self.model.process(self.plan)
@@ -83,8 +88,6 @@ def make_request(
     require_choice("measure", measure, ("real_world", "risk_neutral"))
     if antithetic not in (True, False):
         raise InputError(f"antithetic must be True or False, not {antithetic!r}.")
-    if measure == "real_world" and (curve is not None or income_yields is not None):
-        raise InputError("a curve and income yields apply only under the measure risk_neutral.")
     if curve := _rates("curve", curve):
         for maturity in curve:
             if not isinstance(maturity, Real) or not 0 < float(maturity) <= 150:
@@ -98,16 +101,23 @@ def make_request(
         )
         if not variables:
             raise InputError("variables is empty. Name some, or leave it out for all.")
+    unused = curve is not None or (
+        income_yields is not None and "deflator" not in (variables or ())
+    )
+    if measure == "real_world" and unused:
+        raise InputError("a curve and income yields apply only under the measure risk_neutral.")
     years = whole_number("the number of years", years, most=MOST_YEARS)
     paths = whole_number("the number of paths", paths)
+    plan = Plan(years, frequency, variables, measure, curve, _rates("income_yields", income_yields))
+    warnings, notes = model.remarks(plan, paths)
     return Request(
         model,
-        Plan(years, frequency, variables, measure, curve, _rates("income_yields", income_yields)),
+        plan,
         paths,
         secrets.randbits(48) if seed is None else whole_number("the seed", seed, 0),
         bool(antithetic),
         None if subset is None else whole_number("subset", subset, most=paths),
-        origin,
+        origin._replace(warnings=warnings, notes=notes),
     )
 
 

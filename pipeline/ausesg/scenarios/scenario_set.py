@@ -1,5 +1,6 @@
 """What every generator returns."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -149,7 +150,8 @@ def generate(request: Request) -> ScenarioSet:
     labels = pa.array(numbers + 1).cast(pa.string())  # Python would take a twentieth of the run
     columns = pd.Index(compute.binary_join_element_wise("trajectory", labels, "_").to_pandas())
     variables = {variable.name: variable for variable in process.variables}
-    verdict = request.model.verdict
+    for warning in request.origin.warnings:
+        warnings.warn(warning, stacklevel=3)
     return ScenarioSet(
         pd.Series({name: process.start[name] for name in variables}),
         pd.Timestamp(process.start_date),
@@ -157,7 +159,7 @@ def generate(request: Request) -> ScenarioSet:
         request.origin.calibration_id,
         request.origin.synthetic,
         request.origin.inputs or {},
-        [*(f"warning: {reason}" for reason in verdict.reasons), *request.origin.notes],
+        [*(f"warning: {reason}" for reason in request.warnings), *request.origin.notes],
         f"{request.model.label}, {request.plan.measure.replace('_', '-')}",
         process.averaged,
         variables,

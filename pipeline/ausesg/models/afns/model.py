@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ausesg.errors import InputError, require_choice
+from ausesg.models.afns.deflator import DEFLATOR, Deflator
 from ausesg.models.base import STEPS_A_YEAR, Model, Plan, Process, streams
 from ausesg.models.diffusion import Step
 from ausesg.models.matrices import Matrix, Vector, require_shapes
@@ -121,14 +122,17 @@ class AfnsModel(Model):
     def process(self, plan: Plan) -> Process:
         neutral = plan.measure == "risk_neutral"
         offered = [*self.variables, DISCOUNT] if neutral else self.variables
-        chosen = plan.choose(offered)
+        chosen = plan.choose(offered, [] if neutral else [DEFLATOR])
+        deflator = self._deflator(plan)
+        if deflator:
+            offered = [*offered, DEFLATOR]
         step: Step = getattr(getattr(self, plan.measure), plan.frequency)
         state = np.append(self.state, 0.0) if neutral else self.state
 
         # Each output is weights . X + offset, by date from the start; then exp for an index.
         m, k = self.loadings.shape
         weights = np.zeros((len(offered), len(state)))
-        weights[:m, :k], weights[m:, k:] = self.loadings, np.eye(len(state) - k)
+        weights[:m, :k], weights[m : m + len(state) - k, k:] = self.loadings, np.eye(len(state) - k)
         offsets = np.zeros((len(offered), plan.dates + 1))
         offsets[:m] = -self.adjustment[:, None]
         if neutral:
@@ -149,6 +153,8 @@ class AfnsModel(Model):
             np.matmul(weights, states.reshape(len(states), -1), out=out.reshape(len(out), -1))
             if neutral:
                 out += moving[:, None, :]
+            if deflator:
+                out[chosen.index(DEFLATOR)] = deflator.logs(states[:-1])
             for variable, values in zip(chosen, out, strict=True):
                 if variable.unit == "index":
                     np.exp(values, out=values)
@@ -156,16 +162,34 @@ class AfnsModel(Model):
         names = streams("afns", len(self.state)) + ["afns.integral"] * neutral
         return Process(chosen, start, self.start_date, names, plan.dates, evolve)
 
-    def _fit_to_curve(self, plan: Plan) -> Array:
-        """What the shift and the income add to the yields, log prices and log discount factor."""
+    def remarks(self, plan: Plan, paths: int) -> tuple[list[str], list[str]]:
+        if not (deflator := self._deflator(plan)):
+            return [], []
+        note = (
+            "the deflator prices what depends on its own date's yields and stock price; for the "
+            "house, or a payoff that depends on the path, use the measure risk_neutral"
+        )
+        return list(deflator.warnings(paths)), [note]
+
+    def _deflator(self, plan: Plan) -> Deflator | None:
+        if plan.measure != "real_world" or DEFLATOR.name not in (plan.variables or ()):
+            return None
+        years = np.arange(1, plan.dates + 1) / STEPS_A_YEAR[plan.frequency]
+        return Deflator(self, plan.frequency, years, self._income(plan))
+
+    def _income(self, plan: Plan) -> dict[str, float]:
         prices = [variable.name for variable in self.prices]
         if plan.income_yields and not prices:
             raise InputError("income_yields needs the model interest_house_stock.")
         for name in plan.income_yields or {}:
             require_choice("income_yields", name, prices)
-        income = {**self.income_yields, **(plan.income_yields or {})}
+        return {**self.income_yields, **(plan.income_yields or {})}
+
+    def _fit_to_curve(self, plan: Plan) -> Array:
+        """What the shift and the income add to the yields, log prices and log discount factor."""
+        income = self._income(plan)
         shift = self.shift(plan.curve or self.curve, 12 * plan.years + 3 * QUARTERS[-1])
         now = np.arange(plan.dates + 1) * (12 // STEPS_A_YEAR[plan.frequency])
         yields = (shift[now + 3 * QUARTERS[:, None]] - shift[now]) / MATURITIES[:, None]
-        growth = [shift[now] - income[name] * now / 12 for name in prices]
+        growth = [shift[now] - income[price.name] * now / 12 for price in self.prices]
         return np.vstack([yields, *growth, -shift[now]])

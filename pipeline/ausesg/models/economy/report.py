@@ -38,7 +38,7 @@ def items(context: Context) -> Iterator[Item]:
     yield Table(
         "economy_dynamics",
         "Economy model: dynamics",
-        "A year. The priors are economy.dynamics in params.yaml; a deviation of 0 fixes one",
+        "A year. The priors are economy.dynamics in params.yaml",
         f"{dynamics['fitted_sd'].count()} coefficients are estimated and "
         f"{dynamics['fitted_sd'].isna().sum()} are judgement.",
         dynamics,
