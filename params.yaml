@@ -84,15 +84,15 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     markets: [0.35, 5]  # shares and the dollar
     policy: [0.5, 4]  # the short rate and the mortgage margin
     rates: [0.25, 24]
-    activity: [0.3, 24]
+    activity: [0.35, 24]
     leverage: -0.6  # the correlation of share returns with the markets' volatility
     # Rare months, and what each adds to the shocks.
-    surges_a_century: 3
-    surge: {inflation_cycle: 0.04}
+    surges_a_century: 4
+    surge: {inflation_cycle: 0.04, long: 0.0075, bend: 0.005}
     slumps_a_century: 6
     slump:
       {GDP: -0.015, growth_cycle: -0.02, ASX200: -0.2, world_shares: -0.12, AUD: -0.06,
-       house_cycle: -0.05, short: -0.0075, long: -0.004}
+       house_cycle: -0.08, short: -0.01, long: -0.004}
 
 var:
   lags: 1

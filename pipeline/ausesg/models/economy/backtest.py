@@ -11,32 +11,37 @@ from ausesg.models.bounds import bounded, unbounded
 from ausesg.models.economy import curve
 from ausesg.models.economy.building import real_world
 from ausesg.models.economy.estimation import estimate
-from ausesg.models.economy.history import NEEDED, History, observe
+from ausesg.models.economy.history import NEEDED, History, closes, observe
 from ausesg.models.economy.kalman import MEAN
+from ausesg.models.economy.outputs import CHUNK, maturity
 from ausesg.models.economy.real_world import FACTORS, OPENING, RealWorld
 from ausesg.models.variables import Array
 from ausesg.settings import Settings
 from ausesg.validation.origins import Forecast, Origin
 
+FIRST_ROUNDS = 6
 BASIS_KEPT = 0.8  # a quarter, of the unusual part of the gap between bills or bonds and the curve
 # A quarter's value, from its start and its three month-ends.
 MONTH_ENDS, LAST = np.array([0, 1, 1, 1]) / 3, np.array([0.0, 0, 0, 1])
 
 
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
-    """Each origin has the whole fit to itself. Its paths start where the filter ends, so a series
-    that is known only as a quarter's mean starts from an estimate of its value on the last day."""
+    """Each fit but the first is one round, from the origin before. Paths start where the filter
+    ends, so a series that is known only as a quarter's mean starts from an estimate of its value on
+    the last day."""
+    core = None
     for origin in origins:
         with suppress(TooFewData):
             history = observe(origin.past, settings.economy)
-            model = real_world(estimate(history, settings.economy), settings.economy, history.floor)
+            core = estimate(history, settings.economy, 1 if core else FIRST_ROUNDS, core)
+            model = real_world(core, settings.economy, history.floor)
             x = _readouts(model, origin)
             series = _series(origin.past, history, model, x)
             if set(origin.series) <= set(series):
                 yield Forecast(
                     origin, "economy", "series", np.array([series[n] for n in origin.series])
                 )
-            if origin.yields and history.curve:
+            if origin.yields and set(map(maturity, origin.yields)) <= set(history.curve):
                 yield Forecast(origin, "economy", "yields", _yields(origin, history, model, x))
 
 
@@ -47,10 +52,12 @@ def _readouts(model: RealWorld, origin: Origin) -> dict[str, Array]:
     z = rng.standard_normal(
         (model.normals, OPENING + 3 * max(settings.horizons), settings.paths // 2)
     )
-    chunks = list(model.run(np.concatenate([z, -z], axis=2)))
-    return {
-        n: np.vstack([chunks[0][n][:1], *(own[n][1:] for own in chunks)]) for n in model.readouts
-    }
+    x = np.empty((len(model.readouts), z.shape[1] - OPENING + 1, 2, z.shape[2]))
+    for half, normals in enumerate((z, -z)):
+        for i, chunk in enumerate(model.run(normals)):
+            for own, values in zip(x, chunk.values(), strict=True):
+                own[i * CHUNK : (i + 1) * CHUNK + 1, half] = values
+    return dict(zip(model.readouts, x.reshape(*x.shape[:2], -1), strict=True))
 
 
 def _series(
@@ -61,23 +68,19 @@ def _series(
 
     def by_quarter(role: str, months: Array) -> Array:
         name, weights = cast[role], MEAN
-        if name in past.dataset.series and past.dataset.series[name].average == "last":
+        monthly = role in history.seen and np.isfinite(history.seen[role][-1, 0])
+        if closes(past, name):
             weights = LAST
-        elif (
-            past.frequencies[name] == "monthly"
-            and role in history.ends
-            and history.ends[role].iloc[-1:].count()
-        ):
+        elif monthly and past.frequencies[name] == "monthly":
             weights = MONTH_ENDS
         return np.tensordot(weights, [months[i:][: len(months) - 1 : 3] for i in range(4)], 1).T
 
     rates = {}
     for name in ("short", "long"):
         rates[name] = by_quarter(NEEDED[0], bounded(x[name], model.floor, model.softness))
-        if len(basis := history.basis.get(name, ())):
-            latest = basis.get(past.quarterly.index[-1], basis.mean())
-            kept = BASIS_KEPT ** np.arange(1, rates[name].shape[1] + 1)
-            rates[name] += basis.mean() + (latest - basis.mean()) * kept
+        if (basis := history.basis.get(name)) is not None:
+            usual, kept = np.nanmean(basis), BASIS_KEPT ** np.arange(1, rates[name].shape[1] + 1)
+            rates[name] += usual + np.nan_to_num(basis[-1] - usual) * kept
     series = dict(zip(NEEDED, (rates["short"], rates["long"] - rates["short"]), strict=False))
     series |= {role: by_quarter(role, np.exp(x[role])) for role in NEEDED[2:]}
     return {cast[role]: values for role, values in series.items()}
@@ -85,7 +88,7 @@ def _series(
 
 def _yields(origin: Origin, history: History, model: RealWorld, x: dict[str, Array]) -> Array:
     """The mean of each quarter's last month, as that of its two ends."""
-    tau = np.array([origin.past.dataset.maturities()[name] for name in origin.yields])
+    tau = np.array(list(map(maturity, origin.yields)))
     shadow = np.tensordot(curve.shape(tau), np.array([x[name] for name in FACTORS]), 1)
     start = unbounded(np.array([history.curve[t] for t in tau]), model.floor, model.softness)
     fading = model.fading ** np.arange(shadow.shape[1])[:, None]

@@ -22,11 +22,15 @@ from ausesg.models.fits import Fit, Fits, Outcome
 from ausesg.models.variables import Variable
 from ausesg.settings import Settings
 
-LEFT_OUT = ("mortgage_rate", "unemployment_rate", "wages", "world_shares")  # without data
-ASSUMED = {  # without data, these variables rest on a setting
-    "dividend_yield": ("dividend_yield", "shares"),
-    "real_yield": ("real_yield", "indexed_bonds"),
+# The readout that each of these needs. Without its data a variable is left out, or assumed.
+LEFT_OUT = {
+    "mortgage_rate": "margin",
+    "unemployment_rate": "unemployment",
+    "wages": "wages",
+    "world_shares": "world_shares",
 }
+ASSUMED = dict.fromkeys(("dividend_yield", "shares"), "dividend_yield")
+ASSUMED |= dict.fromkeys(("real_yield", "indexed_bonds"), "breakeven")
 
 
 def run(data: Data, settings: Settings) -> Outcome:
@@ -74,14 +78,12 @@ def _own_curve(world: RealWorld) -> dict[float, float]:
 
 def _variables(data: Data, history: History) -> list[Variable]:
     cast = data.dataset.cast()
-    known = {*history.last, *["real_yield"] * ("breakeven" in history.last)}
-    assumed = {name for role, names in ASSUMED.items() if role not in known for name in names}
     variables = []
     for name, label in (RATES | INDICES | RETURNS).items():
-        if name in cast or name not in LEFT_OUT:
+        if name not in LEFT_OUT or LEFT_OUT[name] in history.seen:
             if name in INDICES and cast[name] in data.dataset.series:
                 label = data.dataset.series[cast[name]].label
-            label += " (assumption)" * (name in assumed)
+            label += " (assumption)" * (name in ASSUMED and ASSUMED[name] not in history.seen)
             variables.append(
                 Variable(name=name, label=label, unit="decimal" if name in RATES else "index")
             )
@@ -116,24 +118,26 @@ def _means(core: Core, settings: Economy) -> pd.DataFrame:
 
 
 def _beside_history(means: pd.DataFrame, history: History) -> pd.DataFrame:
-    quarters = (
-        history.ends.groupby(history.ends.index.asfreq("Q")).mean().combine_first(history.means)
-    )
-    growth, level = 4 * quarters.diff().mean(), quarters.mean()
-    inflation = growth["CPI"]
+    def level(readout: str) -> float:
+        return pd.Series(history.quarterly(readout)).mean()
+
+    def growth(readout: str) -> float:
+        return 4 * pd.Series(history.quarterly(readout)).diff().mean()
+
+    inflation = growth("CPI")
     averages = {
         "inflation": inflation,
-        "real_rate": level["long"] - inflation,
-        "spread": level["long"] - level["short"],
-        "growth": growth["GDP"],
-        "real_wages": growth.get("wages", np.nan) - inflation,
-        "real_rents": growth["rental_yield"] + growth["home_index"] - inflation,
-        "house_excess": -growth["rental_yield"],
-        "real_shares": growth["ASX200"] - inflation,
-        "real_world_shares": growth.get("world_shares", np.nan) - inflation,
-        "unemployment": np.exp(level.get("unemployment", np.nan)),
-        "mortgage_margin": level.get("margin", np.nan),
-        "dividend_yield": np.exp(level.get("dividend_yield", np.nan)),
+        "real_rate": level("long") - inflation,
+        "spread": level("long") - level("short"),
+        "growth": growth("GDP"),
+        "real_wages": growth("wages") - inflation,
+        "real_rents": growth("rental_yield") + growth("home_index") - inflation,
+        "house_excess": -growth("rental_yield"),
+        "real_shares": growth("ASX200") - inflation,
+        "real_world_shares": growth("world_shares") - inflation,
+        "unemployment": np.exp(level("unemployment")),
+        "mortgage_margin": level("margin"),
+        "dividend_yield": np.exp(level("dividend_yield")),
     }
     return means.assign(history=pd.Series(averages)).rename_axis("mean").reset_index()
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ausesg.data.alignment import Data
 from ausesg.data.description import ROLES
@@ -15,74 +14,87 @@ from ausesg.models.variables import Array
 
 NEEDED = ROLES[:8]
 FEWEST_QUARTERS = 24
-CLIPPED = ("CPI", "GDP", "wages")
-CLIP = 3.0  # robust standard deviations
-LEAST = 0.001  # of a rate that enters in logs
+CLIPPED, CLIP = ("CPI", "GDP", "wages"), 3.0  # in robust standard deviations
+LEAST = 0.001  # of a rate that must be positive
+END, MEAN = 2, 3  # a quarter's columns are its three month-ends, then its mean
 
 
 @dataclass(frozen=True)
 class History:
-    """By readout. A quarter is seen at its three month-ends, or else as its mean."""
-
-    ends: pd.DataFrame
-    means: pd.DataFrame
+    seen: dict[str, Array]  # (quarter, 4) by readout. A quarter has its month-ends or its mean
     last: dict[str, float]  # as published
     curve: dict[float, float]  # at the end of the last quarter, if there is one
     floor: float
-    basis: dict[str, pd.Series]  # the dataset's short and long rates less the curve's, by quarter
+    basis: dict[str, Array]  # the dataset's short and long rates less the curve's, by quarter
+
+    def quarterly(self, readout: str) -> Array:
+        """Whichever of the two is there."""
+        own = self.seen.get(readout, np.full((2, 4), np.nan))
+        return np.where(np.isnan(own[:, MEAN]), own[:, END], own[:, MEAN])
 
 
 def observe(data: Data, settings: Economy) -> History:
-    cast, quarters = data.dataset.cast(), data.quarterly.index
+    cast, maturities = data.dataset.cast(), data.dataset.maturities()
+    _require(data, cast)
+    names = [*cast.values(), *maturities]
+    table = _by_quarter(data, names)
+    series = {role: table[name] for role, name in cast.items() if np.isfinite(table[name]).any()}
+    yields = {tau: table[name] for name, tau in maturities.items()}
+
+    # The curve's own ends come first. In its gaps the dataset's rates serve, less the usual basis.
+    series["short"], basis = series.pop("zcp3m_yield"), {}
+    series["long"] = series["short"] + series.pop("zcp10y_spread")
+    for name, tau in (("short", curve.SHORT), ("long", curve.LONG)):
+        if tau in yields and np.isfinite(gap := (series[name] - yields[tau])[:, MEAN]).any():
+            basis[name] = gap
+            series[name] = np.where(
+                np.isnan(yields[tau]), series[name] - np.nanmean(gap), yields[tau]
+            )
+    lowest = np.nanmin([series["short"], series["long"], *yields.values()])
+    floor = min(settings.floor, float(lowest) - settings.softness / 4)
+    seen = _readouts(series, yields, floor, settings.softness)
+
+    latest = {name: own[-1, MEAN if np.isnan(own[-1, END]) else END] for name, own in seen.items()}
+    today = {tau: own[-1, END] for tau, own in yields.items() if np.isfinite(own[-1, END])}
+    if today:
+        ends = {curve.SHORT: series["short"][-1, END], curve.LONG: series["long"][-1, END]}
+        today = {tau: y for tau, y in sorted((ends | today).items()) if np.isfinite(y)}
+    for name, own in seen.items():
+        role = "zcp3m_yield" if name in ("short", "long") else name
+        # Unemployment is a survey, whose months are mostly sampling noise.
+        smooth = name == "unemployment" or (role in cast and _holds_means(data, cast[role]))
+        _choose(own, monthly=not smooth, closing=role in cast and closes(data, cast[role]))
+        if name in CLIPPED:
+            _clip(own[:, MEAN])
+    last = {name: float(value) for name, value in latest.items() if np.isfinite(value)}
+    return History(seen, last, today, floor, basis)
+
+
+def closes(data: Data, name: str) -> bool:
+    """Whether the dataset takes a quarter's last value for it, and not its mean."""
+    return name in data.dataset.series and data.dataset.series[name].average == "last"
+
+
+def _require(data: Data, cast: dict[str, str]) -> None:
     if lacking := [role for role in NEEDED if role not in cast]:
         raise TooFewData(
             f"the economy model finds no series for {listing(lacking)}; name them under `roles` in "
             "the dataset description"
         )
-    months = pd.period_range(quarters[0].asfreq("M", "start"), quarters[-1].asfreq("M", "end"))
-    month_ends = data.month_ends.reindex(months)
-    ends = pd.DataFrame({role: month_ends[name] for role, name in cast.items()})
-    means = pd.DataFrame({role: data.quarterly[name] for role, name in cast.items()})
-    if len(
-        short := [
-            r for r in NEEDED if means[r].count() < FEWEST_QUARTERS or np.isnan(means[r].iloc[-1])
-        ]
-    ):
+    known = data.quarterly[[cast[role] for role in NEEDED]].notna()
+    if len(short := known.columns[(known.sum() < FEWEST_QUARTERS) | ~known.iloc[-1]]):
         raise TooFewData(
-            f"the economy model needs {FEWEST_QUARTERS} quarters, up to {quarters[-1]}, of "
-            + listing(cast[role] for role in short)
+            f"the economy model needs {FEWEST_QUARTERS} quarters of {listing(short)}, up to "
+            f"{known.index[-1]}"
         )
-    maturities = data.dataset.maturities()
-    yields = month_ends[list(maturities)].set_axis(list(maturities.values()), axis=1).dropna()
-    yields = yields if maturities else yields.iloc[:0]
 
-    basis = {}
-    for table in (ends, means):
-        table["short"] = table.pop("zcp3m_yield")
-        table["long"] = table["short"] + table.pop("zcp10y_spread")
-    for name, tau in (("short", curve.SHORT), ("long", curve.LONG)):
-        if len(yields) and tau in yields:
-            own = data.quarterly[next(key for key, t in maturities.items() if t == tau)]
-            basis[name] = (means[name] - own).dropna()
-            usual = basis[name].mean() if len(basis[name]) else 0.0
-            ends[name] = yields[tau].combine_first(ends[name] - usual)
-            means[name] = own.combine_first(means[name] - usual)
-    lowest = min(*(t[["short", "long"]].min().min() for t in (means, ends)), *yields.min())
-    floor = min(settings.floor, lowest - settings.softness / 4)
-    ends, means = (_readouts(table, floor, settings.softness) for table in (ends, means))
-    ends["bend"] = _bend(unbounded(yields, floor, settings.softness), ends)
 
-    last = ends.iloc[-1].combine_first(means.iloc[-1]).dropna().to_dict()
-    smooth = [role for role, name in cast.items() if _holds_means(data, name)]
-    whole = np.isfinite(ends.to_numpy()).reshape(len(quarters), 3, -1).all(axis=1)
-    monthly = pd.DataFrame(whole, quarters, ends.columns)
-    monthly.loc[:, monthly.columns.isin([*smooth, "unemployment"])] = False
-    ends = ends.where(monthly.to_numpy().repeat(3, axis=0))
-    means = means.reindex(columns=ends.columns).mask(monthly)
-    for name in (name for name in CLIPPED if name in ends):
-        _clip(ends, means, name)
-    today = yields.iloc[-1].to_dict() if months[-1] in yields.index else {}
-    return History(ends, means, last, today, floor, basis)
+def _by_quarter(data: Data, names: list[str]) -> dict[str, Array]:
+    means = data.quarterly[names].to_numpy()
+    ends = data.month_ends[names].to_numpy()[: 3 * len(means)].reshape(len(means), 3, -1)
+    return dict(
+        zip(names, np.concatenate([ends, means[:, None]], axis=1).transpose(2, 0, 1), strict=True)
+    )
 
 
 def _holds_means(data: Data, name: str) -> bool:
@@ -91,39 +103,37 @@ def _holds_means(data: Data, name: str) -> bool:
     return any(source.means for series in behind for source in series.sources)
 
 
-def _readouts(table: pd.DataFrame, floor: float, softness: float) -> pd.DataFrame:
-    found = {name: unbounded(table[name], floor, softness) for name in ("short", "long")}
-    if "real_yield" in table:
-        found["breakeven"] = table["long"] - table["real_yield"]
-    if "mortgage_rate" in table:
-        found["margin"] = unbounded(
-            (table["mortgage_rate"] - table["short"]).clip(lower=LEAST), 0, softness
-        )
-    if "unemployment_rate" in table:
-        found["unemployment"] = np.log(table["unemployment_rate"].clip(lower=LEAST))
-    for name in table.columns.drop(
-        ["short", "long", "real_yield", "mortgage_rate", "unemployment_rate"], errors="ignore"
-    ):
-        found[name] = np.log(table[name].clip(lower=LEAST / 100))
-    return pd.DataFrame(found)
+def _readouts(
+    series: dict[str, Array], yields: dict[float, Array], floor: float, softness: float
+) -> dict[str, Array]:
+    rest = dict(series)
+    short, long = rest.pop("short"), rest.pop("long")
+    found = {"short": unbounded(short, floor, softness), "long": unbounded(long, floor, softness)}
+    if inner := [tau for tau in yields if curve.SHORT < tau < curve.LONG]:
+        shadow = unbounded(np.stack([yields[tau] for tau in inner], axis=2), floor, softness)
+        found["bend"] = curve.bend(np.array(inner), shadow, found["short"], found["long"])
+    if "real_yield" in rest:
+        found["breakeven"] = long - rest.pop("real_yield")
+    if "mortgage_rate" in rest:
+        found["margin"] = unbounded((rest.pop("mortgage_rate") - short).clip(LEAST), 0, softness)
+    for name, values in rest.items():
+        found[name.removesuffix("_rate")] = np.log(np.where(values <= 0, LEAST, values))
+    return found
 
 
-def _bend(shadow: pd.DataFrame, ends: pd.DataFrame) -> pd.Series:
-    """By least squares on the maturities between the short and the long rate."""
-    tau = np.array([t for t in shadow.columns if curve.SHORT < t < curve.LONG])
-    if not len(tau) or shadow.empty:
-        return pd.Series(np.nan, ends.index)
-    yields, (short, long) = shadow[tau].reindex(ends.index), ends[["short", "long"]].to_numpy().T
-    return pd.Series(curve.bend(tau, yields.to_numpy(), short, long), ends.index)
+def _choose(own: Array, monthly: bool, closing: bool) -> None:
+    """Keep each quarter's month-ends if it has all three, and otherwise its one value."""
+    whole = np.isfinite(own[:, :MEAN]).all(axis=1) & monthly
+    own[~whole, :MEAN] = np.nan
+    if closing:
+        own[~whole, END] = own[~whole, MEAN]
+    own[whole | closing, MEAN] = np.nan
 
 
-def _clip(ends: pd.DataFrame, means: pd.DataFrame, name: str) -> None:
+def _clip(levels: Array) -> None:
     """Take the excess out of freak quarters, as in 2020, by moving all earlier values."""
-    levels = means[name].to_numpy().copy()
-    levels = np.where(np.isnan(levels), ends[name].to_numpy().reshape(-1, 3).mean(axis=1), levels)
-    if np.isfinite(growth := np.diff(levels)).any():
-        growth = np.nan_to_num(growth - np.nanmedian(growth))
-        limit = CLIP * np.quantile(abs(growth[growth != 0]), 0.8) / 1.2816 if growth.any() else 0
-        excess: Array = np.append((growth - growth.clip(-limit, limit))[::-1].cumsum()[::-1], 0)
-        if ends[name].isna().all():
-            means[name] += excess
+    growth = np.diff(levels)
+    if (known := np.isfinite(growth)).any():
+        growth = np.where(known, growth - np.median(growth[known]), 0)
+        limit = CLIP * np.quantile(abs(growth[known]), 0.8) / 1.2816
+        levels[:-1] += (growth - growth.clip(-limit, limit))[::-1].cumsum()[::-1]

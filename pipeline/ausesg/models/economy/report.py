@@ -48,7 +48,7 @@ def items(context: Context) -> Iterator[Item]:
     yield Table(
         "economy_shocks",
         "Economy model: volatilities",
-        "A year, before the widening, the surges and the slumps. With no evidence, one is judgement",
+        "A year, before the widening, the surges and the slumps. One with no evidence is set",
         f"Of late the most unsettled is {tense['shock']}, at {tense['today_over_usual']:.2f} times "
         "its usual volatility.",
         shocks,

@@ -102,10 +102,10 @@ class Tails(Record):
     markets: Clustered = [0.35, 5.0]
     policy: Clustered = [0.5, 4.0]
     rates: Clustered = [0.25, 24.0]
-    activity: Clustered = [0.3, 24.0]
+    activity: Clustered = [0.35, 24.0]
     leverage: float = Field(default=-0.6, ge=-0.95, le=0.95)
-    surges_a_century: float = Field(default=3.0, ge=0, le=100)
-    surge: dict[str, float] = {"inflation_cycle": 0.04}
+    surges_a_century: float = Field(default=4.0, ge=0, le=100)
+    surge: dict[str, float] = {"inflation_cycle": 0.04, "long": 0.0075, "bend": 0.005}
     slumps_a_century: float = Field(default=6.0, ge=0, le=100)
     slump: dict[str, float] = {
         "GDP": -0.015,
@@ -113,8 +113,8 @@ class Tails(Record):
         "ASX200": -0.2,
         "world_shares": -0.12,
         "AUD": -0.06,
-        "house_cycle": -0.05,
-        "short": -0.0075,
+        "house_cycle": -0.08,
+        "short": -0.01,
         "long": -0.004,
     }
 
