@@ -1,0 +1,96 @@
+"""The deflator of real-world AFNS paths: the state-price density of each date's own state.
+
+    deflator(T) = P(0, T) q(X(T)) / p(X(T))
+
+p is the real-world density of the yield factors and the stock at T, and q their density under the
+T-forward measure. Both are normal. It is the mean, given X(T), of the deflator that accumulates
+the market price of risk along the path, so it gives the same price to whatever X(T) pays. That one
+is of no use here: its log has a variance of 12 to 150 at ten years. The house is left out for the
+same reason, as its smooth index implies a Sharpe ratio above 1.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ausesg.models.diffusion import Step
+from ausesg.models.variables import Array, Variable
+
+if TYPE_CHECKING:
+    from ausesg.models.afns.model import AfnsModel
+
+DEFLATOR = Variable(name="deflator", label="Deflator", unit="index")
+HOUSE = 3  # its position in the state
+FEWEST_EFFECTIVE, LEAST_SHARE = 1000, 0.02
+MOST_TRIED = 100_000
+
+
+@dataclass(frozen=True)
+class Normals:
+    """A normal distribution for each date."""
+
+    mean: Array  # (date, factor)
+    cholesky: Array  # (date, factor, factor)
+
+    def log_density(self, x: Array) -> Array:
+        """Of x (date, factor, path), but for a constant."""
+        white = np.linalg.inv(self.cholesky) @ (x - self.mean[..., None])
+        return (
+            -(white**2).sum(axis=1) / 2
+            - np.log(self.cholesky.diagonal(0, 1, 2)).sum(axis=1)[:, None]
+        )
+
+
+def _moments(step: Step, start: Array, dates: int) -> tuple[Array, Array]:
+    means, covariances = [start], [0 * step.covariance]
+    for _ in range(dates):
+        means.append(step.intercept + step.transition @ means[-1])
+        covariances.append(step.covariance + step.transition @ covariances[-1] @ step.transition.T)
+    return np.array(means[1:]), np.array(covariances[1:])
+
+
+class Deflator:
+    def __init__(
+        self, model: "AfnsModel", frequency: str, years: Array, income: Mapping[str, float]
+    ):
+        """At these dates, which are one step of `frequency` apart."""
+        self.priced = kept = [i for i in range(len(model.state)) if i != HOUSE]
+
+        def normals(mean: Array, covariance: Array) -> Normals:
+            factors = np.linalg.cholesky(covariance[:, kept][:, :, kept])
+            return Normals(mean[:, kept], np.asarray(factors, float))
+
+        self.real = normals(
+            *_moments(getattr(model.real_world, frequency), model.state, len(years))
+        )
+        # The last state is I, the integral of the short rate. Weighting by exp(-I) moves each mean
+        # by minus its covariance with I.
+        mean, V = _moments(
+            getattr(model.risk_neutral, frequency), np.append(model.state, 0), len(years)
+        )
+        self.log_bond = V[:, -1, -1] / 2 - mean[:, -1]
+        mean[:, HOUSE:-1] -= np.outer(years, [income[price.name] for price in model.prices])
+        self.forward = normals(mean - V[:, -1], V)
+
+    def logs(self, states: Array) -> Array:
+        """(path, date), from states (factor, path, date)."""
+        x = states[self.priced].transpose(2, 0, 1)
+        return (self.log_bond[:, None] + self.forward.log_density(x) - self.real.log_density(x)).T
+
+    def effective_paths(self, paths: int) -> float:
+        """Kish's (sum w)^2 / sum w^2 at the last date, on a trial sample."""
+        real, forward = (Normals(n.mean[-1:], n.cholesky[-1:]) for n in (self.real, self.forward))
+        z = np.random.default_rng(0).standard_normal((len(self.priced), min(paths, MOST_TRIED)))
+        x = real.mean[..., None] + real.cholesky @ z
+        logs = (forward.log_density(x) - real.log_density(x))[0]
+        weights = np.exp(logs - logs.max())
+        return float(weights.sum() ** 2 / (weights @ weights) * paths / len(weights))
+
+    def warnings(self, paths: int) -> Iterator[str]:
+        if (effective := self.effective_paths(paths)) < max(FEWEST_EFFECTIVE, LEAST_SHARE * paths):
+            yield (
+                f"too few paths carry the deflator's weight: in effect about {effective:,.0f} of "
+                f"{paths:,} at the last date. Use more paths, fewer years, or risk-neutral paths"
+            )
