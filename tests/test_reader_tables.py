@@ -42,6 +42,15 @@ LAYOUTS = {
     "each date's time": table(f"Date {DAYS}", "y 9 9 9", "Time 16:00 16:10 16:00", f"x {X}"),
     "a code and its label": table("TIME 2020-01 2020-02 2020-03", f"Time {DAYS}", f"x {X}"),
     "a few other dates": table(f"Date {DAYS}", "y 9 9 9", "Paid 2012-01-31 _ 2012-03-31", f"x {X}"),
+    "a dated title": "As at,2024-05-20\n" + table(f"When {DAYS}", "FY FY20 FY20 FY20", f"x {X}"),
+    "a year beside whole months": table(
+        "Year 2020 2020 2020", "Month Jan-20 Feb-20 Mar-20", f"x {X}"
+    ),
+    "weekdays and a note": table("Day Fri Sat Tue (c)2021", f"Date {DAYS}", f"x {X}"),
+    "under an unknown heading": table(
+        f"Date {LONGER}", f"y {Y}", "", "Monat 202001 202002 202003", f"x {X}"
+    ),
+    "row numbers": table("_ 21000 21001 21002", "Month 2020-01 2020-02 2020-03", f"x {X}"),
     "vintages": table(f"realtime_start {OTHER}", f"date {DAYS}", f"x {X}"),
     "five digits": table(
         f"_ Frequency Ours {DAYS}", "_ Quarter y 21000 21137 21274", f"_ Quarter x {X}"
@@ -76,6 +85,7 @@ def test_a_series_keeps_its_own_dates(tmp_path, layout, workbook):
         (table(f"Date {OTHER}", "y 9 9 9", f"Paid {DAYS}", f"x {X}"), "Date, Paid.*date_column"),
         (table(f"Date {LONGER}", f"y {Y}", "", "Quarter I/2020 II/2020", "x 1 2"), "'I/2020' is"),
         (table(f"Date {LONGER}", f"y {Y}", "Quarter I/2020 II/2020", "x 1 2"), "'I/2020' is not"),
+        (table(f"Date {OTHER}", "y 9 9 9", "", "Term I/2020 II/2020", "x 1 2"), "'I/2020' is not"),
         (table(f"Date {DAYS}", "x 1bp 2bp 3bp"), "row 2: '1bp' is not a number"),
         (table(f"Date {DAYS}", "y 9 9 9", "x 1bp 2bp 3bp"), "row 2, column x: '1bp' is not a"),
         (table(f"date {DAYS}", "id x x x", "a 1 2 3", "b 1 2 3"), "--where id=x"),

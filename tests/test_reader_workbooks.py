@@ -8,7 +8,6 @@ from ausesg.reading.reader import DataFile
 from helpers import ROOT, command
 from reader_files import EXPECTED, FEB, JAN, MAR, save, values
 
-XLS = ROOT / "tests/cases/formats.xls"
 FORMATS = [
     ["Date", "plain", "mixed", "own", "quoted", "formula", "error"],
     [JAN, (1.5, "0.0_%"), 1.5, (0.015, "0.0%;[Red]-0.0%"), (1.5, '0.00"%"'), 1.5, 1.5],
@@ -17,10 +16,11 @@ FORMATS = [
 ]
 
 
-@pytest.fixture(params=["xls", "xlsx"])
+@pytest.fixture(params=["formats.xls", "formats_in_small_sectors.xls", None])
 def formats(request, tmp_path):
+    """The same cells in each kind of workbook."""
     book = {"Notes": [["Synthetic"]], "Rates": FORMATS}
-    return XLS if request.param == "xls" else save(tmp_path, book)
+    return ROOT / "tests/cases" / request.param if request.param else save(tmp_path, book)
 
 
 @pytest.mark.parametrize(
@@ -29,6 +29,12 @@ def formats(request, tmp_path):
 def test_a_percentage_is_read_as_it_is_shown(formats, series, signs):
     assert values(formats, series) == EXPECTED
     assert DataFile(formats).read(series).rows["percent"].sum() == signs
+
+
+def test_text_that_is_formatted_as_a_percentage_is_refused(tmp_path):
+    path = save(tmp_path, {"Data": [["Date", ("x", "0%")], [JAN, 4.7], [FEB, ("0.048", "0%")]]})
+    with pytest.raises(InputError, match=r"row 3, column x: '0.048 .text, formatted as a perc"):
+        values(path, "x")
 
 
 def test_no_formula_or_error_is_left_out_in_silence(formats):

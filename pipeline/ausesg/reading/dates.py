@@ -21,7 +21,7 @@ MONTHS = {
 _Y, _YY, _D = r"(?P<y>[12]\d{3})", r"(?P<y>[12]\d{3}|\d\d)", r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
 _M, _NAME, _GAP = r"(?P<m>\d\d?)", rf"(?P<m>{'|'.join(MONTHS)})\.?", r"[-/., ]+"
 _TIME = (
-    r"(?:[ t,]+(?P<time>\d\d?:\d\d[\d:.]*|\d\d?(?= ?[ap]))(?: ?(?P<half>[ap])\.?m\.?)?"
+    r"(?:[ t,]+(?P<time>\d\d?:\d\d(?:[:.][\d:.]*)?|\d\d?(?= ?[ap]))(?: ?(?P<half>[ap])\.?m\.?)?"
     r" ?(?P<zone>z|ae[sd]t|(?:utc|gmt)(?:[-+]\d\d?(?::?\d\d)?)?|[-+]\d\d:?(?:\d\d)?)?)?"
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"

@@ -9,10 +9,10 @@ from itertools import pairwise
 
 from ausesg.errors import InputError, listing
 from ausesg.reading.date_columns import Dates, is_plain
-from ausesg.reading.dates import covers, length
+from ausesg.reading.dates import covers
 from ausesg.reading.layouts import fold, label
 from ausesg.reading.numbers import is_blank, is_number, is_value
-from ausesg.reading.sheets import Sheet
+from ausesg.reading.sheets import HEAD, Sheet
 
 _ABOUT_THE_SERIES = re.compile(r"series(start|end)|realtime(start|end)|(last)?updated?|vintage")
 _VALUES_NEXT = re.compile("[t ]*v")
@@ -24,10 +24,13 @@ def share_out(sheet: Sheet, found: list[Dates]) -> list[tuple[Dates, list[int]]]
         return []
     main = max(found, key=_rank)
     kept = [own for own in found if own is main or _could_date(own)]
-    for own in kept[::-1]:
-        if own is not main and _is_subsidiary(own, kept, sheet):
-            kept.remove(own)
-    cuts = [_cut(left, right, _plan(sheet, kept), sheet) for left, right in pairwise(kept)]
+    while len(kept) > 1:
+        plan = _plan(sheet, kept)
+        extra = (d for d in kept[::-1] if d is not main and _is_subsidiary(d, kept, plan, sheet))
+        if not (own := next(extra, None)):
+            break
+        kept.remove(own)
+    cuts = [_cut(left, right, plan, sheet) for left, right in pairwise(kept)]
     taken = {j for own in kept for j in (own.position, *own.joined)}
     return [
         (own, [j for j in range(start, end) if j not in taken])
@@ -37,20 +40,17 @@ def share_out(sheet: Sheet, found: list[Dates]) -> list[tuple[Dates, list[int]]]
 
 def _rank(own: Dates) -> tuple[bool, bool, int, int]:
     about = _ABOUT_THE_SERIES.fullmatch(fold(own.heading))
-    return own.distinct > 1, not about, len(own.rows), -_length(own)
-
-
-def _length(own: Dates) -> int:
-    return length(own.cells[own.rows[-1]]) if own.rows else 0
+    return own.distinct > 1, not about, len(own.rows), -own.days
 
 
 def _could_date(own: Dates) -> bool:
-    """Whether it holds dates that vary, in a known spelling or, under a plain heading, in any."""
+    """Whether it holds dates that vary, in a known spelling or not."""
     below = [cell for cell in own.cells[own.top :] if not is_blank(cell)]
     numbers = sum(map(is_number, below))
-    if not is_plain(own.heading):
+    if own.rows and not is_plain(own.heading):
         return own.distinct > 1 and len(own.rows) > numbers
-    unknown = not numbers and any(re.search(r"(?<![:\d])\d{2,4}(?![:\d])", label(c)) for c in below)
+    years = sum(bool(re.search(r"(?<![:\d])\d{2,4}(?![:\d])", label(c))) for c in below[:HEAD])
+    unknown = not numbers and 2 * years > len(below[:HEAD])
     return (len(own.rows) > numbers or unknown) and (len(set(below)) > 1 or len(below) == 1)
 
 
@@ -64,9 +64,9 @@ def _plan(sheet: Sheet, dates: list[Dates]) -> str:
     )
 
 
-def _is_subsidiary(own: Dates, dates: list[Dates], sheet: Sheet) -> bool:
+def _is_subsidiary(own: Dates, dates: list[Dates], plan: str, sheet: Sheet) -> bool:
     """Whether it only says more about the rows of the table that it stands in."""
-    plan, i = _plan(sheet, dates), dates.index(own)
+    i = dates.index(own)
     before, after = plan[: own.position], plan[own.position + 1 :]
     leads, plain = _VALUES_NEXT.match(after), is_plain(own.heading)
     if leads and re.search("v[t ]* t*$", before):
@@ -76,10 +76,12 @@ def _is_subsidiary(own: Dates, dates: list[Dates], sheet: Sheet) -> bool:
         return not leads or (i > 0 and "v" not in before) or _filled(own) == _filled(other)
     if _ABOUT_THE_SERIES.fullmatch(fold(own.heading)):
         return True
-    if _length(own) > 92 and own.distinct < len(own.rows):
+    if own.days > 92 and own.distinct < len(own.rows):
         return True  # the year of each row
+    if own.joined and not leads:
+        return True
     if leads and not i:
-        return _length(own) > _length(other) and _covers(own, other)
+        return own.days > other.days and _covers(own, other)
     if any(_covers(own, near) for near in (other, *dates[i + 1 : i + 2 - bool(leads)])):
         return True
     scattered = len(own.rows) < 0.8 * (own.rows[-1] + 1 - own.rows[0])

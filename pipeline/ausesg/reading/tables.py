@@ -23,7 +23,8 @@ def is_catalogue(sheet: Sheet) -> bool:
 
 def find_tables(sheet: Sheet, date_column: str | None = None) -> list[Table]:
     found = find_dates(sheet, date_column)
-    if all(len(dates.rows) <= 1 for dates in found) and (across := _periods_across(sheet)):
+    down = any(own.rows and (own.rows[1:] or is_plain(own.heading)) for own in found)
+    if not down and (across := _periods_across(sheet)):
         return across
     tables = [
         own
@@ -36,13 +37,11 @@ def find_tables(sheet: Sheet, date_column: str | None = None) -> list[Table]:
 
 def refusal(sheet: Sheet) -> InputError | None:
     """Why a sheet has no series, with the cell that was tried. A sheet of notes needs no reason."""
-    rows = list(zip(sheet.numbers, sheet.rows, strict=True))
-    headed = [
-        (i + 1, j) for i, (_, r) in enumerate(rows[:HEAD]) for j, c in enumerate(r) if is_plain(c)
-    ]
-    top, at = headed[0] if headed else (0, 0)
-    for number, row in rows[top:]:
-        if len(row) <= at or row[at] == "" or not (others := row[:at] + row[at + 1 :]):
+    head = ((i, j, c) for i, row in enumerate(sheet.rows[:HEAD]) for j, c in enumerate(row))
+    first = next((j for j, cells in enumerate(sheet.columns) if any(cells)), 0)
+    top, at = next(((i + 1, j) for i, j, cell in head if is_plain(cell)), (0, first))
+    for number, row in zip(sheet.numbers[top:], sheet.rows[top:], strict=True):
+        if len(row) <= at or row[at] == "" or not any(others := row[:at] + row[at + 1 :]):
             continue
         if row[at] == UNSAVED or (any(map(is_value, others)) and not is_date(row[at])):
             return not_a_date(f"{sheet.place}, row {number}", row[at], "no column holds dates")

@@ -86,7 +86,7 @@ def _separator(start: str) -> str:
 
     split = {separator: rows(separator) for separator in "\t;|,"}
     best = max(split, key=lambda mark: (sum(map(dated, split[mark])), len(split[mark])))
-    delimited = sum(dated(row) or is_number(clean(row[0])) for row in split[best])
+    delimited = sum(dated(row) or is_number(clean(next(filter(None, row)))) for row in split[best])
     lines = islice(filter(str.strip, _lines(start)), 60)
     aligned = sum(is_data(words(line[:100])) for line in lines)
     return " " if aligned > delimited else best

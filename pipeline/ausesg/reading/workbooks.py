@@ -13,6 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from ausesg.errors import InputError, suggest
 from ausesg.reading.layouts import fold
+from ausesg.reading.numbers import is_number
 from ausesg.reading.sheets import Mark, Percent, Sheet, check_cells, make_sheet
 from ausesg.reading.xls import Xls
 from ausesg.reading.xlsx import Xlsx
@@ -68,3 +69,5 @@ def _apply(grid: list[list[Any]], row: int, column: int, mark: Mark) -> None:
         cells[column] = mark
     elif type(cells[column]) in (int, float):
         cells[column] = Percent(f"{cells[column] * mark:.15g}")
+    elif mark > 1 and is_number(cells[column]) and "%" not in cells[column]:
+        cells[column] += " (text, formatted as a percentage)"  # shown one way, calculated another

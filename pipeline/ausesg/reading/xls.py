@@ -9,7 +9,9 @@ from struct import iter_unpack, unpack_from
 from ausesg.reading.sheets import UNSAVED, Mark, percent_factors
 
 _BEGIN, _END, _PASSWORD, _SHEET, _FORMAT, _STYLE = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0
-_NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _FORMULA, _CONSTANT = 0x203, 0x27E, 0xBD, 0x06, 0x205
+_CELLS = _NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _TEXT, _FORMULA, _CONSTANT = (
+    0x203, 0x27E, 0xBD, 0xFD, 0x06, 0x205,
+)  # fmt: skip
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
 
@@ -46,7 +48,7 @@ class Xls:
         """The row, column and mark of a sheet's cells that have one, counting from 0."""
         empty, calculated = [], False
         for kind, body in self._records(self._sheets[index]):
-            if kind not in (_NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _FORMULA, _CONSTANT):
+            if kind not in _CELLS:
                 continue
             row, column, *styles = unpack_from("<3H", body)
             result = body[6] if kind == _FORMULA and body[12:14] == b"\xff\xff" else None

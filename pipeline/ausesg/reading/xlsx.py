@@ -71,7 +71,7 @@ class Xlsx:
         lacking = value in (None, self._placeholder) or (value == "" and kind != "str")
         if lacking and kind != "inlineStr" and cell.find(f"{namespace}f") is not None:
             return UNSAVED
-        return self._factors.get(int(cell.get("s", 0))) if value else None
+        return self._factors.get(int(cell.get("s", 0))) if len(cell) else None
 
 
 def _column(letters: str) -> int:
