@@ -15,7 +15,7 @@ _BLANKS |= {"na", "n/a", "n.a.", "n.a", "nan", "null", "none", "np", "n.p."}
 _BLANKS |= {"#na", "<na>", "nd", "n.d.", "n.y.a.", ":", "---"}
 ERRORS = {"#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}  # of a spreadsheet
 RECALCULATE = "is a formula without a saved value. Open the file in a spreadsheet, and save it."
-_PLAIN = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})")  # its point cannot be a thousands separator
+_PLAIN = re.compile(r"(?:(?:-?[0-9]+(?:\.[0-9]+)?)?\|)*+")  # cells joined by bars
 _MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 _FORMS = {
     name: re.compile(
@@ -39,8 +39,6 @@ def _readings(cell: Cell) -> dict[Decimal, float]:
         return {"point": cell, "comma": cell}
     if not cell or not isinstance(cell, str):
         return {}
-    if _PLAIN.fullmatch(cell):
-        return {"point": float(cell)}
     text = re.sub(r"(?:AU?)?\$ ?| ?%", "", cell, count=1).replace("\u2212", "-")
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
@@ -72,8 +70,12 @@ def parse_numbers(
     The decimal mark is the one that the column proves, else the one that the table's other
     cells (`neighbours`) prove. Only a comma-separated file may leave a point unproven.
     """
-    written = dict.fromkeys(cell for cell in cells if not isinstance(cell, float))
-    readings = {cell: _readings(cell) for cell in written if not is_blank(cell)}
+    written = [cell for cell in cells if not isinstance(cell, float)]
+    joined = "|".join([*map(str, written), ""])
+    plain = joined.count("|") == len(written) and _PLAIN.fullmatch(joined)
+    if plain and (decimal or _proven(map(_readings, written))) == "point":  # the usual case, fast
+        return [cell if isinstance(cell, float) else float(str(cell) or "nan") for cell in cells]
+    readings = {cell: _readings(cell) for cell in dict.fromkeys(written) if not is_blank(cell)}
 
     def fault(cell: Cell, problem: str) -> InputError:
         return InputError(f"{place(cells.index(cell))}: {str(cell)!r} {problem}")

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import zip_longest
 from math import isfinite
 from pathlib import Path
+from typing import Any
 
 from ausesg.errors import InputError
 
@@ -59,12 +60,16 @@ class Sheet:
 def make_sheet(
     path: Path,
     name: str | None,
-    numbered: Iterable[tuple[int, Sequence[object]]],
+    numbered: Iterable[tuple[int, Sequence[Any]]],
     separator: str | None = None,
 ) -> Sheet:
     rows, numbers = [], []
     for number, raw in numbered:
-        row = [cell if isinstance(cell, float) and isfinite(cell) else clean(cell) for cell in raw]
+        row: list[Cell]
+        if separator and "".join(raw).isascii():  # the usual case, fast
+            row = list(map(str.strip, raw))
+        else:
+            row = [c if isinstance(c, float) and isfinite(c) else clean(c) for c in raw]
         while row and row[-1] == "":
             row.pop()
         if row:
