@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from consumer_economy import economy
+
 MONTHS = {"year": 12, "quarter": 3, "month": 1}
 
 
@@ -133,12 +135,15 @@ def equity(model, shocks, frequency, **_):
     }
 
 
+PORTS = {"economy": economy, "var": var, "anchored": anchored, "afns": afns, "equity": equity}
+
+
 def check(calibration, vectors):
     """Raise unless every case is reproduced; return the models that were covered."""
     assert vectors["calibration_id"] == calibration["id"]
     for case in vectors["cases"]:
         model = calibration["models"][case["model"]]
-        port = {"var": var, "anchored": anchored, "afns": afns, "equity": equity}[model["kind"]]
+        port = PORTS[model["kind"]]
         for k, shocks in enumerate(case["shocks"], 1):
             paths = port(
                 model, np.array(shocks), case["frequency"], measure=case["measure"], path=k
