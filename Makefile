@@ -1,8 +1,12 @@
 PYTHON ?= python3
 # Relative, so that the checkout's path may hold spaces.
 RUN := PATH="$$PWD/.venv/bin:$$PATH"
+# The pinned versions have no wheels for Intel Macs or Python 3.15: there, pip chooses versions.
+UNPINNED := import platform as p, sys; print(sys.version_info >= (3, 15) or p.mac_ver()[2] == "x86_64")
+PINS ?= $(if $(filter True,$(shell $(PYTHON) -c '$(UNPINNED)')),,--constraint constraints.txt)
+TESTS ?= tests
 
-.PHONY: all test bench schema calibration
+.PHONY: all test test-lowest bench schema calibration
 
 all: .venv/installed
 	test -e .git || $(RUN) dvc config --local core.no_scm true
@@ -10,7 +14,7 @@ all: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(RUN) python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(RUN) python -m pip install --quiet --prefer-binary $(PINS) --editable ".[dev]"
 	touch $@
 
 test: .venv/installed
@@ -19,6 +23,14 @@ test: .venv/installed
 	$(RUN) mypy
 	$(RUN) lint-imports --no-cache
 	$(RUN) pytest --numprocesses 2 --dist loadgroup
+
+# The tests, with each dependency at its lower bound. PYTHON must be 3.11 or 3.12 for their wheels.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	grep -oE '[A-Za-z.-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml \
+		| sed 's/\[.*\]//; s/>=/==/' > build/lowest/bounds.txt
+	build/lowest/bin/python -m pip install --quiet --constraint build/lowest/bounds.txt --editable ".[dev]"
+	build/lowest/bin/python -m pytest $(TESTS)
 
 bench: .venv/installed
 	$(RUN) python benchmarks/run.py

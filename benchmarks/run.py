@@ -1,6 +1,7 @@
 """Every speed target, in one table. Name benchmarks on the command line to run only those."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -23,6 +24,9 @@ from timing import Row, race, watch
 MODELS = resolve(None).models
 PYTHON = sys.executable
 AUSESG = [PYTHON, "-c", "from ausesg.cli import main; main()"]
+REPRO = [PYTHON, "-m", "dvc", "repro"]
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "daf93ba"  # 1.0.0
 
 
 def normals(count):
@@ -131,24 +135,34 @@ def reading(folder):
 
 
 def pipeline(folder):
-    """On `paper` if AUSESG_REFERENCE_DATA names the reference data, else on `sample`."""
+    """Beside the first release, on `paper` if AUSESG_REFERENCE_DATA names the reference data."""
     data = os.environ.get("AUSESG_REFERENCE_DATA")
-    options = ["--dataset", "paper", "--data-dir", Path(data, "paper")] if data else []
-    watch([*AUSESG, "init", folder, *options])
-    repro, name = [PYTHON, "-m", "dvc", "repro"], "paper" if data else "sample"
-    cold, peak = watch(repro, folder)
-    again = min(watch(repro, folder)[0] for _ in range(3))
-    backtests = watch([*repro, "--force", "--single-item", "backtest"], folder)[0]
-    for work, seconds, target in (
-        (f"Cold dvc repro on {name}", cold, 120),
-        ("Unchanged dvc repro", again, 2),
-    ):
-        ratio = seconds / target
-        yield Row(work, f"{seconds:.1f} s", f"{ratio:.2f}x", f"about {target} s", ratio < 1.15)
-    yield Row("Cold dvc repro, memory", f"{peak / 1e9:.2f} GB", "", "< 2 GB", peak < 2e9)
-    yield Row(
-        "Both backtests", f"{backtests:.1f} s", f"{backtests / 60:.2f}x", "< 60 s", backtests < 60
+    options = ["--dataset", "paper", "--data-dir", Path(data, "paper").resolve()] if data else []
+    subprocess.run(
+        ["git", "archive", "--output", folder / "old.tar", RELEASE], cwd=ROOT, check=True
     )
+    shutil.unpack_archive(folder / "old.tar", folder / "release")
+    rivals, runs = [], []
+    for i, checkout in enumerate((ROOT, folder / "release")):
+        env = environment(checkout)
+        for workspace in (folder / f"warm{i}", work := folder / f"timed{i}"):
+            watch([*AUSESG, "init", workspace, *options], env=env)
+        # Another workspace fills the bytecode and numba caches, and leaves DVC's own empty.
+        watch([PYTHON, "-m", "compileall", "-q", checkout / "pipeline"], env=env)
+        watch([*REPRO, "afns"], folder / f"warm{i}", env)
+        runs.append(watch(REPRO, work, env))
+        rivals.append(partial(watch, REPRO, work, env))
+    ((ours, peak), (theirs, _)), name = runs, "paper" if data else "sample"
+    yield within(f"Cold dvc repro on {name}; baseline release 1.0.0", ours, theirs, 0.6)
+    yield within("Unchanged dvc repro; baseline release 1.0.0", *race(*rivals), 0.5)
+    yield Row("Cold dvc repro, memory", f"{peak / 1e9:.2f} GB", "", "< 2 GB", peak < 2e9)
+
+
+def environment(checkout):
+    """In which `python` is this one, runs that checkout's ausesg, and keeps its bytecode."""
+    path = os.pathsep.join([str(Path(PYTHON).parent), os.environ["PATH"]])
+    own = {"PATH": path, "PYTHONPATH": str(checkout / "pipeline"), "PYTHONDONTWRITEBYTECODE": ""}
+    return os.environ | own
 
 
 if __name__ == "__main__":

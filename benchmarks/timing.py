@@ -28,10 +28,10 @@ def race(*rivals, rounds=5, calls=1):
     return best
 
 
-def watch(command, cwd=None):
+def watch(command, cwd=None, env=None):
     """Seconds, and the peak resident bytes of a command together with its children."""
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(command, cwd=cwd, env=env, stdout=subprocess.DEVNULL)
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
