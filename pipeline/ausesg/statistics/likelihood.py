@@ -9,15 +9,17 @@ import numpy as np
 from ausesg.models.variables import Array
 
 Contributions = Callable[[Array], Array]  # parameters to each date's log-likelihood
+Secant = tuple[Array, Array]  # a step, and by how much it lowered the gradient
 MOST_STEPS = 400
 MEMORY = 20  # steps
-LEAST_GAIN = 1e-6  # in log-likelihood, that a step must promise
+LEAST_GAIN = 1e-5  # in log-likelihood, that a step must promise
 
 
 @dataclass(frozen=True)
 class Optimum:
     x: Array
     loglike: float
+    secants: tuple[Secant, ...] = ()  # what the search learnt of the curvature
 
 
 @dataclass(frozen=True)
@@ -56,17 +58,17 @@ def _scores(contributions: Contributions, x: Array, here: Array, W: Array) -> Ar
     return np.where(np.isfinite(slopes), slopes, 0).T @ np.linalg.inv(W)
 
 
-def maximise(contributions: Contributions, start: Array) -> Optimum:
+def maximise(contributions: Contributions, start: Array, known: Iterable[Secant] = ()) -> Optimum:
     """Limited-memory BFGS that starts each step from the scores' outer product, as BHHH does.
 
     That matrix comes free with a numerical gradient, and follows a curved ridge in a quarter of the
-    steps that plain BFGS takes.
+    steps that plain BFGS takes. The secants `known` from a like problem save more.
     """
     with np.errstate(all="ignore"):
         x, here, W = start, contributions(start), np.eye(len(start))
         if not np.isfinite(here.sum()):
             return Optimum(start, -np.inf)
-        secants: deque[tuple[Array, Array]] = deque(maxlen=MEMORY)
+        secants = deque(known, MEMORY)
         step = before = np.zeros(len(x))
         for _ in range(MOST_STEPS):
             scores = _scores(contributions, x, here, W)
@@ -74,7 +76,9 @@ def maximise(contributions: Contributions, start: Array) -> Optimum:
             if step @ (before - gradient) > 1e-10:
                 secants.append((step, before - gradient))
             direction = _direction(gradient, W, secants)
-            if (slope := gradient @ direction) < LEAST_GAIN:
+            # Poor secants can hide a gain, so the scores alone must not promise much either.
+            slope = gradient @ direction
+            if slope < LEAST_GAIN and ((gradient @ W) ** 2).sum() < 30 * LEAST_GAIN:
                 break
             length, here = _line_search(contributions, x, here, direction, slope)
             if not length:
@@ -83,10 +87,10 @@ def maximise(contributions: Contributions, start: Array) -> Optimum:
                 secants.clear()
             step, before = length * direction, gradient
             x = x + step
-    return Optimum(x, float(here.sum()))
+    return Optimum(x, float(here.sum()), tuple(secants))
 
 
-def _direction(gradient: Array, W: Array, secants: Iterable[tuple[Array, Array]]) -> Array:
+def _direction(gradient: Array, W: Array, secants: Iterable[Secant]) -> Array:
     """H g, from H = W W' and then H <- V H V' + s s' / s'y, with V = I - s y' / s'y, for each
     step s that lowered the gradient by y."""
     H = W @ W.T

@@ -8,26 +8,25 @@ from ausesg.models.afns.estimation import build
 from ausesg.models.afns.likelihood import Likelihood, Observations
 from ausesg.models.afns.model import AFNS_TYPES, YIELD_FACTORS
 from ausesg.models.afns.search import best_decay, two_step
-from ausesg.models.variables import Array
 from ausesg.settings import Settings
-from ausesg.statistics.likelihood import maximise
+from ausesg.statistics.likelihood import Optimum, maximise
 from ausesg.validation.origins import Forecast, Origin
 
 
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
     per_maturity = settings.afns.measurement_error == "per_maturity"
-    starts: dict[str, Array] = {}
+    optima: dict[str, Optimum] = {}
     for origin in origins:
         curve = origin.past.curve
         if not origin.yields or curve.shape[1] <= YIELD_FACTORS or curve.iloc[-1].isna().any():
             continue
         data = Observations(curve.columns.to_numpy(), curve.to_numpy(), np.empty((len(curve), 0)))
-        point = None if starts else two_step(data, best_decay(data))
+        point = None if optima else two_step(data, best_decay(data))
         for type in AFNS_TYPES:
             likelihood = Likelihood(data, type == "correlated", per_maturity)
-            x = starts[type] = maximise(
-                likelihood, likelihood.pack(point) if point else starts[type]
-            ).x
+            last = Optimum(likelihood.pack(point), np.nan) if point else optima[type]
+            optima[type] = maximise(likelihood, last.x, last.secants)
+            x = optima[type].x
             point = likelihood.unpack(x) if point else None
             model = build(likelihood.unpack(x), likelihood.filter(x)[1][-1], curve)
             paths = origin.simulate(model, origin.yields)
