@@ -8,13 +8,14 @@ from scipy.linalg import expm, solve_continuous_lyapunov
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from ausesg import InputError, fit_afns, get_afns_simulation
+from ausesg.models.afns import search
 from ausesg.models.afns.estimation import fit, generator
 from ausesg.models.afns.likelihood import Likelihood, Observations, Parameters
 from ausesg.models.afns.model import MATURITIES
 from ausesg.models.diffusion import discretise
 from ausesg.models.nelson_siegel import convexity, loadings
 from ausesg.reading.reader import DataFile
-from ausesg.statistics.likelihood import infer, maximise
+from ausesg.statistics.likelihood import Optimum, infer, maximise
 from helpers import MODELS, assert_moments, reference_data
 
 MODEL = MODELS["afns.interest_house_stock.correlated"]
@@ -117,6 +118,14 @@ def test_the_search_follows_a_curved_ridge_and_keeps_inside_the_domain():
 
     np.testing.assert_allclose(maximise(rosenbrock, np.array([3, 0.1])).x, 1, atol=0.01)
     assert maximise(rosenbrock, -np.ones(2)).loglike == -np.inf
+
+
+def test_a_maximum_whose_factors_spin_once_a_month_is_dropped(monkeypatch):
+    likelihood = Likelihood(Observations(TAU, *synthetic(TRUTH, 40, 1)), True, False)
+    spinning = TRUTH._replace(K=TRUTH.K + 24 * np.pi * np.array([[0, 0, 0], [0, 0, 1], [0, -1, 0]]))
+    monkeypatch.setattr(search, "maximise", lambda _, x: Optimum(x, abs(x).max()))
+    found = search._from_each(likelihood, [TRUTH, spinning, TRUTH])
+    assert [likelihood.unpack(optimum.x).K[1, 2] for optimum in found] == [0, 0]
 
 
 def test_robust_errors_see_autocorrelation_that_the_hessian_misses():

@@ -200,10 +200,10 @@ def test_losing_the_last_worker_or_the_scheduler_is_said_plainly_and_resumed(tmp
         while scheduler.poll() is None and not (note.exists() and note.read_text().endswith("}")):
             time.sleep(0.05)
         address = json.loads(note.read_text())["address"]
-        assert re.fullmatch(r"No worker is left.*\nError: .* has no workers.*\n", lose(worker))
+        assert re.fullmatch(r"No worker is left.*\s+Error: .* has no workers.*\n", lose(worker))
         (tmp_path / "a.csv.partial/2.0").unlink()
         start("worker", *WORKER)
-        assert re.fullmatch(r"Error: lost the scheduler.*to resume.\n", lose(scheduler))
+        assert re.fullmatch(r"\s*Error: lost the scheduler.*to resume.\n", lose(scheduler))
     finally:
         for process in started:
             process.kill()

@@ -81,9 +81,10 @@ def maximise(contributions: Contributions, start: Array, known: Iterable[Secant]
             if slope < LEAST_GAIN and ((gradient @ W) ** 2).sum() < 30 * LEAST_GAIN:
                 break
             length, here = _line_search(contributions, x, here, direction, slope)
-            if not length:
-                if not secants:
+            if not length:  # near the domain's edge, what was learnt misleads: start afresh
+                if not step.any() and not secants:
                     break
+                W = np.eye(len(x))
                 secants.clear()
             step, before = length * direction, gradient
             x = x + step

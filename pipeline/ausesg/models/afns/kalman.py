@@ -29,9 +29,11 @@ def compiled(function: Any) -> Any:
 
 
 def new_patterns(yields: Array, prices: Array) -> NDArray[np.bool_]:
-    """For each date, whether other values are missing than on the date before."""
-    missing = np.isnan(np.hstack([yields, prices]))
-    return np.append(True, (missing[1:] != missing[:-1]).any(axis=1))
+    """For each date, whether other yields are missing than on the date before, and whether other
+    values of any kind are."""
+    changed = np.diff(np.isnan(np.hstack([yields, prices])), axis=0)
+    new = [changed[:, : yields.shape[1]].any(axis=1), changed.any(axis=1)]
+    return np.insert(np.column_stack(new), 0, True, axis=0)
 
 
 @compiled
@@ -132,7 +134,7 @@ def kalman_filter(
     factors: tuple[int, ...],  # range(n): a tuple's length is fixed at compilation, so loops unroll
     yields: Array,  # (T, m)
     prices: Array,  # (T, n - 3); the first row is conditioned on
-    new_pattern: NDArray[np.bool_],  # (T,)
+    new_pattern: NDArray[np.bool_],  # (T, 2)
     B: Array,  # (m, 3)
     a: Array,  # (m,)
     sd: Array,  # (m,)
@@ -157,7 +159,7 @@ def kalman_filter(
         return loglike, states
     constant, log_variances, steady = 0.0, 0.0, False
     for t in range(T):
-        if new_pattern[t]:
+        if new_pattern[t, 0]:
             constant = _collapse(B, sd, yields[t], weights, U, Z)
         squares = z0 = z1 = z2 = 0.0
         for i in range(m):
@@ -171,8 +173,8 @@ def kalman_filter(
             z[i] = prices[t, i - 3] if t else math.nan
 
         # The covariance converges within a few dates, and stays until the pattern changes.
-        if new_pattern[t] or not steady:
-            steady = t > 0 and _predict(F, Q, P, last, scratch) and not new_pattern[t]
+        if new_pattern[t, 1] or not steady:
+            steady = t > 0 and _predict(F, Q, P, last, scratch) and not new_pattern[t, 1]
             log_variances = _condition(P, Z, z, gains, precisions)
         for k in range(n):
             if precisions[k] != 0:

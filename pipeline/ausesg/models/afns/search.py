@@ -85,4 +85,11 @@ def search(
 
 def _from_each(likelihood: Likelihood, guesses: list[Parameters]) -> list[Optimum]:
     found = [maximise(likelihood, likelihood.pack(guess)) for guess in guesses]
-    return sorted(found, key=lambda optimum: -optimum.loglike)
+    plain = [optimum for optimum in found if not _is_alias(likelihood.unpack(optimum.x))]
+    return sorted(plain if len(plain) > 1 else found, key=lambda optimum: -optimum.loglike)
+
+
+def _is_alias(p: Parameters) -> bool:
+    """Whether the factors turn more than half a circle a month, which monthly data cannot tell
+    from a slower turn (Phillips). Such a maximum can be the highest, and means nothing."""
+    return bool(np.linalg.eigvals(p.K).imag.max() > 12 * np.pi)
