@@ -10,7 +10,7 @@ from ausesg.models.economy.model import EconomyModel
 from ausesg.models.economy.outputs import maturity
 from ausesg.models.variables import Array
 
-PILOT_PATHS = 20_000  # for conditions within five years; fewer for later ones, down to a fifth
+PILOT_PATHS = 10_000  # for conditions within five years; fewer for later ones, down to two fifths
 PILOT_SEED = 0  # not the user's, so that a path depends on neither the others nor their number
 FURTHEST = 15.0  # standard deviations
 TOLERANCE = 1e-5
@@ -41,12 +41,15 @@ def shifts(
             found[variable.name] = values / before - 1 if variable.unit == "index" else values
         return np.array([found[name][:, year - 1] for name, year in cells])
 
+    rng = np.random.Generator(np.random.SFC64(PILOT_SEED))
+    blocks = rng.standard_normal(
+        (int(np.clip(64 / shape[1], 0.4, 1) * PILOT_PATHS) // 1000, *shape, 500)
+    )
+
     def pilot(shift: Array) -> Array:
-        rng, blocks = np.random.Generator(np.random.SFC64(PILOT_SEED)), []
-        for _ in range(int(np.clip(64 / process.steps, 0.2, 1) * PILOT_PATHS) // 1000):
-            z = rng.standard_normal((*shape, 500))
-            blocks.append(outcomes(np.concatenate([z, -z], axis=2) + shift[..., None]))
-        return np.hstack(blocks)
+        return np.hstack(
+            [outcomes(shift[..., None] + sign * z) for z in blocks for sign in (1, -1)]
+        )
 
     calm, slopes = outcomes(np.zeros((*shape, 1))), np.empty((len(cells), *shape))
     for stream in range(shape[0]):

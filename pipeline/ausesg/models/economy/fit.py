@@ -163,7 +163,10 @@ def _shocks(core: Core) -> pd.DataFrame:
 
 
 def _parameters(core: Core, means: pd.DataFrame) -> dict[str, Estimate]:
-    """A volatility that rests on n months has a standard error of about 1 / sqrt(2 n) of itself."""
+    """A volatility that rests on n months has a standard error of about 1 / sqrt(2 n) of itself.
+
+    That of a hidden cycle is understated, as it trades off against the cycle's speed.
+    """
     found = {
         f"mean[{row.Index}]": Estimate(value=row.fitted, standard_error=row.fitted_sd)
         for row in means.itertuples()
@@ -173,5 +176,7 @@ def _parameters(core: Core, means: pd.DataFrame) -> dict[str, Estimate]:
     for row in _shocks(core).itertuples():
         months = row.months_of_evidence
         error = row.fitted / (2 * months) ** 0.5 if months >= 1 else None
-        found[f"volatility[{row.shock}]"] = Estimate(value=row.fitted, standard_error=error)
+        found[f"volatility[{row.shock}]"] = Estimate(
+            value=row.fitted, standard_error=error, error_understated=row.shock.endswith("_cycle")
+        )
     return found
