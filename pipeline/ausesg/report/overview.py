@@ -75,7 +75,10 @@ def _skipped(context: Context) -> Iterator[Concern]:
 def _failures(context: Context) -> Iterator[Concern]:
     failed = context.validated.checks.query("status == 'fail'")
     for key, own in failed.groupby("model", sort=False):
-        yield Concern("fail", f"{context.label(key)}: {gravest(context, own)}.", "validation")
+        text = f"{context.label(key)}: {gravest(context, own)}"
+        yield Concern(
+            "fail", text + f", and {len(own) - 1} more" * (len(own) > 1) + ".", "validation"
+        )
 
 
 def _data(context: Context) -> Iterator[Concern]:

@@ -19,6 +19,7 @@ _HEADINGS = {
     "crps_ratio_stable": "CRPS ratio at stable origins",
     "outside_99": "Outside the 99% band",
     "decay": "Lambda",
+    "historic": "History, or target",
     "loglike": "Log-likelihood",
     "maturity_years": "Maturity, years",
     "p_value": "p-value",

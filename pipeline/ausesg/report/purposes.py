@@ -47,7 +47,7 @@ def _recommend(context: Context, purpose: Purpose) -> tuple[str, str]:
     if failed := tally(key, "fail"):
         nearest = f"None is fit. {context.label(key)} is nearest, failing {failed} of {total}"
         return NONE, f"{nearest}. {gravest(context, checks[key])}"
-    record = f"Of {total} it fails none, and {tally(key, 'warn')} warn"
+    record = f"No failure and {count(tally(key, 'warn'), 'warning')} in {total}"
     if key in scores:
         record += f"; backtest CRPS {scores[key]:.2f} times a random walk's"
     elif purpose in JUDGES.values():

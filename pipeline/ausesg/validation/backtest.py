@@ -16,14 +16,14 @@ from ausesg.validation.origins import WALK, Forecast, Origin
 
 COLUMNS = ["target", "model", "origin", "series", "horizon", "crps", "error", "pit", "explosive"]
 MATURITIES = (0.25, 1.0, 5.0, 10.0)
-RUN = 12  # origins to a job. A fit may start from the one before, so the cores must not decide it
+RUN = 8  # origins to a job. A fit may start from the one before, so the cores must not decide it
 
 
 def backtest(data: Data, settings: Settings) -> pd.DataFrame:
     """A row per forecast of a known outcome."""
     quarters = data.panel.levels.index[settings.backtest.first_origin : -1]
     runs = [quarters[first : first + RUN] for first in range(0, len(quarters), RUN)]
-    scored = in_processes(partial(score_origins, data, settings), runs)
+    scored = in_processes(partial(score_origins, data, settings), runs[::-1])[::-1]  # longest first
     return pd.DataFrame([row for rows in scored for row in rows], columns=COLUMNS)
 
 

@@ -96,11 +96,12 @@ def _moves(
         pair = check("correlation", finest, [a, b], changes[a][finest], changes[b][finest])
         pairs.setdefault(pair.horizon, []).append(pair)
     for found in pairs.values():
-        yield max(found, key=_gravity)
+        # Each failure counts, as it may bear on other purposes than the worst.
+        yield from [pair for pair in found if pair.status == "fail"] or [max(found, key=_gravity)]
 
 
 def _gravity(check: Check) -> tuple[int, float]:
-    rank = ["not assessed", "pass", "warn", "fail"].index(check.status)
+    rank = ["not assessed", "pass", "warn"].index(check.status)
     return rank, check.figure / check.limits[1]
 
 

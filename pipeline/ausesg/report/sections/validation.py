@@ -37,30 +37,23 @@ def items(context: Context) -> Iterator[Item]:
         )
     shown["model"] = checks["model"]
     if (bands := checks["topic"] == "long run").any():
-        yield _bands(context, checks[bands], shown[bands])
+        yield _bands(checks[bands], shown[bands])
     if (tails := checks["topic"] == "tails").any():
         yield _extremes(checks[tails], shown[tails])
     if "martingale" in context.validated.exhibits:
         yield from _martingales(context, context.validated.exhibits["martingale"])
 
 
-def _marked(values: pd.Series, statuses: pd.Series) -> pd.Series:
-    return values + statuses.map({"fail": " (fail)", "warn": " (warn)"}).fillna("")
-
-
-def _bands(context: Context, checks: pd.DataFrame, shown: pd.DataFrame) -> Table:
-    shown = shown.assign(
-        series=shown["series"].map(context.label),
-        band=shown["fail_below"] + " to " + shown["fail_above"],
-    )
-    cells = _marked(shown["figure"], shown["status"])
+def _bands(checks: pd.DataFrame, shown: pd.DataFrame) -> Table:
+    shown = shown.assign(band=shown["fail_below"] + " to " + shown["fail_above"])
+    cells = shown["figure"].mask(shown["status"] == "fail", shown["figure"] + " (fail)")
     return Table(
         "long_run",
         "The long run against its bands",
         "A decade is the ten years before, with growth in logs a year. The bands are judgement",
         f"{(checks['status'] == 'pass').sum()} of {count(len(checks), 'figure')} are inside.",
         checks[["model", "series", "check", "horizon", *FIGURES[:2], "fail_above", "status"]],
-        spread_out(shown, ["series", "check", "horizon", "band"], "model", cells),
+        spread_out(shown, ["model", "series", "check", "band"], "horizon", cells),
         folded=True,
     )
 
