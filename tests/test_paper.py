@@ -189,12 +189,12 @@ def test_the_first_screen_recommends_only_what_fails_nothing_that_bears_on_it(pa
     assert negative["figure"].iloc[0] == pytest.approx(0.1, abs=0.02)
     assert set(negative["status"]) == {"fail"}
     assert tallies["afns"]["interest_house_stock"]["correlated"]["failed"]
-    for row in table(paper, "purposes").fillna({"model": ""}).itertuples():
-        if row.model:
-            checks = table(paper, f"validation_{row.model.replace('.', '_')}")
-            assert "fail" not in set(checks["status"][checks["purposes"].str.contains(row.purpose)])
-        else:
-            assert row.evidence.startswith("None is fit")
+    for row in table(paper, "purposes").query("model != 'None is fit'").itertuples():
+        checks = table(paper, f"validation_{row.model.replace('.', '_')}")
+        assert "fail" not in set(checks["status"][checks["purposes"].str.contains(row.purpose)])
+    afns = table(paper, "validation_afns_interest_house_stock_correlated").query("status == 'fail'")
+    pricing = afns[afns["purposes"].str.contains("Pricing")]
+    assert set(pricing["topic"]) == {"history", "long run", "martingale"}
 
 
 def test_history_allows_a_future_of_slower_growth_and_lower_rates(paper):

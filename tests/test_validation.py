@@ -191,8 +191,8 @@ def test_a_model_is_recommended_only_if_it_fails_no_check_that_bears_on_the_purp
     validated = Validated(pd.concat(tables, ignore_index=True), {}, offered)
     table = purposes(Context(SETTINGS, data, resolve(None), validated, Backtests({}))).data
     chosen = table.set_index("purpose")
-    assert chosen["model"][chosen["model"] != ""].to_dict() == {near: "anchored"}
-    assert re.match(r"None is fit. Anchored.*50% of paths odd", chosen["evidence"][far])
+    assert chosen["model"][chosen["model"] != "None is fit"].to_dict() == {near: "anchored"}
+    assert re.match(r"Anchored.*50% of paths odd", chosen["evidence"][far])
 
 
 def test_a_fund_with_the_wrong_volatility_misses_the_published_moments(data):

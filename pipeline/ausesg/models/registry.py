@@ -5,7 +5,8 @@
     assembly.py   complete(models, provenance, settings): applies the settings that need no fit
     checks.py     checks(model, data, settings.validation): yields its own Checks and Exhibits, as
                   validation/martingale.py does for a list of assets. The shared checks need nothing
-                  from it: they go by the variables' names, and by `Model.stated_views`
+                  from it: they go by the variables' names, and by `Model.stated_views`.
+                  An optional review(check) may add to the purposes that a shared check bears on
     backtest.py   forecasts(origins, settings): given some consecutive Origins, yields for each a
                   Forecast of its series and of its yields, as validation/origins.py describes
     report.py     items(context): its tables and figures

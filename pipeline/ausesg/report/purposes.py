@@ -8,7 +8,7 @@ from ausesg.report.items import Table, count
 from ausesg.validation.check import Purpose
 from ausesg.validation.record import JUDGES
 
-NONE = ""
+NONE = "None is fit"
 
 
 def purposes(context: Context) -> Table:
@@ -45,7 +45,7 @@ def _recommend(context: Context, purpose: Purpose) -> tuple[str, str]:
     )
     total = count(len(checks[key]), "check")
     if failed := tally(key, "fail"):
-        nearest = f"None is fit. {context.label(key)} is nearest, failing {failed} of {total}"
+        nearest = f"{context.label(key)} is nearest, failing {failed} of {total}"
         return NONE, f"{nearest}. {gravest(context, checks[key])}"
     record = f"No failure and {count(tally(key, 'warn'), 'warning')} in {total}"
     if key in scores:

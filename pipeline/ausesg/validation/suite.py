@@ -64,7 +64,7 @@ def _examine(
     family = part(dict(model)["kind"], "checks")
     with warnings.catch_warnings():  # paths that overflow, or stand still, fail a check
         warnings.simplefilter("ignore", RuntimeWarning)
-        return [
-            *plausibility(model, data, model.stated_views(recorded), settings),
-            *(family.checks(model, data, settings) if family else ()),
-        ]
+        shared = plausibility(model, data, model.stated_views(recorded), settings)
+        if family and hasattr(family, "review"):
+            shared = map(family.review, shared)
+        return [*shared, *(family.checks(model, data, settings) if family else ())]

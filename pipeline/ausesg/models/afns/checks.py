@@ -1,6 +1,7 @@
 """Are the AFNS models fit to price with?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import nan
 
 import numpy as np
@@ -24,6 +25,13 @@ def checks(model: AfnsModel, data: Data, settings: Validation) -> Iterator[Evide
     yield from martingale_checks(model, priced, "year", paths, settings)
     near = [asset for asset in priced if asset.years <= MONTHLY_YEARS]
     yield from martingale_checks(model, near, "month", max(paths // 10, min(paths, 1000)), settings)
+
+
+def review(check: Check) -> Check:
+    """Both measures have the same Sigma, so the size of real-world moves bears on pricing too."""
+    if check.topic == "history" or "1-in-200" in check.check:
+        return replace(check, purposes={*check.purposes, Purpose.PRICING})
+    return check
 
 
 def _own_shocks(model: AfnsModel, data: Data, settings: Validation) -> Iterator[Check]:
