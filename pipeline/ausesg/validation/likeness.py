@@ -123,10 +123,10 @@ def _extremes(series: Series, own: Histories, settings: Validation) -> Iterator[
     if len(past := moves[0, np.isfinite(moves[0])]) < span + SPARE:
         return
     ours, theirs = np.quantile(moves[1:], [0.005, 0.5, 0.995]), np.quantile(past, [0, 0.5, 1])
-    figures = _ratio(ours - ours[1], theirs - theirs[1])
+    figures = _ratio(ours[::2] - ours[1], theirs[::2] - theirs[1])
     if series.is_index:
         ours, theirs = np.expm1(ours), np.expm1(theirs)
-    for side, i in (("low", 0), ("high", 2)):
+    for side, i in (("low", 0), ("high", -1)):
         about = f"1-in-200 move, {side}", series.name, "1 year", series.bears_on(1)
         yield Check(
             "tails", *about, figures[i], settings.extremes, ours[i], theirs[i], percent=True

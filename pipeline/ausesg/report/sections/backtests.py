@@ -108,11 +108,12 @@ def _shown(table: pd.DataFrame) -> pd.DataFrame:
 def _ratios(context: Context, stem: str, title: str, cells: pd.DataFrame, benchmark: str) -> Figure:
     names = list(cells["series"].unique())
     canvas, axes = panels(
-        map(context.label, cells["model"].unique()), height=0.36 * len(names) + 0.3
+        map(context.label, cells["model"].unique()), height=0.26 * len(names) + 0.7
     )
     for ax, (_, table) in zip(axes, cells.groupby("model", sort=False), strict=True):
         ratios = table.pivot(index="series", columns="horizon", values="crps_ratio").loc[names]
-        rows = [wrap(context.label(name), 30) if ax is axes[0] else "" for name in names]
+        first = ax.get_subplotspec().is_first_col()  # type: ignore[union-attr]
+        rows = [wrap(context.label(name), 30) if first else "" for name in names]
         heat_map(ax, ratios, "RdBu_r", LogNorm(0.4, 2.5), rows, list(map(str, ratios)), ".2f")
         ax.set_xlabel("Quarters ahead")
     worst = cells.loc[cells["crps_ratio"].idxmax()]
