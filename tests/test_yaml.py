@@ -97,3 +97,8 @@ def test_aliases_merges_and_quoted_text_are_read(tmp_path, encoding):
     content = read_yaml(path, Anything)
     assert content.title == "C:\\temp\\caf\u00e9"
     assert [(own.sheet, own.series) for own in content.sources] == [("2021", s) for s in "xyx"]
+
+
+def test_a_colon_inside_a_bare_word_in_braces_is_text(tmp_path):
+    (tmp_path / "source.yaml").write_text("{file: bis.csv, series: Q:AU:N:628}")
+    assert read_yaml(tmp_path / "source.yaml", Source).series == "Q:AU:N:628"

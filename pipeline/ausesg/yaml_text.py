@@ -45,6 +45,14 @@ def decode(path: Path, raw: bytes) -> str:
     return text
 
 
+def _reader(text: str) -> YAML:
+    """The C parser is far quicker, but refuses a colon inside a bare word in braces: {a: Q:AU}."""
+    return YAML(
+        typ="safe",
+        pure=bool(re.search(r"[\[{,:] +[A-Za-z]\w{0,40}:\w|[\[{][A-Za-z]\w{0,40}:\w", text)),
+    )
+
+
 def load(path: Path, text: str) -> Any:
     class Constructor(SafeConstructor):
         def construct_object(self, node: Any, deep: bool = False) -> Any:
@@ -58,7 +66,7 @@ def load(path: Path, text: str) -> Any:
                 problem = f"{shown!r:.40} is an impossible {kind}. Correct it, or put it in quotes"
                 raise _fault(path, node.start_mark.line, problem) from None
 
-    yaml = YAML(typ="safe")
+    yaml = _reader(text)
     yaml.Constructor = Constructor
     try:
         _check_shape(path, text)
@@ -84,7 +92,7 @@ class _Shape:
 def _check_shape(path: Path, text: str) -> None:
     """Refuse what would take long to build or to check, before any of it is built."""
     stack, anchors, values = [_Shape()], dict[str | None, _Shape](), 0
-    for event in YAML(typ="safe").parse(text):
+    for event in _reader(text).parse(text):
         line, parent = event.start_mark.line, stack[-1]
         if isinstance(event, events.CollectionEndEvent):
             shape = stack.pop()
@@ -118,7 +126,7 @@ def _check_shape(path: Path, text: str) -> None:
 
 def locator(path: Path, text: str) -> Callable[[Location], str]:
     """What names the file and the line of a key, or of the nearest one that leads to it."""
-    root = cache(lambda: YAML(typ="safe").compose(text))
+    root = cache(lambda: _reader(text).compose(text))
 
     def place(keys: Location) -> str:
         node, line = root(), ""
