@@ -19,6 +19,7 @@ import ausesg
 from ausesg.calibration.document import resolve
 from ausesg.models.afns.likelihood import Likelihood, Observations, Parameters
 from ausesg.models.afns.model import MATURITIES
+from ausesg.models.base import Plan
 from timing import Row, race, watch
 
 MODELS = resolve(None).models
@@ -83,6 +84,20 @@ def quarterly(_):
     )
     yield faster("VAR, 100,000 paths x 40 quarters", var, plain, 4)
     yield faster("Anchored, 100,000 paths x 40 quarters", anchored, plain, 1)
+
+
+def economy(_):
+    process = resolve("latest").models["economy"].process(Plan(50, "month"))
+    drawn, filled = (
+        len(process.streams) * process.steps * 10_000,
+        (len(process.variables), 600, 10_000),
+    )
+    times = race(
+        lambda: dict(ausesg.get_economy_simulation(50, 10_000)),
+        lambda: (normals(drawn), np.full(filled, 1.0)),
+        rounds=3,
+    )
+    yield within("Economy, 10,000 paths x 600 months; baseline draws and fills", *times, 2)
 
 
 def afns(_):
@@ -167,7 +182,17 @@ def environment(checkout):
 
 if __name__ == "__main__":
     table = Table("Work", "Measured", "Ratio", "Target", "Met")
-    for benchmark in (likelihood, quarterly, afns, equity, start, streaming, reading, pipeline):
+    for benchmark in (
+        economy,
+        likelihood,
+        quarterly,
+        afns,
+        equity,
+        start,
+        streaming,
+        reading,
+        pipeline,
+    ):
         if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
             print(f"Running {benchmark.__name__}", file=sys.stderr)
             with tempfile.TemporaryDirectory() as scratch:
