@@ -79,7 +79,7 @@ def test_format_1_scenarios_can_be_made_again_from_their_seed():
 @pytest.mark.parametrize(
     ("keys", "value", "message"),
     [
-        (["format_version"], 2, "version 2 is newer"),
+        (["format_version"], 3, "version 3 is newer"),
         (["models", "var", "covariance", 0, 0], -1, "var.*not positive definite"),
         (["models", "var", "covariance", 0, 1], 0, "not symmetric"),
         (["models", "var", "cholesky", 1, 0], 0, "not the lower factor"),

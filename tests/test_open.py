@@ -172,9 +172,9 @@ def test_the_bond_check_catches_the_papers_forward_rates_and_the_manuals_edit_co
     assert (found["status"], "stated" in checks) == ("pass", False)
 
 
-def test_the_manual_extends_paper_to_2024q1(tmp_path):
+def test_the_manual_extends_paper(tmp_path):
     folder, data = make_workspace(tmp_path, params={"data.dataset": "paper"}), reference_data()
-    for dataset in ("open", "paper"):
+    for dataset in ("current", "paper"):
         shutil.copytree(
             data / dataset, folder / "raw_data", dirs_exist_ok=True, copy_function=shutil.copyfile
         )
@@ -193,7 +193,7 @@ def test_the_manual_extends_paper_to_2024q1(tmp_path):
         content["series"][name] = content["series"].get(name, {}) | keys
     edit_yaml(description, content)
     after, curve = levels()
-    assert (str(after.index[-1]), str(curve.index[-1])) == ("2024Q1", "2024-03")
+    assert (str(after.index[-1]), str(curve.index[-1])) == ("2024Q4", "2025-11")
     pd.testing.assert_frame_equal(after.loc[before.index[1:]], before[1:])
     assert (
         np.log(after[["home_index", "GDP", "CPI", "ASX200"]]["2021Q1":]).diff().abs().max().max()

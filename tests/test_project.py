@@ -65,6 +65,7 @@ def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, scratch):
         "fetch",
         "diff",
         "simulate",
+        "simulate economy",
         "simulate var",
         "simulate afns",
         "simulate equity",
