@@ -43,4 +43,4 @@ schema: .venv/installed
 calibration: .venv/installed
 	@test -n "$$DATA$$PAPER" || { echo "Name the data: make calibration DATA=path"; exit 1; }
 	$(RUN) python tools/ship.py "$${PAPER:-$$DATA/paper}" "$${OPEN:-$$DATA/current}"
-	export $(RUN); cd docs/figures && for script in ../../examples/*.py; do python $$script || exit; done
+	$(RUN) python tests/test_examples.py

@@ -79,7 +79,7 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     margin_pull: [0.1, 0]
   trends: {inflation_trend: 0.003, growth_trend: 0.002}  # volatilities a year
   tails:
-    widening: 1.15  # of all shocks but the markets', for what the fit cannot know
+    widening: 1.15  # of all shocks but the markets' and inflation's, for what the fit cannot know
     # Clustered volatility: [standard deviation of its log, half-life in months].
     markets: [0.35, 5]  # shares and the dollar
     policy: [0.5, 4]  # the short rate and the mortgage margin

@@ -19,12 +19,14 @@ def simulate(years, paths, conditions=None):
     )
 
 
-def annuity(values, payments):
+def annuity(curve, real_yield, payments):
     """The sum over m of exp(-m (y(m) - breakeven)), with the 10-year breakeven at every term."""
-    breakeven = values["maturity_40qtrs"] - values["real_yield"]
-    return sum(
-        np.exp(-m * (values[f"maturity_{4 * m}qtrs"] - breakeven)) for m in range(1, payments + 1)
-    )
+    real = curve.loc[:payments] - (curve.loc[10] - real_yield)
+    return np.exp(-real.mul(real.index, axis=0)).sum()
+
+
+def value_today(paths):
+    return PAYMENT * annuity(paths.curve(), paths.start["real_yield"], TERM)
 
 
 def run_off(paths):
@@ -35,10 +37,10 @@ def run_off(paths):
     payments = (PAYMENT * paths.CPI / paths.start["CPI"]).to_numpy()
     growth = paths.changes()
     liability = []
-    assets = {fund: [PAYMENT * annuity(paths.start, TERM)] for fund in FUNDS}
-    for t, payment in enumerate(payments):
-        values = {name: frame.iloc[t] for name, frame in paths.items()}
-        liability.append(payment * annuity(values, TERM - t - 1))
+    assets = {fund: [value_today(paths)] for fund in FUNDS}
+    for t, (date, real_yield) in enumerate(paths.real_yield.iterrows()):
+        payment = payments[t]
+        liability.append(payment * annuity(paths.curve(date), real_yield, TERM - t - 1))
         for fund, held in assets.items():
             held.append(held[-1] * (1 + growth[fund].iloc[t]) - payment)
     return np.array(liability), {fund: np.array(held[1:]) for fund, held in assets.items()}
@@ -46,9 +48,9 @@ def run_off(paths):
 
 # The capital is the 99.5th percentile of the deficit after a year, discounted to today.
 paths = simulate(1, 50_000)
-today = PAYMENT * annuity(paths.start, TERM)
+today = value_today(paths)
 liability, assets = run_off(paths)
-discount = np.exp(-paths.start["maturity_4qtrs"])
+discount = np.exp(-paths.curve()[1])
 losses = {fund: discount * (liability[0] - assets[fund][0]) / today for fund in FUNDS}
 capital = {fund: np.quantile(loss, 0.995) for fund, loss in losses.items()}
 

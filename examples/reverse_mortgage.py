@@ -49,8 +49,8 @@ puts = q.discount_factor.T * (debt - sale(q)).clip(lower=0)
 guarantee = puts @ ending  # by path
 
 # Black's formula, on the same starting curve.
-today = ausesg.get_economy_simulation(1, 1, maturities=years).start
-bonds = np.exp(-years * today[[f"maturity_{4 * t}qtrs" for t in years]].to_numpy())
+curve = ausesg.get_economy_simulation(1, 1, maturities=years).curve()
+bonds = np.exp(-years * curve.to_numpy())
 forwards = proceeds * np.exp(-NET_RENT * years) / bonds
 black = black_put(bonds, forwards, debt, VOLATILITY * np.sqrt(years))
 

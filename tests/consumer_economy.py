@@ -41,6 +41,7 @@ def curve(maturities, yields, u):
     M = knots[-1]
     span = min(1, M)
     f = (values[-1] - np.interp(M - span, knots, values)) / span
+    u = f if u is None else u
 
     def R(m):
         x = np.maximum(m - M, 0)
@@ -145,7 +146,7 @@ def risk_neutral(model, shocks):
     X = np.array(X)
     t = np.arange(len(X))
 
-    breakeven = curve(q["breakeven_maturities"], q["breakeven"], q["ultimate_breakeven"])
+    breakeven = curve(q["breakeven_maturities"], q["breakeven"], None)
     ln_D, ln_P = bond_prices(F, L, X, (0, 0, 0, -1, 0), R)
     real_ln_D, real_ln_P = bond_prices(F, L, X, (0, 0, 0, -1, 1), lambda m: R(m) - breakeven(m))
     prices = np.exp(real_ln_D - ln_D)
@@ -161,8 +162,7 @@ def risk_neutral(model, shocks):
     correlated = np.array(q["cholesky"]) @ shocks[:, 5:].T
     for (name, asset), z in zip(q["assets"].items(), correlated, strict=True):
         o = H**0.5 * np.take(asset["own_volatility"], t[1:] - 1, mode="clip")
-        d = asset["duration"] * L[0, 0]
-        M = np.append(0, np.cumsum(o * z - d * shocks[:, 0] - (o**2 + d**2) / 2))
+        M = np.append(0, np.cumsum(o * z - o**2 / 2))
         total = np.exp(M - ln_D)
         paths[name] = total * asset["start"] * np.exp(-asset["income_yield"] * t * H)
         paths[TOTAL_RETURNS[name]] = total

@@ -42,14 +42,14 @@ def test_the_shipped_calibration_is_real_and_fits_the_schema():
     jsonschema.validate(read(SHIPPED), read(ROOT / "docs/calibration.schema.json"))
 
 
-@pytest.mark.parametrize("folder", [SHIPPED.parent, FORMAT_1])
+@pytest.mark.parametrize("folder", [*(path.parent for path in document.SHIPPED.values()), FORMAT_1])
 def test_a_port_reproduces_the_stored_vectors_and_todays(folder):
     content, calibration = (
         read(folder / "calibration.json"),
         load_calibration(folder / "calibration.json"),
     )
-    assert consumer.check(content, read(folder / "test_vectors.json")) == set(MODELS)
-    assert consumer.check(content, make_vectors(calibration)) == set(MODELS)
+    assert consumer.check(content, read(folder / "test_vectors.json")) == set(calibration.models)
+    assert consumer.check(content, make_vectors(calibration)) == set(calibration.models)
 
 
 def test_format_1_settings_and_descriptions_open():

@@ -108,8 +108,8 @@ def test_the_paths_with_asics_views_grow_at_its_rates(superannuation):
 
 def test_the_liability_is_an_annuity_at_real_yields(indexed_liability):
     e, m = indexed_liability, np.arange(1, 31)
-    flat = {f"maturity_{4 * t}qtrs": 0.05 for t in m} | {"real_yield": 0.02}
-    assert e.annuity(flat, 30) == pytest.approx((1 - np.exp(-0.02 * 30)) / (np.exp(0.02) - 1))
+    flat = pd.Series(0.05, m)
+    assert e.annuity(flat, 0.02, 30) == pytest.approx((1 - np.exp(-0.02 * 30)) / (np.exp(0.02) - 1))
     (breakeven,) = MODEL["risk_neutral"]["breakeven"]
     bonds = np.exp(breakeven * m - starting_curve(MODEL)(m))
     assert e.today == pytest.approx(e.PAYMENT * bonds.sum())

@@ -7,12 +7,13 @@ from scipy.special import erf
 
 from ausesg import get_afns_simulation, get_economy_simulation
 from ausesg.calibration.document import resolve
+from ausesg.models.afns.deflator import Deflator
 from ausesg.models.economy.checks import assets
 from ausesg.models.economy.inputs import Swaption
 from ausesg.models.economy.risk_neutral import Rates
 from ausesg.models.economy.swaptions import fit_rates, normal_volatility
 from ausesg.validation.martingale import martingale_checks
-from helpers import SETTINGS, assert_mean
+from helpers import MODELS, SETTINGS, assert_mean
 
 LATEST = resolve("latest").models["economy"]
 FLAT = {"curve": {100: 0.04}, "ultimate_forward": 0.04}
@@ -176,7 +177,30 @@ def test_the_deflator_reprices_bonds_the_stock_and_an_option_at_ten_years():
 
 def test_the_deflator_warns_only_where_few_paths_carry_the_weight():
     assert not any(
-        "too few" in note for note in get_afns_simulation(1, 5000, variables=["deflator"]).notes
+        "too few" in note
+        for note in get_afns_simulation(1, 5000, "year", variables=["deflator"]).notes
     )
     with pytest.warns(UserWarning, match="too few paths carry the deflator's weight"):
         get_afns_simulation(50, 5000, "year", variables=["deflator"])
+
+
+def test_a_duration_is_disclosed_and_waits_until_it_is_needed():
+    market = {"volatilities": {"ASX200": 0.17, "home_index": 0.13}}
+    q = neutral(20, 4000, market, maturities=[10])
+    (note,) = (note for note in q.notes if note.startswith("home_index: to keep"))
+    onset, moves = int(note.split("after year ")[1].split()[0]), q.changes()
+    correlation = moves.home_index.corrwith(moves.maturity_40qtrs, axis=1)
+    assert abs(correlation.iloc[:onset]).max() < 0.15 < -correlation.iloc[onset]
+    assert not any("to keep" in note for note in neutral(onset, 2, market).notes)
+    with pytest.warns(UserWarning, match="home_index is less than the rates alone"):
+        neutral(50, 2, {"volatilities": {"home_index": {10: 0.08}}})
+
+
+def test_the_deflators_effective_share_is_that_of_its_paths():
+    deflator = get_afns_simulation(
+        1, 100_000, "year", seed=1, variables=["deflator"]
+    ).deflator.iloc[0]
+    own = Deflator(MODELS["afns.interest_rate.independent"], "year", np.ones(1), {})
+    assert own.effective_share() == pytest.approx(
+        deflator.mean() ** 2 / (deflator**2).mean(), rel=0.05
+    )

@@ -37,7 +37,8 @@ def test_paths_start_from_the_market(measure):
         pd.to_datetime(["2026-12-20", "2027-12-20"])
     )
     assert found.inputs["market"] == MARKET
-    integral = found.start[3:7].to_numpy() * [30, 30.25, 49.75, 50]
+    assert found.curve("2027-12-20").loc[10].equals(found.maturity_40qtrs.iloc[0])
+    integral = (found.curve() * found.curve().index).loc[30:]
     near, far = 4 * np.diff(integral)[::2]
     assert near == pytest.approx((2.1 - 0.67) / 20, abs=3e-4)
     assert 0.045 < far < 0.045 + (near - 0.045) / 3
@@ -113,6 +114,7 @@ def test_a_file_records_inputs_that_make_it_again(tmp_path):
         "date: 2026-06-30\ncurve: {0.25: 0.04, 10: 0.05}\nvolatilities: {home_index: 0.13}\n"
     )
     flags = "--years 2 --paths 3 --frequency year --views wages=0.04 --conditions CPI.2=0.05"
+    flags += " --conditions GDP.1=0"
     assert (
         command(
             "simulate",
@@ -127,6 +129,7 @@ def test_a_file_records_inputs_that_make_it_again(tmp_path):
     )
     about = json.loads((tmp_path / "out.csv.json").read_text())
     assert "do not use the market's volatilities" in about["notes"][0]
+    assert about["inputs"]["conditions"] == {"CPI": {"2": 0.05}, "GDP": {"1": 0}}
     again = get_economy_simulation(2, 3, "year", seed=about["seed"], **about["inputs"])
     np.testing.assert_allclose(
         pd.read_csv(tmp_path / "out.csv")[list(again)], again.to_frame()[list(again)]
@@ -158,6 +161,9 @@ NEUTRAL = {"measure": "risk_neutral"}
             {"views": {"maturity_1qtrs": 0.05, "mortgage_rate": 0.04}, "num_years": 12},
             "mortgage_rate cannot be met",
         ),
+        ({"views": {"maturity_40qtrs": 0.04, "maturity_120qtrs": 0.045}}, "too close"),
+        ({"market": {"curve": {1: 0.04, "1": 0.05}}}, "1 is given twice"),
+        ({"variables": ["discount_factor"]}, "real_world has no discount_factor"),
         ({"conditions": {"CPI": {1: 7}}}, r"CPI\.1: 7 means 700%"),
         ({"conditions": {"CPI": {1: 0.7}}}, r"CPI\.1 cannot be met"),
         ({"conditions": {"CPI": {6: 0.03}}}, r"CPI\.6 lies beyond the 5 years"),

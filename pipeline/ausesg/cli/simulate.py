@@ -49,10 +49,10 @@ def economy(
         Path | None, Option(help="A YAML file: date, curve, levels and so on.")
     ] = None,
     views: Annotated[
-        str | None, Option(help="Long-run means: CPI=0.025,wages=0.037; or a YAML file.")
+        list[str] | None, Option(help="Long-run means: CPI=0.025,wages=0.037; or a YAML file.")
     ] = None,
     conditions: Annotated[
-        str | None, Option(help="As NAME.YEAR=VALUE: CPI.1=0.07,GDP.1=-0.01; or a YAML file.")
+        list[str] | None, Option(help="As NAME.YEAR=VALUE: CPI.1=0.07,GDP.1=-0.01; or a YAML file.")
     ] = None,
     maturities: Maturities = None,
     frequency: Frequency = "month",
@@ -189,12 +189,15 @@ def _pairs(option: str, text: str | None, read: Callable[[str], Any]) -> dict[An
     return found
 
 
-def _named(option: str, text: str | None) -> dict[str, Any] | str | None:
+def _named(option: str, given: list[str] | None) -> dict[str, Any] | str | None:
     """NAME=VALUE or NAME.YEAR=VALUE pairs as a dict. Anything else is a file's name."""
-    if text is None or "=" not in text or Path(text).suffix in (".yaml", ".yml"):
+    text = ",".join(given or [])
+    if any("=" not in own or Path(own).suffix in (".yaml", ".yml") for own in given or []):
+        if given != [text]:
+            raise InputError(f"{option} takes one file, or else pairs. Put them all in the file.")
         return text
     found: dict[str, Any] = {}
-    for key, value in (_pairs(option, text, str.strip) or {}).items():
+    for key, value in (_pairs(option, text or None, str.strip) or {}).items():
         name, dot, year = key.partition(".")
         if name in found and not (dot and isinstance(found[name], dict)):
             raise InputError(f"{option} gives {name} both with and without a year. Correct it.")

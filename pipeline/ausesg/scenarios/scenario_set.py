@@ -1,5 +1,6 @@
 """What every generator returns."""
 
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -111,6 +112,20 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
         return replace(
             self, start=self.start * np.nan, _title=title, _variables=variables, _frames=frames
         )
+
+    def curve(self, date: Any = None) -> pd.Series | pd.DataFrame:
+        """The yields by maturity in years: at the start, or on a date with a column per path."""
+        found = {name: re.fullmatch(r"maturity_(\d+)qtrs", name) for name in self}
+        names = dict(sorted((int(own[1]) / 4, name) for name, own in found.items() if own))
+        if not names:
+            raise InputError("these scenarios hold no yields. Ask for some with `maturities`.")
+        years = pd.Index(names, name="years")
+        if date is None:
+            return self.start[list(names.values())].set_axis(years)
+        dates = self[names[years[0]]].index
+        if (at := dates.get_indexer(pd.to_datetime([date], errors="coerce"))[0]) < 0:
+            raise InputError(f"{date!r} is none of the dates {listing(dates.date, 3)}.")
+        return pd.DataFrame([self[name].iloc[at] for name in names.values()], years)
 
     def to_frame(self) -> pd.DataFrame:
         """A tidy table, as in a scenario file: path, date and a column per variable."""

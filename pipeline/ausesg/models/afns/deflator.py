@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 DEFLATOR = Variable(name="deflator", label="Deflator", unit="index")
 HOUSE = 3  # its position in the state
 FEWEST_EFFECTIVE, LEAST_SHARE = 1000, 0.02
-MOST_TRIED = 100_000
 
 
 @dataclass(frozen=True)
@@ -79,18 +78,32 @@ class Deflator:
         x = states[self.priced].transpose(2, 0, 1)
         return (self.log_bond[:, None] + self.forward.log_density(x) - self.real.log_density(x)).T
 
-    def effective_paths(self, paths: int) -> float:
-        """Kish's (sum w)^2 / sum w^2 at the last date, on a trial sample."""
-        real, forward = (Normals(n.mean[-1:], n.cholesky[-1:]) for n in (self.real, self.forward))
-        z = np.random.default_rng(0).standard_normal((len(self.priced), min(paths, MOST_TRIED)))
-        x = real.mean[..., None] + real.cholesky @ z
-        logs = (forward.log_density(x) - real.log_density(x))[0]
-        weights = np.exp(logs - logs.max())
-        return float(weights.sum() ** 2 / (weights @ weights) * paths / len(weights))
+    def effective_share(self) -> float:
+        """Kish's (E w)^2 / E w^2, at the date where it is least. For p = N(a, A) and q = N(b, B),
+
+            E w^2 = |A| / sqrt(|B| |2 A - B|) exp((b - a)' (2 A - B)^-1 (b - a)),
+
+        and it is infinite unless 2 A - B is positive definite.
+        """
+        A, B = (own.cholesky @ own.cholesky.transpose(0, 2, 1) for own in (self.real, self.forward))
+        if np.linalg.eigvalsh(C := 2 * A - B).min() <= 0:
+            return 0.0
+        gap, (a, b, c) = (
+            self.forward.mean - self.real.mean,
+            (np.linalg.slogdet(M)[1] for M in (A, B, C)),
+        )
+        distance = (gap * np.linalg.solve(C, gap[..., None])[..., 0]).sum(axis=1)
+        return float(np.exp(-(a - (b + c) / 2 + distance).max()))
 
     def warnings(self, paths: int) -> Iterator[str]:
-        if (effective := self.effective_paths(paths)) < max(FEWEST_EFFECTIVE, LEAST_SHARE * paths):
+        share = self.effective_share()
+        if share < LEAST_SHARE or share * paths < FEWEST_EFFECTIVE:
+            found = (
+                f"in effect {share * paths:,.0f} of {paths:,}"
+                if share
+                else "its variance is infinite"
+            )
             yield (
-                f"too few paths carry the deflator's weight: in effect about {effective:,.0f} of "
-                f"{paths:,} at the last date. Use more paths, fewer years, or risk-neutral paths"
+                f"too few paths carry the deflator's weight: {found}, so prices are unreliable and "
+                "tend to be low. Use more paths, fewer years, or risk-neutral paths"
             )

@@ -23,10 +23,9 @@ def real_world(core: Core, settings: Economy, floor: float) -> RealWorld:
     """It starts where the filter ends: a level that is known only as a mean is still uncertain."""
     values, vectors = np.linalg.eigh(core.covariance)
     uncertainty = (vectors * np.sqrt(values.clip(0))) @ vectors.T
-    # Decades of month-ends measure the markets' shocks well, and the slumps come on top of them.
-    widening = np.array(
-        [1 if g == "markets" else settings.tails.widening for _, g in SHOCKS.values()]
-    )
+    # The slumps already widen the markets' shocks, and the surges inflation's.
+    spared = [group == "markets" or "inflation" in name for name, (_, group) in SHOCKS.items()]
+    widening = np.where(spared, 1, settings.tails.widening)
     model = RealWorld(
         states=list(STATES),
         shocks=list(SHOCKS),

@@ -57,8 +57,7 @@ def assets(model: EconomyModel, T: int) -> Iterator[Asset]:
         asset = own.assets[name]
         yield (held := Asset(label, T, asset.start * exp(-T * asset.income_yield), name))
         variance = (asset.own_volatility.take(np.arange(12 * T), mode="clip") ** 2).sum() / 12
-        exposure = _exposure(own.rates, u) - [asset.duration * own.rates.sigma, 0]
-        yield call(held, price(T), deviation(exposure, variance))
+        yield call(held, price(T), deviation(_exposure(own.rates, u), variance))
 
 
 def _exposure(rates: Rates, tau: Array) -> Array:

@@ -39,15 +39,16 @@ def bend(tau: Array, yields: Array, short: Array, long: Array) -> Array:
     return rest @ on_bend / (on_bend @ on_bend)
 
 
-def extend(curve: Mapping[float, float], ultimate: float, tau: Array) -> Array:
+def extend(curve: Mapping[float, float], ultimate: float | None, tau: Array) -> Array:
     """Zero-coupon yields at `tau`, exactly through the points of `curve`.
 
     Forward rates are flat between the points. Beyond the last, they start from the final year's and
-    go to `ultimate`.
+    go to `ultimate`, or without one stay.
     """
     known = np.array([0.0, *sorted(curve)])
     integral = known * np.array([0.0, *(curve[t] for t in sorted(curve))])
     span, beyond = min(1.0, known[-1]), np.maximum(tau - known[-1], 0)
     forward = (integral[-1] - np.interp(known[-1] - span, known, integral)) / span
+    ultimate = forward if ultimate is None else ultimate
     far = ultimate * beyond + (forward - ultimate) * _carried(beyond)
     return (np.interp(tau, known, integral) + far) / tau

@@ -51,7 +51,6 @@ def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDet
     world = world.pinned(starts | {"world_shares": 0.0})
     points = history.curve or _own_curve(world)
     means = _means(core, settings)
-    inflation = means["fitted"]["inflation"]
     model = EconomyModel(
         label="economy model",
         verdict=judge(_failures(world), _warnings(history, core, settings)),
@@ -62,7 +61,7 @@ def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDet
         curve_yields=np.array(list(points.values())),
         ultimate_forward=world.start("ultimate"),
         real_world=world,
-        risk_neutral=risk_neutral(world, core.Sigma, inflation),
+        risk_neutral=risk_neutral(world, core.Sigma),
     )
     return model, EconomyDetails(
         _beside_history(means, history), _dynamics(core, settings), _shocks(core)

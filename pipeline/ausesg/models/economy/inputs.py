@@ -112,13 +112,20 @@ def read(kind: type[I], given: Given) -> I:
 def _plain(content: Any) -> Any:
     """Series, numpy's numbers, dates and JSON's quoted numeric keys as YAML would give them."""
     if isinstance(content, pd.DataFrame):
-        content = content.to_dict("records")
+        quotes = "expiry" in content  # a row each, where conditions have a column each
+        content = (
+            content.to_dict("records") if quotes else {k: v.dropna() for k, v in content.items()}
+        )
     if isinstance(content, Mapping | pd.Series):
-        return {_key(_plain(key)): _plain(value) for key, value in content.items()}
+        pairs = [(_key(_plain(key)), _plain(value)) for key, value in content.items()]
+        keys = [key for key, _ in pairs]
+        if twice := [key for key in keys if keys.count(key) > 1]:
+            raise ValueError(f"{twice[0]} is given twice. Keep one")
+        return dict(pairs)
     if isinstance(content, list | tuple):
         return list(map(_plain, content))
-    if isinstance(content, date):
-        return content.isoformat()[:10]
+    if isinstance(content, date | np.datetime64):
+        return str(content)[:10]
     return content.item() if isinstance(content, np.number) else content
 
 

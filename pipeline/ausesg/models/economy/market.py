@@ -7,17 +7,14 @@ import numpy as np
 
 from ausesg.errors import InputError, listing, require_choice
 from ausesg.models.bounds import unbounded
-from ausesg.models.economy import curve, volatility
-from ausesg.models.economy.inputs import Market, Swaption
+from ausesg.models.economy import curve
+from ausesg.models.economy.inputs import Market
 from ausesg.models.economy.model import EconomyModel
 from ausesg.models.economy.outputs import INDICES, LONGEST, RATES
 from ausesg.models.economy.real_world import RealWorld
-from ausesg.models.economy.risk_neutral import NOMINAL, Bonds, RiskNeutral, monthly_step
+from ausesg.models.economy.risk_neutral import RiskNeutral
 
 STALE_DAYS = 366
-CLOSE_ENOUGH = 0.001  # of a Black volatility
-SWAPTION_ERROR = 0.0005  # beyond which a fit gets a warning
-MOST_VARIANCE = 2.4  # of ln(discount factor): 100,000 paths then give a bond to 1%
 
 
 def restart(model: EconomyModel, market: Market, measure: str) -> EconomyModel:
@@ -103,44 +100,10 @@ def _neutral(model: EconomyModel, market: Market) -> RiskNeutral:
     return own.model_copy(update=changes)
 
 
-def with_volatilities(model: EconomyModel, market: Market, years: int) -> EconomyModel:
-    """Fitted to the swaptions first, as the assets' own volatilities depend on the rates'."""
-    own = model.risk_neutral
-    if market.swaptions:
-        from ausesg.models.economy.swaptions import fit_rates  # scipy is slow to load
-
-        quoted = [(quote.expiry, quote.tenor) for quote in market.swaptions]
-        if len(set(quoted)) < len(quoted):
-            raise InputError("market: swaptions repeats an expiry and tenor. Give each once.")
-        rates = fit_rates(market.swaptions, model.starting_yields, own.rates)
-        own = own.model_copy(update={"rates": rates, "month": monthly_step(rates, own.inflation)})
-    assets = dict(own.assets)
-    for name, terms in market.volatilities.items():
-        variances = [term * terms[term] ** 2 for term in sorted(terms)]
-        if variances != sorted(variances):
-            raise InputError(
-                f"market: volatilities.{name} gives a longer option less variance than a shorter "
-                "one, which no paths can. Correct the terms."
-            )
-        assets[name] = volatility.matched(assets[name], own.month, terms)
-        months = min(12 * years, int(12 * max(terms)), volatility.MONTHS)
-        ours = volatility.black_volatilities(assets[name], own.month, months or 1)
-        if len(
-            missed := np.flatnonzero(ours > volatility.asked(terms, months or 1) + CLOSE_ENOUGH)
-        ):
-            raise InputError(
-                f"market: volatilities.{name} is less than the rates alone give it from "
-                f"{missed[0] / 12:.0f} years on, where it cannot be under {ours[missed[0]]:.1%}. "
-                "Raise it for the long terms, or shorten the horizon."
-            )
-    return model.model_copy(update={"risk_neutral": own.model_copy(update={"assets": assets})})
-
-
-def doubts(
-    fitted: EconomyModel, model: EconomyModel, market: Market, measure: str, years: int
-) -> Iterator[str]:
-    """Warnings. `fitted` is as it was calibrated."""
-    late = (date.fromisoformat(model.start_date) - date.fromisoformat(fitted.start_date)).days
+def warnings(fitted: EconomyModel, market: Market) -> Iterator[str]:
+    late = (
+        date.fromisoformat(market.date or fitted.start_date) - date.fromisoformat(fitted.start_date)
+    ).days
     if late > STALE_DAYS:
         yield (
             f"the market's date is {late / 30.44:.0f} months after the calibration's data end, "
@@ -148,47 +111,17 @@ def doubts(
         )
     if late < 0:
         yield f"the market's date is before the calibration's data end, on {fitted.start_date}"
-    if measure == "risk_neutral" and market.swaptions:
-        if (
-            worst := max(abs(ours - s.volatility) for s, ours in _swaptions(model, market))
-        ) > SWAPTION_ERROR:
-            yield f"the fit misses a swaption's volatility by {1e4 * worst:.0f} bp"
-        if (
-            Bonds(model.risk_neutral.month, NOMINAL, model.starting_yields, 12 * years).variance[-1]
-            > MOST_VARIANCE
-        ):
-            yield "rates fitted to the swaptions are so persistent that far prices need many paths"
+    for key, points in (("curve", market.curve), ("breakeven", market.breakeven)):
+        if points and max(points) < curve.LONG / 2:
+            yield f"the market's {key} ends at {max(points):g} years, and sets its 10-year rate too"
 
 
-def _swaptions(model: EconomyModel, market: Market) -> list[tuple[Swaption, float]]:
-    from ausesg.models.economy.swaptions import normal_volatility
-
-    rates, yields = model.risk_neutral.rates, model.starting_yields
-    return [(s, normal_volatility(rates, yields, s.expiry, s.tenor)) for s in market.swaptions]
-
-
-def notes(
-    fitted: EconomyModel, model: EconomyModel, market: Market, measure: str, years: int
-) -> Iterator[str]:
-    if model.start_date != fitted.start_date and not market.curve:
+def notes(fitted: EconomyModel, market: Market, measure: str) -> Iterator[str]:
+    if market.date not in (None, fitted.start_date) and not market.curve:
         yield f"the curve is that of {fitted.start_date}"
-    if measure != "risk_neutral":
-        if unused := [
-            k for k in ("volatilities", "income_yields", "swaptions") if getattr(market, k)
-        ]:
-            yield f"real-world paths do not use the market's {listing(unused)}"
-        return
-    own = model.risk_neutral
-    yield "rates: " + ", ".join(f"{name} {value:.4g}" for name, value in own.rates)
-    for quote, ours in _swaptions(model, market) if market.swaptions else ():
-        yield (
-            f"swaption {quote.expiry:g} into {quote.tenor:g} years: "
-            f"quoted {1e4 * quote.volatility:.1f} bp, fitted {1e4 * ours:.1f}, "
-            f"error {1e4 * (ours - quote.volatility):+.1f}"
-        )
-    terms = sorted({min(term, years) for term in (1, 10, 30, 60)})
-    for name in ("ASX200", "home_index"):
-        black = volatility.black_volatilities(own.assets[name], own.month, 12 * terms[-1])
-        by_term = listing(f"{black[12 * term - 1]:.1%} at {term}" for term in terms)
-        income = own.assets[name].income_yield
-        yield f"{name}: income yield {income:.2%}; Black volatility by years {by_term}"
+    unused = [key for key in ("volatilities", "income_yields", "swaptions") if getattr(market, key)]
+    if measure == "risk_neutral":
+        used = ("CPI", *fitted.risk_neutral.assets, "dividend_yield", "rental_yield")
+        unused = [f"levels.{name}" for name in market.levels if name not in used]
+    if unused:
+        yield f"{measure.replace('_', '-')} paths do not use the market's {listing(unused)}"

@@ -23,7 +23,7 @@ HORIZONS = {"ASX200": 1, "home_index": 10, "world_shares": 1}
 INCOME = {"ASX200": "dividend_yield", "home_index": "rental_yield"}
 
 
-def risk_neutral(world: RealWorld, Sigma: Array, long_run_inflation: float) -> RiskNeutral:
+def risk_neutral(world: RealWorld, Sigma: Array) -> RiskNeutral:
     # From a known state, with history's own shocks: neither widened nor as calm as of late.
     calm = world.clustering.model_copy(update={"recent": 0 * world.clustering.recent})
     known = world.model_copy(
@@ -48,7 +48,6 @@ def risk_neutral(world: RealWorld, Sigma: Array, long_run_inflation: float) -> R
         name: Asset(
             start=float(np.exp(world.start(name))),
             income_yield=float(np.exp(world.start(INCOME[name]))) if name in INCOME else 0.0,
-            duration=0.0,
             own_volatility=np.sqrt(covariance(12 * years, name)[0] / years),
         )
         for name, years in HORIZONS.items()
@@ -60,7 +59,6 @@ def risk_neutral(world: RealWorld, Sigma: Array, long_run_inflation: float) -> R
         CPI=float(np.exp(world.start("CPI"))),
         breakeven_maturities=np.array([curve.LONG]),
         breakeven=np.array([world.start("breakeven")]),
-        ultimate_breakeven=long_run_inflation,
         assets=assets,
         cholesky=lower_factor(_correlation(covariance(12, *HORIZONS))),
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ausesg.errors import InputError, listing
 from ausesg.models.base import STEPS_A_YEAR, Plan, Process
-from ausesg.models.variables import Array, Variable, zero_coupon_yield
+from ausesg.models.variables import DISCOUNT, Array, Variable, zero_coupon_yield
 
 if TYPE_CHECKING:
     from ausesg.models.economy.model import EconomyModel
@@ -55,10 +55,12 @@ def choose(model: "EconomyModel", plan: Plan, offered: Sequence[Variable]) -> li
     usual = [*map(zero_coupon_yield, USUAL_MATURITIES), *offered]
     names = plan.variables or ()
     own = {variable.name for variable in offered}
-    if lacking := [v.name for v in model.variables if v.name in names and v.name not in own]:
+    if lacking := [
+        v.name for v in (*model.variables, DISCOUNT) if v.name in names and v.name not in own
+    ]:
         raise InputError(
-            f"variables: the measure {plan.measure} has no {listing(lacking)}. Choose from the "
-            f"yields and: {listing((v.name for v in offered), 20)}."
+            f"variables: the measure {plan.measure} has no {listing(lacking)}. Use the other "
+            f"measure, or choose from the yields and: {listing((v.name for v in offered), 20)}."
         )
     return plan.choose(usual, [zero_coupon_yield(t) for t in map(maturity, names) if t])
 

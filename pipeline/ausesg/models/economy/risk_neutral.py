@@ -71,7 +71,8 @@ class Asset(Record):
 
     start: float
     income_yield: float
-    duration: float
+    duration: float = 0.0
+    onset: int = 0  # the months before the duration applies
     own_volatility: Vector  # a year, by month; the last repeats
 
 
@@ -82,7 +83,6 @@ class RiskNeutral(Record):
     CPI: float
     breakeven_maturities: Vector
     breakeven: Vector
-    ultimate_breakeven: float
     assets: dict[str, Asset]
     cholesky: Matrix  # of the correlation of the assets' own shocks
 
@@ -95,7 +95,7 @@ class RiskNeutral(Record):
 
     def starting_breakeven(self, tau: Array) -> Array:
         points = dict(zip(self.breakeven_maturities.tolist(), self.breakeven.tolist(), strict=True))
-        return curve.extend(points, self.ultimate_breakeven, tau)
+        return curve.extend(points, None, tau)
 
 
 def monthly_step(rates: Rates, inflation: Inflation) -> Step:
@@ -205,7 +205,9 @@ class _Chunk:
     def _total_return(self, name: str) -> Array:
         asset, i = self.model.assets[name], list(self.model.assets).index(name)
         own = asset.own_volatility.take(self.now[:-1], mode="clip")[:, None] / 12**0.5
-        through_rates = asset.duration * self.model.month.cholesky[0, 0]
+        through_rates = (
+            asset.duration * self.model.month.cholesky[0, 0] * (self.now[:-1, None] >= asset.onset)
+        )
         moves = own * np.tensordot(self.model.cholesky[i], self.z[FACTORS:], 1)
         moves -= through_rates * self.z[0] + (own**2 + through_rates**2) / 2
         return self._summed(name, moves) - self.discount

@@ -6,6 +6,7 @@ import numpy as np
 
 from ausesg.errors import InputError
 from ausesg.models.economy import market as markets
+from ausesg.models.economy import quotes
 from ausesg.models.economy.conditions import shifts
 from ausesg.models.economy.inputs import FLAT, Conditions, Given, Market, Views, read
 from ausesg.models.economy.model import EconomyModel
@@ -32,10 +33,14 @@ def prepare(
         )
     given = today.model_dump(exclude_defaults=True)
     model = markets.restart(fitted, today, measure) if given else fitted
+    warnings, notes = (
+        list(markets.warnings(fitted, today)),
+        list(markets.notes(fitted, today, measure)),
+    )
     if measure == "risk_neutral":
-        model = markets.with_volatilities(model, today, years)
-    about = fitted, model, today, measure, years
-    warnings, notes = list(markets.doubts(*about)), list(markets.notes(*about))
+        model = quotes.quoted(model, today, years)
+        warnings += quotes.warnings(model, today, years)
+        notes += quotes.notes(model, today, years)
 
     nothing = np.empty((0, 0))
     if stated or held:

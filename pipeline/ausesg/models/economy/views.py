@@ -34,6 +34,7 @@ def offsets(model: EconomyModel, views: Mapping[str, float], years: int) -> Arra
     Each viewed mean goes smoothly from the model's own to the view. One lever a view is solved for
     by Newton's method, in every month at once.
     """
+    years = max(years, YEARS)  # so that what is refused does not depend on the horizon
     names, readouts = list(views), list(model.real_world.readouts)
     offered = [v.name for v in model.variables if v.name in (*RATES, *GROWING, *INCOME)]
     for name in (name for name in names if not maturity(name)):
@@ -67,6 +68,12 @@ def offsets(model: EconomyModel, views: Mapping[str, float], years: int) -> Arra
 def _levers(names: list[str]) -> list[tuple[str, ...]]:
     """A first view on a yield moves the whole curve, and a second its slope."""
     yields = sorted((n for n in names if n == SHORT or maturity(n)), key=lambda n: maturity(n) or 0)
+    terms = [maturity(name) or curve.SHORT for name in yields]
+    if len(terms) > 1 and not (terms[0] <= curve.MIDDLE and terms[1] >= curve.LONG / 2):
+        raise InputError(
+            f"views: {listing(yields)} lie too close to set the curve's slope. Give at most one "
+            "yield of up to 2 years, and one of 5 years or more."
+        )
     own: dict[str, tuple[str, ...]] = {name: SLOPE if i else LEVEL for i, name in enumerate(yields)}
     own["real_yield"] = ("breakeven",) if yields else LEVEL
     return [(MOVES | own).get(name, (name,)) for name in names]
