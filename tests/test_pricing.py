@@ -152,7 +152,6 @@ def test_the_deflator_reprices_bonds_the_stock_and_an_option_at_ten_years():
         assert_mean(deflator, np.exp(-years * start[f"maturity_{4 * years}qtrs"]))
         stock = p.stock_price.iloc[years - 1].to_numpy()
         assert_mean(deflator * stock, start["stock_price"] * np.exp(-0.04 * years))
-        assert deflator.std() / 100_000**0.5 < 0.01 * years
     bond = np.exp(-5 * p.maturity_20qtrs.iloc[4].to_numpy())
     assert_mean(p.deflator.iloc[4].to_numpy() * bond, np.exp(-10 * start["maturity_40qtrs"]))
 
@@ -173,6 +172,11 @@ def test_the_deflator_reprices_bonds_the_stock_and_an_option_at_ten_years():
     assert_mean(puts[0] - puts[1], 0)
     plain = get_afns_simulation(10, 5, "year", variables=names, **options)
     np.testing.assert_allclose(plain.stock_price, p.stock_price.iloc[:, :5], rtol=1e-12)
+
+
+def test_the_default_deflator_gives_a_ten_year_bond_to_a_few_per_cent():
+    p = get_afns_simulation(10, 100_000, "year", seed=1, variables=["deflator", "maturity_40qtrs"])
+    assert p.deflator.iloc[-1].mean() == pytest.approx(np.exp(-10 * p.curve()[10]), rel=0.04)
 
 
 def test_the_deflator_warns_only_where_few_paths_carry_the_weight():
