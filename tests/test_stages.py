@@ -5,13 +5,14 @@ import signal
 import subprocess
 import sys
 import threading
+from operator import call
 from pathlib import Path
 
 import psutil
 import pytest
 
 from ausesg import InputError
-from ausesg.processes import in_processes
+from ausesg.processes import cores, in_processes
 from ausesg.stages.runner import mark_report_out_of_date
 from helpers import make_workspace
 
@@ -38,6 +39,7 @@ def python(code, folder, **variables):
 
 def test_processes_keep_the_order_and_pass_errors_on_beside_another_thread_too():
     assert in_processes(abs, range(0, -9, -1)) == list(range(9))
+    assert in_processes(call, [cores]) == [1]
     with pytest.raises(ValueError, match="'x'"):
         in_processes(int, "1x3")
     with pytest.raises(InputError, match="worker process was killed"):

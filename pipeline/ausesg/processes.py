@@ -16,10 +16,13 @@ from ausesg.errors import InputError
 
 T = TypeVar("T")
 MOST_PROCESSES = 4  # each holds its own copy of whatever it changes or imports
-_function: Callable[[Any], Any]  # a worker's
+_function: Any = None  # what this process runs, if it is a worker
 
 
 def cores() -> int:
+    """That this process may use. A worker has one, as its siblings hold the others."""
+    if _function:
+        return 1
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return count or 1
 
