@@ -195,6 +195,14 @@ def test_the_page_in_a_browser(work, tmp_path, width):
     assert width < 1000 or seen["overview"] < 900
 
 
+def test_more_paths_refit_nothing(work):
+    folder, run = work
+    before = (folder / "params.yaml").read_bytes()
+    edit_yaml(folder / "params.yaml", {"simulation.paths": 1500})
+    assert ran(run("dvc repro --dry")) == ["parameters", "simulate", "report"]
+    (folder / "params.yaml").write_bytes(before)
+
+
 def test_a_failed_recalibration_is_plain_marked_and_undone(work):
     folder, run = work
     before = {
@@ -213,14 +221,6 @@ def test_a_failed_recalibration_is_plain_marked_and_undone(work):
     run(next(block for block in blocks("docs/recalibrating.md", "sh") if "dvc checkout" in block))
     assert all((folder / name).read_bytes() == content for name, content in before.items())
     assert next(folder.glob("history/*.json")).read_bytes() == before["outputs/calibration.json"]
-
-
-def test_more_paths_refit_nothing(work):
-    folder, run = work
-    before = (folder / "params.yaml").read_bytes()
-    edit_yaml(folder / "params.yaml", {"simulation.paths": 1500})
-    assert ran(run("dvc repro --dry")) == ["parameters", "simulate", "report"]
-    (folder / "params.yaml").write_bytes(before)
 
 
 def test_the_manuals_comparison_of_two_runs(work):

@@ -40,12 +40,12 @@ def run(data: Data, settings: Settings) -> Outcome:
     return found, AfnsDetails(details)
 
 
-def _attempt(data: Data, settings: Afns, variant: tuple[str, str]) -> AfnsFit | TooFewData:
+def _attempt(data: Data, options: Afns, variant: tuple[str, str]) -> AfnsFit | TooFewData:
     model, type = variant
     if data.curve.empty:
         return TooFewData("the dataset has no curve inside the window")
     prices = None if model == "interest_rate" else data.prices[["house_index", "stock_price"]]
     try:
-        return fit(data.curve, prices, type, settings.measurement_error, settings.starts)
+        return fit(data.curve, prices, type, options.measurement_error, options.starts)
     except TooFewData as lack:
         return lack
