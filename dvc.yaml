@@ -1,4 +1,8 @@
 # The stages of ausesg. Each runs one script of ausesg/stages/.
+#
+# The first checks params.yaml and writes each of its sections, defaults filled in, to a file in
+# outputs/settings/. A stage depends on the sections that it reads. DVC's own `params` would parse
+# the whole of params.yaml again for every stage, and stop at any key that an older file lacks.
 vars:
   - code: pipeline/ausesg  # any change to it reruns every stage
 
@@ -8,87 +12,90 @@ stages:
   parameters:
     cmd: python -m ausesg.stages.parameters
     deps: ["${code}", params.yaml]
-    outs: [outputs/settings]  # the section `economy`, with its defaults
+    outs: [outputs/settings]
 
   sample:
     cmd: python -m ausesg.stages.sample
-    deps: ["${code}"]
-    params: [data.dataset, sample]
+    deps: ["${code}", outputs/settings/data, outputs/settings/sample]
     outs: [raw_data/sample]
 
   ingest:
     cmd: python -m ausesg.stages.ingest
-    deps: ["${code}", "raw_data/${data.dataset}.yaml", "${data.folder}"]
-    params: [data, checks.rate_size]
+    deps:
+      - ${code}
+      - raw_data/${data.dataset}.yaml
+      - ${data.folder}
+      - outputs/settings/data
+      - outputs/settings/checks
     outs: [outputs/ingest]
 
   panel:
     cmd: python -m ausesg.stages.panel
-    deps: ["${code}", outputs/ingest]
-    params: [window, checks.overlap_tolerance, checks.rate_size]
+    deps: ["${code}", outputs/ingest, outputs/settings/window, outputs/settings/checks]
     outs: [outputs/panel]
 
   checks:
     cmd: python -m ausesg.stages.checks
-    deps: ["${code}", outputs/ingest, outputs/panel]
-    params: [checks]
+    deps: ["${code}", outputs/ingest, outputs/panel, outputs/settings/checks]
     outs: [outputs/checks]
 
   # The statistical tests
 
   stationarity:
     cmd: python -m ausesg.stages.stationarity
-    deps: ["${code}", outputs/panel]
-    params: [var.differenced, tests.significance]
+    deps: ["${code}", outputs/panel, outputs/settings/var, outputs/settings/tests]
     outs: [outputs/stationarity]
 
   causality:
     cmd: python -m ausesg.stages.causality
-    deps: ["${code}", outputs/panel]
-    params: [tests.causality_lags]
+    deps: ["${code}", outputs/panel, outputs/settings/tests]
     outs: [outputs/causality]
 
   lags:
     cmd: python -m ausesg.stages.lags
-    deps: ["${code}", outputs/panel]
-    params: [var.differenced, cascade.second_level, tests.selection_lags, tests.cascade_selection_lags]
+    deps:
+      - ${code}
+      - outputs/panel
+      - outputs/settings/var
+      - outputs/settings/cascade
+      - outputs/settings/tests
     outs: [outputs/lags]
 
   # The fits, one for each family of models
 
   economy:
     cmd: python -m ausesg.stages.fit economy
-    deps: ["${code}", outputs/panel, outputs/settings]
+    deps: ["${code}", outputs/panel, outputs/settings/economy]
     outs: [outputs/economy]
 
   var:
     cmd: python -m ausesg.stages.fit var
-    deps: ["${code}", outputs/panel]
-    params: [var, cascade]
+    deps: ["${code}", outputs/panel, outputs/settings/var, outputs/settings/cascade]
     outs: [outputs/var]
 
   diagnostics:
     cmd: python -m ausesg.stages.diagnostics
-    deps: ["${code}", outputs/var]
-    params: [var.lags, cascade.lags, tests.portmanteau_lags]
+    deps:
+      - ${code}
+      - outputs/var
+      - outputs/settings/var
+      - outputs/settings/cascade
+      - outputs/settings/tests
     outs: [outputs/diagnostics]
 
   anchored:
     cmd: python -m ausesg.stages.fit anchored
-    deps: ["${code}", outputs/panel]
-    params: [anchored]
+    deps: ["${code}", outputs/panel, outputs/settings/anchored]
     outs: [outputs/anchored]
 
   afns:
     cmd: python -m ausesg.stages.fit afns
-    deps: ["${code}", outputs/panel]
-    params: [afns]
+    deps: ["${code}", outputs/panel, outputs/settings/afns]
     outs: [outputs/afns]
 
   equity:
     cmd: python -m ausesg.stages.fit equity
-    deps: ["${code}", outputs/panel]
-    params: [equity.drift, equity.dividend_yield, equity.expected_return]
+    deps: ["${code}", outputs/panel, outputs/settings/equity]
     outs: [outputs/equity]
 
   calibration:
@@ -103,38 +110,46 @@ stages:
       - outputs/anchored
       - outputs/afns
       - outputs/equity
-    params: [data.dataset, window, var, cascade, anchored, afns, risk_neutral, equity, academy]
+      - outputs/settings/data
+      - outputs/settings/window
+      - outputs/settings/var
+      - outputs/settings/cascade
+      - outputs/settings/anchored
+      - outputs/settings/afns
+      - outputs/settings/risk_neutral
+      - outputs/settings/equity
+      - outputs/settings/academy
+      - outputs/settings/economy
     outs: [outputs/calibration.json, outputs/test_vectors.json]
 
   # The scenarios, and the evidence for them
 
   simulate:
     cmd: python -m ausesg.stages.simulate
-    deps: ["${code}", outputs/calibration.json]
-    params: [simulation]
+    deps: ["${code}", outputs/calibration.json, outputs/settings/simulation]
     outs: [outputs/scenarios, outputs/simulate]
 
   backtest:
     cmd: python -m ausesg.stages.backtest
-    deps: ["${code}", outputs/panel, outputs/settings]
-    params:
-      - backtest
-      - var.lags
-      - var.differenced
-      - cascade
-      - anchored.floor
-      - anchored.softness
-      - anchored.crisis_quarters
-      - anchored.shrinkage
-      - anchored.cross_shrinkage
-      - anchored.seed
-      - afns.measurement_error
+    deps:
+      - ${code}
+      - outputs/panel
+      - outputs/settings/backtest
+      - outputs/settings/var
+      - outputs/settings/cascade
+      - outputs/settings/anchored
+      - outputs/settings/afns
+      - outputs/settings/economy
     outs: [outputs/backtest]
 
   validation:
     cmd: python -m ausesg.stages.validation
-    deps: ["${code}", outputs/calibration.json, outputs/panel, outputs/backtest]
-    params: [validation]
+    deps:
+      - ${code}
+      - outputs/calibration.json
+      - outputs/panel
+      - outputs/backtest
+      - outputs/settings/validation
     outs: [outputs/validation]
 
   metrics:
@@ -173,7 +188,7 @@ stages:
       - outputs/simulate
       - outputs/validation
       - outputs/backtest
-    params: [tests.significance, var, cascade, anchored, simulation, validation, backtest]
+      - outputs/settings
     outs: [reports]
 
 plots:

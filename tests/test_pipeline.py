@@ -199,8 +199,10 @@ def test_more_paths_refit_nothing(work):
     folder, run = work
     before = (folder / "params.yaml").read_bytes()
     edit_yaml(folder / "params.yaml", {"simulation.paths": 1500})
-    assert ran(run("dvc repro --dry")) == ["parameters", "simulate", "report"]
+    run("dvc repro parameters")
+    assert ran(run("dvc repro --dry")) == ["simulate", "report"]
     (folder / "params.yaml").write_bytes(before)
+    run("dvc repro parameters")
 
 
 def test_a_failed_recalibration_is_plain_marked_and_undone(work):

@@ -26,15 +26,11 @@ def test_every_stage_depends_on_the_code_and_every_family_reaches_the_calibratio
 
 @pytest.mark.parametrize("name", [name for name in stages() if name != "parameters"])
 def test_each_stage_lists_the_parameters_that_its_script_reads(name):
-    listed = stages()[name].get("params", [])
     script = f"models/{name}/fit.py" if name in FAMILIES else f"stages/{name}.py"
-    text = (
-        (ROOT / "pipeline/ausesg" / script).read_text().split("def run(")[-1].split("\ndef fit_")[0]
-    )
-    for key in re.findall(r"(?<![.\w])settings\.([a-z_.]+)", text):
-        assert any(
-            f"{key}.".startswith(f"{own}.") or own.startswith(f"{key}.") for own in listed
-        ), key
+    text = (ROOT / "pipeline/ausesg" / script).read_text()
+    main = re.search(r"^def (run|main)\(.*?(?=^\S)", text + "\n.", re.M | re.S)[0]
+    for section in re.findall(r"(?<![.\w])settings\.([a-z_]+)", main):
+        assert {f"outputs/settings/{section}", "outputs/settings"} & set(stages()[name]["deps"])
 
 
 @pytest.fixture

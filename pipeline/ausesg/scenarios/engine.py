@@ -107,7 +107,11 @@ def map_paths(request: Request, reduce: Callable[[Array], Array]) -> Array:
     process, own = request.process(), threading.local()
 
     def run(block: int) -> Array:
-        own.paths = run_block(request, process, block, getattr(own, "paths", None))
+        if not hasattr(own, "paths"):  # a thread reuses its memory
+            own.shocks = None
+            own.paths = np.empty((len(process.variables), BLOCK, request.plan.dates))
+        own.shocks = draw_block(process, request.seed, block, request.antithetic, own.shocks)
+        process.evolve(own.shocks, own.paths)
         return reduce(own.paths).copy()
 
     with threads() as workers:

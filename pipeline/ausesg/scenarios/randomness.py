@@ -10,9 +10,12 @@ from ausesg.models.variables import Array
 BLOCK = 1000  # paths; always drawn and stepped whole, so that rounding cannot vary either
 
 
-def draw_block(process: Process, seed: int, block: int, antithetic: bool) -> Array:
+def draw_block(
+    process: Process, seed: int, block: int, antithetic: bool, shocks: Array | None = None
+) -> Array:
     """Standard normals (stream, step, path). A longer horizon extends the same paths."""
-    shocks = np.empty((len(process.streams), process.steps, BLOCK))
+    if shocks is None:
+        shocks = np.empty((len(process.streams), process.steps, BLOCK))
     for name, out in zip(process.streams, shocks, strict=True):
         key = np.random.SeedSequence(seed, spawn_key=(zlib.crc32(name.encode()), block))
         rng = np.random.Generator(np.random.SFC64(key))

@@ -1,4 +1,4 @@
-"""Check all of params.yaml, so that a key which no stage reads cannot go unnoticed."""
+"""Check all of params.yaml, and write each section to a file that other stages can depend on."""
 
 from pathlib import Path
 
@@ -16,8 +16,8 @@ def main(settings: Settings) -> None:
         raise InputError(
             f"params.yaml: data.folder: {settings.data.folder} is no folder. Correct it."
         )
-    # A params.yaml of format 1 has no such section, and DVC would stop at a key that is missing.
-    files.write_json(Path("outputs/settings/economy.json"), settings.economy.model_dump())
+    for name, section in settings.model_dump(mode="json", exclude={"format_version"}).items():
+        files.write_json(Path("outputs/settings", name), section)
 
 
 if __name__ == "__main__":

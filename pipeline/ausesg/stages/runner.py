@@ -1,6 +1,7 @@
 """What every stage does besides its work: check its inputs, and keep errors plain."""
 
 import gc
+import shutil
 import signal
 from collections.abc import Callable
 from contextlib import suppress
@@ -50,6 +51,7 @@ def mark_report_out_of_date(folder: Path = Path("reports")) -> None:
             if item.name == "index.html":
                 _add_banner(item)
             elif not item.name.startswith(_MARK):
+                shutil.rmtree(folder / f"{_MARK}{item.name}", ignore_errors=True)  # an older one
                 item.replace(folder / f"{_MARK}{item.name}")
         except PermissionError:
             held.append(item)

@@ -121,6 +121,12 @@ def _is_stable(A: Array, levels: list[int]) -> bool:
     """The companion matrix steps z: the deviations by A, and a change by A less its level."""
     companion = np.concatenate([A, A[levels]])
     companion[range(len(A), len(companion)), levels] -= 1
+    # A high power settles most cases sooner: no root exceeds a norm, and their sum is the trace.
+    power = companion / LARGEST_ROOT
+    for _ in range(8):
+        power = power.dot(power)
+    if np.vdot(power, power) < 1 or abs(power.trace()) > len(power):
+        return bool(abs(power.trace()) <= len(power))
     real, imaginary, *_ = dgeev(companion, compute_vl=False, compute_vr=False)
     return bool(np.hypot(real, imaginary).max() < LARGEST_ROOT)
 

@@ -99,31 +99,33 @@ class RealWorld(Record):
         """The normals (stream, step, path) from step `first` on, with what conditions add."""
         return z
 
-    def offset(self, readouts: Array, first: int) -> None:
-        """Add to readouts (readout, month, path), from month `first` on, what views do."""
+    def offset(self, readouts: dict[str, Array], first: int) -> dict[str, Array]:
+        """The readouts (month, path) from month `first` on, with what views add."""
+        return readouts
 
     def run(self, z: Array) -> Iterator[dict[str, Array]]:
-        """From normals (stream, step, path), each chunk's readouts (1 + month, path)."""
+        """From normals (stream, step, path), each chunk's readouts (1 + month, path), which the
+        next chunk overwrites."""
         (n, k), paths, cluster = self.impact.shape, z.shape[2], self.clustering
         opening = self.steered(z[:, :OPENING], 0).swapaxes(0, 1).reshape(-1, paths)
         v = cluster.spread[:, None] * opening[n : n + len(cluster.spread)]
         weights = np.hstack([self.transition, self.impact])
-        readouts = np.array(list(self.readouts.values()))
+        moving = 1 + np.flatnonzero((weights != np.eye(n, n + k)).any(axis=1))[-1]  # then the means
         # Each month has the rows (s, e), so that a step is one product.
         rows = np.empty((CHUNK + 1, n + k, paths))
         rows[0, :n] = self.state[:, None] + self.uncertainty @ opening[:n]
+        rows[1:, moving:n] = rows[0, moving:n]
         for first in range(0, z.shape[1] - OPENING, CHUNK):
-            normals = self.steered(z[:, OPENING + first :][:, :CHUNK], OPENING + first).swapaxes(
-                0, 1
-            )
+            chunk = z[:, OPENING + first :][:, :CHUNK]
+            normals = self.steered(chunk, OPENING + first).swapaxes(0, 1)
             months = len(normals)
             v = self._shocks(normals, v, first, rows[:months, n:])
             for t in range(months):
-                np.matmul(weights, rows[t], out=rows[t + 1, :n])
-            seen = np.empty((len(readouts), months + 1, paths))
-            np.matmul(readouts, rows[: months + 1, :n], out=seen.swapaxes(0, 1))
-            self.offset(seen, first)
-            yield dict(zip(self.readouts, seen, strict=True))
+                np.matmul(weights[:moving], rows[t], out=rows[t + 1, :moving])
+            states = rows[: months + 1].swapaxes(0, 1)
+            yield self.offset(
+                {name: _read(states, row) for name, row in self.readouts.items()}, first
+            )
             rows[0, :n] = rows[months, :n]
 
     def _shocks(self, z: Array, v: Array, first: int, e: Array) -> Array:
@@ -153,6 +155,14 @@ class RealWorld(Record):
         return v
 
 
+def _read(states: Array, weights: Array) -> Array:
+    """Most readouts are one state, and need no copy."""
+    used = np.flatnonzero(weights)
+    if len(used) == 1 and weights[used[0]] == 1:
+        return states[used[0]]
+    return np.tensordot(weights[used], states[used], 1)
+
+
 class Steered(RealWorld):
     """With a user's views and conditions. It is never stored."""
 
@@ -165,9 +175,11 @@ class Steered(RealWorld):
             return z
         return z + np.pad(shifts, ((0, 0), (0, z.shape[1] - shifts.shape[1])))[..., None]
 
-    def offset(self, readouts: Array, first: int) -> None:
-        if self.offsets.size:
-            readouts += self.offsets[:, first : first + readouts.shape[1], None]
+    def offset(self, readouts: dict[str, Array], first: int) -> dict[str, Array]:
+        moves = zip(self.readouts, self.offsets[:, first:], strict=False)
+        return readouts | {
+            name: readouts[name] + own[: len(readouts[name]), None] for name, own in moves
+        }
 
 
 def yield_shape(model: "EconomyModel", tau: float) -> tuple[Array, float]:
