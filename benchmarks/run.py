@@ -166,7 +166,9 @@ def pipeline(folder):
         watch([PYTHON, "-m", "compileall", "-q", checkout / "pipeline"], env=env)
         watch([*REPRO, "afns"], folder / f"warm{i}", env)
         runs.append(watch(REPRO, work, env))
-        rivals.append(partial(watch, REPRO, work, env))
+        rivals.append(
+            partial(subprocess.run, REPRO, cwd=work, env=env, check=True, capture_output=True)
+        )
     ((ours, peak), (theirs, _)), name = runs, "paper" if data else "sample"
     yield within(f"Cold dvc repro on {name}; baseline release 1.0.0", ours, theirs, 0.6)
     yield within("Unchanged dvc repro; baseline release 1.0.0", *race(*rivals), 0.5)

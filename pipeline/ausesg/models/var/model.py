@@ -57,13 +57,25 @@ class VarModel(Model):
     def process(self, plan: Plan) -> Process:
         start = {v.name: v.start for v in self.series} | {v.name: v.start for v in self.followers}
         chosen = plan.choose([*self.series, *self.followers])
+        # Nearly every series is a running sum, and one pass over them all is quickest on threads.
+        plain, firsts = {}, np.zeros(len(self.series))
+        for i, series in enumerate(self.series):
+            if series.differenced:
+                firsts[i] = series.start_transformed
+            elif series.transform == "log_growth":
+                firsts[i] = np.log(series.start)
+            else:
+                plain[series.name] = i
 
         def evolve(shocks: Array, out: Array) -> None:
-            levels = {}
-            for series, values in zip(self.series, self._run(shocks), strict=True):
+            x = self._run(shocks)
+            levels = {name: x[i].copy() for name, i in plain.items()}
+            accumulate(x.swapaxes(0, 1), firsts[:, None])
+            for series, sums in zip(self.series, x, strict=True):
                 if series.differenced:
-                    accumulate(values, series.start_transformed)
-                levels[series.name] = inverse(values, series.transform, series.start)
+                    levels[series.name] = inverse(sums, series.transform, series.start)
+                elif series.transform == "log_growth":
+                    levels[series.name] = np.exp(sums, out=sums)
             levels |= {f.name: levels[f.follows] + f.margin for f in self.followers}
             for variable, target in zip(chosen, out, strict=True):
                 quarterly.report(
