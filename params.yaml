@@ -64,6 +64,7 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     ultimate_pull: [0.05, 0]
     premium_pull: [0.5, 0.2]
     wage_cycle_pull: [0.7, 0.2]
+    wage_noise_pull: [3.0, 1.5]
     wage_catch_up: [0.15, 0]
     rent_cycle_pull: [0.6, 0.25]
     rent_gap_pull: [0.4, 0.2]

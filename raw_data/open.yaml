@@ -117,12 +117,12 @@ series:
 
   # For the economy model. With no transform, these stay out of the quarterly models.
   wages:
-    label: Wage price index
+    label: Wages
+    stands_in_for: earnings; the wage price index from 1997Q3, and compensation per employee before
     unit: index
     sources:
       - {file: 634501.xlsx, series: A2713849C}
-      # It starts in 1997Q3. Compensation per employee goes further back, but its quarters are six
-      # times as noisy, and would set the volatility of wages.
+      - {file: 5206024_Selected_Analytical_Series.xlsx, series: A2302608V, splice: ratio}
   real_yield:
     label: Indexed bond yield
     unit: percent
@@ -168,6 +168,7 @@ downloads:
   f02dhist.xls: https://www.rba.gov.au/statistics/tables/xls-hist/f02dhist.xls
   f11hist-1969-2009.xls: https://www.rba.gov.au/statistics/tables/xls-hist/f11hist-1969-2009.xls
   5206002_Expenditure_Volume_Measures.xlsx: https://www.abs.gov.au/statistics/economy/national-accounts/australian-national-accounts-national-income-expenditure-and-product/latest-release/5206002_Expenditure_Volume_Measures.xlsx
+  5206024_Selected_Analytical_Series.xlsx: https://www.abs.gov.au/statistics/economy/national-accounts/australian-national-accounts-national-income-expenditure-and-product/latest-release/5206024_Selected_Analytical_Series.xlsx
   6401017.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/consumer-price-index-australia/latest-release/6401017.xlsx
   6401018.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/consumer-price-index-australia/latest-release/6401018.xlsx
   634501.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/wage-price-index-australia/latest-release/634501.xlsx

@@ -15,7 +15,7 @@ from ausesg.models.variables import Array
 MOVING = (
     *("inflation_trend", "inflation_cycle", "CPI", "growth_trend", "growth_cycle", "GDP"),
     *("real_trend", "real_long", "short", "bend", "ultimate", "premium", "margin", "unemployment"),
-    *("wage_cycle", "wage_gap", "wages", "rent_cycle", "rent_gap", "rental_yield"),
+    *("wage_cycle", "wage_gap", "wage_noise", "wages", "rent_cycle", "rent_gap", "rental_yield"),
     *("house_trend", "house_cycle", "home_index"),
     *("share_gap", "dividend_yield", "ASX200", "world_shares", "AUD"),
 )
@@ -111,7 +111,8 @@ def transition(coefficients: Mapping[str, float]) -> Array:
         + c.unemployment_on_growth * s.growth_cycle,
         "wage_cycle": -c.wage_cycle_pull * s.wage_cycle,
         "wage_gap": wages - inflation - productivity,
-        "wages": wages,
+        "wage_noise": -c.wage_noise_pull * s.wage_noise,
+        "wages": wages - c.wage_noise_pull * s.wage_noise,
         "rent_cycle": -c.rent_cycle_pull * s.rent_cycle,
         "rent_gap": -c.rent_gap_pull * s.rent_gap,
         "rental_yield": rents - houses,
@@ -136,7 +137,8 @@ IMPACT = _rows(
     vars(e)
     | {
         "real_long": e.long,
-        "wage_gap": e.wages - e.CPI,
+        "wage_gap": -e.CPI,
+        "wage_noise": e.wages,
         "rental_yield": e.rents - e.home_index,
         "rent_gap": e.rents,
         "share_gap": e.ASX200,

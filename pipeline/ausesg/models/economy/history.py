@@ -14,7 +14,7 @@ from ausesg.models.variables import Array
 
 NEEDED = ROLES[:8]
 FEWEST_QUARTERS = 24
-CLIPPED, CLIP = ("CPI", "GDP", "wages"), 3.0  # in robust standard deviations
+CLIPPED, CLIP = ("CPI", "GDP"), 3.0  # in robust standard deviations
 LEAST = 0.001  # of a rate that must be positive
 END, MEAN = 2, 3  # a quarter's columns are its three month-ends, then its mean
 

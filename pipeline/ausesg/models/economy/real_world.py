@@ -75,6 +75,8 @@ class RealWorld(Record):
         require_shapes(self.clustering, persistence=(groups,), recent=(k,))
         require_shapes(self.clustering, loading=(groups, k + groups + 1))
         require_shapes(self.jumps, thresholds=(2,), sizes=(2, k), mean=(k,))
+        if n + groups > OPENING * self.normals:
+            raise ValueError("the opening steps hold too few normals for these states")
         if np.triu(self.cholesky, 1).any() or (self.cholesky.diagonal() <= 0).any():
             raise ValueError("cholesky is not the lower factor of a positive definite covariance")
         return self

@@ -73,6 +73,7 @@ class Dynamics(Record):
     ultimate_pull: Speed = [0.05, 0]
     premium_pull: Speed = [0.5, 0.2]
     wage_cycle_pull: Speed = [0.7, 0.2]
+    wage_noise_pull: Speed = [3.0, 1.5]
     wage_catch_up: Speed = [0.15, 0]
     rent_cycle_pull: Speed = [0.6, 0.25]
     rent_gap_pull: Speed = [0.4, 0.2]
