@@ -40,6 +40,7 @@ FAMILIES: dict[str, type[Model]] = {
     "afns": AfnsModel,
     "equity": EquityModel,
 }
+LEADING = next(iter(FAMILIES))  # it has the report's first section to itself
 
 if TYPE_CHECKING:
     AnyModel = Model

@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib as mpl
 
 from ausesg import files
-from ausesg.models.registry import parts
+from ausesg.models.registry import LEADING, parts
 from ausesg.processes import in_processes
 from ausesg.report import overview, page, spreadsheets
 from ausesg.report.context import Context
@@ -18,10 +18,12 @@ from ausesg.report.purposes import purposes
 from ausesg.report.sections import backtests, data, diagnostics, scenarios, tests, validation
 from ausesg.report.style import RC
 
+_LEADING, *_OTHERS = (family.items for family in parts("report"))
 SECTIONS = {
+    LEADING.capitalize(): [scenarios.leading, _LEADING],
     "Data": [data.items],
     "Tests": [tests.items],
-    "Fits": [family.items for family in parts("report")],
+    "Fits": _OTHERS,
     "Diagnostics": [diagnostics.items],
     "Backtests": [backtests.items],
     "Validation": [validation.items],
@@ -38,9 +40,8 @@ def _build(context: Context, part: Callable[[Context], Iterator[Item]]) -> list[
 def publish(context: Context, folder: Path) -> None:
     jobs = [part for own in SECTIONS.values() for part in own][::-1]  # the slowest is last
     built = dict(zip(jobs, in_processes(partial(_build, context), jobs), strict=True))
-    sections = {
-        title: [item for part in own for item in built[part]] for title, own in SECTIONS.items()
-    }
+    found = {title: [i for part in own for i in built[part]] for title, own in SECTIONS.items()}
+    sections = {title: own for title, own in found.items() if own}
     first = [overview.verdicts(context), purposes(context)]
     items = [*first, *(item for own in sections.values() for item in own)]
     tables = [item for item in items if isinstance(item, Table)]

@@ -102,7 +102,7 @@ def _curves(context: Context, model: EconomyModel) -> Figure:
         "economy_start",
         "Economy model: where the paths start",
         f"Beyond {model.curve_maturities.max():g} years the forward rate goes to "
-        f"{model.ultimate_forward:.2%}. The argument `market` replaces any of these.",
+        f"{model.ultimate_forward:.2%}. A market of your own replaces any of these.",
         "Per cent a year. The volatilities are historic, and include the rates' part",
     )
 

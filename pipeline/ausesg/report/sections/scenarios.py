@@ -7,6 +7,7 @@ import pandas as pd
 
 from ausesg import store
 from ausesg.models.base import Model, Plan
+from ausesg.models.registry import LEADING
 from ausesg.models.var.model import VarModel
 from ausesg.models.variables import zero_coupon_yield
 from ausesg.report.context import Context
@@ -19,19 +20,20 @@ from ausesg.validation.lineup import is_monthly, line_up
 SHOWN_YEARS = 15  # of history
 
 
+def leading(context: Context) -> Iterator[Item]:
+    """The fan charts that open the report."""
+    if digest := store.load(Digests).models.get(LEADING):
+        yield _paths(context, LEADING, digest.summary)
+
+
 def items(context: Context) -> Iterator[Item]:
     digests = store.load(Digests).models
     summaries = {key: own.summary for key, own in digests.items()}
     for key, summary in summaries.items():
         model = context.calibration.models[key]
-        process = model.process(Plan(1, "year", list(summary.index.unique(0))))
-        units = {v.name: v.unit for v in process.variables}
-        # Wealth starts from 1, and so does not continue its history.
-        history = {n: past for n, past in _history(context, model) if process.start.get(n) != 1}
         name, title = f"fan_{key.replace('.', '_')}", f"Scenarios: {model.label}"
-        titles = {variable: context.label(variable) for variable in summary.index.unique(0)}
-        wealth = " (wealth from 1)" if set(map(process.start.get, units)) == {1} else ""
-        yield _fan(context, name, title + wealth, summary, history, titles, units)
+        if key != LEADING:
+            yield _paths(context, key, summary)
         if isinstance(model, VarModel):
             data = context.panel.transformed(context.settings.var.differenced)
             titles = {variable: context.transformed_label(variable) for variable in data}
@@ -65,6 +67,17 @@ def items(context: Context) -> Iterator[Item]:
     )
 
 
+def _paths(context: Context, key: str, summary: pd.DataFrame) -> Figure:
+    model, names = context.calibration.models[key], list(summary.index.unique(0))
+    process = model.process(Plan(1, "year", names))
+    units = {v.name: v.unit for v in process.variables}
+    # Wealth starts from 1, and so does not continue its history.
+    history = {n: past for n, past in _history(context, model) if process.start.get(n) != 1}
+    wealth = " (wealth from 1)" if set(map(process.start.get, units)) == {1} else ""
+    name, title = f"fan_{key.replace('.', '_')}", f"Scenarios: {model.label}{wealth}"
+    return _fan(context, name, title, summary, history, {n: context.label(n) for n in names}, units)
+
+
 def _history(context: Context, model: Model) -> Iterator[tuple[str, pd.Series]]:
     for tau, yields in context.data.curve.items():
         yield zero_coupon_yield(tau).name, yields.iloc[-12 * SHOWN_YEARS :]
@@ -89,7 +102,7 @@ def _fan(
     for ax, variable in zip(axes, titles, strict=True):
         draw_fan(ax, summary.loc[variable])
         if variable in history:
-            past = history[variable].dropna()
+            past = history[variable]  # with its gaps, which must not be drawn as data
             ax.plot(when(past.index), past, "-", color=BLACK, label="history")
         time_axes(ax, units[variable])
     first = next(iter(titles))
