@@ -10,7 +10,13 @@ import pytest
 from pyarrow import parquet
 
 import consumer
-from ausesg import InputError, get_equity_simulation, get_var_simulations, load_calibration
+from ausesg import (
+    InputError,
+    get_economy_simulation,
+    get_equity_simulation,
+    get_var_simulations,
+    load_calibration,
+)
 from ausesg.calibration import document
 from ausesg.calibration.document import assemble, write_calibration
 from ausesg.calibration.vectors import make_vectors
@@ -19,7 +25,7 @@ from ausesg.files import read_yaml
 from ausesg.models.base import Estimate, FailedModel, judge
 from ausesg.settings import read_settings
 from ausesg.validation import comparison
-from helpers import FORMAT_1, MODELS, ROOT, command
+from helpers import FORMAT_1, FORMAT_2, MODELS, ROOT, command
 
 SHIPPED = document.SHIPPED["paper"]
 
@@ -42,7 +48,9 @@ def test_the_shipped_calibration_is_real_and_fits_the_schema():
     jsonschema.validate(read(SHIPPED), read(ROOT / "docs/calibration.schema.json"))
 
 
-@pytest.mark.parametrize("folder", [*(path.parent for path in document.SHIPPED.values()), FORMAT_1])
+@pytest.mark.parametrize(
+    "folder", [*(path.parent for path in document.SHIPPED.values()), FORMAT_1, FORMAT_2]
+)
 def test_a_port_reproduces_the_stored_vectors_and_todays(folder):
     content, calibration = (
         read(folder / "calibration.json"),
@@ -74,6 +82,28 @@ def test_format_1_scenarios_can_be_made_again_from_their_seed():
         ),
     ):
         np.testing.assert_allclose(stored[list(again)], again.to_frame()[list(again)], rtol=1e-10)
+
+
+def test_format_2_files_open_and_their_scenarios_can_be_made_again():
+    assert read_settings(FORMAT_2).economy.floor == -0.004
+    assert "world_shares" in read_yaml(FORMAT_2 / "dataset.yaml", Dataset).cast()
+    for name in ("real_world", "risk_neutral"):
+        about = json.loads(parquet.read_schema(FORMAT_2 / f"{name}.parquet").metadata[b"ausesg"])
+        again = get_economy_simulation(
+            *(about[key] for key in ("years", "paths", "frequency")),
+            measure=about["measure"],
+            seed=about["seed"],
+            calibration=FORMAT_2 / "calibration.json",
+            **about["inputs"],
+        )
+        stored = pd.read_parquet(FORMAT_2 / f"{name}.parquet")
+        np.testing.assert_allclose(stored[list(again)], again.to_frame()[list(again)], rtol=1e-6)
+
+
+def test_paper_keeps_the_numbers_of_the_first_release():
+    for key, model in read(FORMAT_1 / "calibration.json")["models"].items():
+        now = read(SHIPPED)["models"][key]
+        assert all(now[part] == model[part] for part in set(model) - {"verdict", "parameters"}), key
 
 
 @pytest.mark.parametrize(
