@@ -86,7 +86,7 @@ def test_format_1_scenarios_can_be_made_again_from_their_seed():
 
 def test_format_2_files_open_and_their_scenarios_can_be_made_again():
     assert read_settings(FORMAT_2).economy.floor == -0.004
-    assert "world_shares" in read_yaml(FORMAT_2 / "dataset.yaml", Dataset).cast()
+    assert "world_shares" in read_yaml(FORMAT_2 / "dataset.yaml", Dataset, 2).cast()
     for name in ("real_world", "risk_neutral"):
         about = json.loads(parquet.read_schema(FORMAT_2 / f"{name}.parquet").metadata[b"ausesg"])
         again = get_economy_simulation(

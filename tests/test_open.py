@@ -193,7 +193,7 @@ def test_the_manual_extends_paper(tmp_path):
         content["series"][name] = content["series"].get(name, {}) | keys
     edit_yaml(description, content)
     after, curve = levels()
-    assert (str(after.index[-1]), str(curve.index[-1])) == ("2024Q4", "2025-11")
+    assert (str(after.index[-1]), str(curve.index[-1])) == ("2024Q4", "2025-12")
     pd.testing.assert_frame_equal(after.loc[before.index[1:]], before[1:])
     assert (
         np.log(after[["home_index", "GDP", "CPI", "ASX200"]]["2021Q1":]).diff().abs().max().max()
