@@ -33,6 +33,7 @@ def test_the_public_names_and_their_positional_arguments():
     assert positional == {
         "fit_afns": ["yields", "type", "measurement_error"],
         "get_afns_simulation": [*common, "type", "model"],
+        "get_economy_simulation": common,
         "get_equity_simulation": common,
         "get_var_simulations": common,
         "load_calibration": ["path"],

@@ -2,12 +2,10 @@
 
 import logging
 import sys
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import count
 from typing import Any
 
 from ausesg import __version__
@@ -16,7 +14,6 @@ from ausesg.scenarios.engine import Workers
 
 TIMEOUT = 10  # seconds, to connect and to see a first worker
 PATIENCE = 60  # seconds, for a cluster that has lost every worker to get one back
-POLLS = 200  # a second, of a block that is awaited
 _RESUME = "then run the same command to resume."
 
 
@@ -30,7 +27,8 @@ def cluster(address: str) -> Iterator[Workers]:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask: run `pip install ".[dask]"`.') from None
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
+    for name in ("distributed.client", "asyncio"):  # both log a traceback after a loss
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -43,9 +41,9 @@ def cluster(address: str) -> Iterator[Workers]:
                 versions = set(client.run(_installed_version).values())
             if versions != {__version__}:
                 raise InputError(f"{address} needs workers that all have ausesg {__version__}.")
-            threads = sum(client.nthreads().values())
+            count = sum(client.nthreads().values())
         submit, result = (partial(own, client, address) for own in (_submit, _result))
-        yield Workers(submit, threads, False, result)
+        yield Workers(submit, count, False, result)
 
 
 def _submit(client: Any, address: str, function: Callable[[Any], Any], item: Any) -> Any:
@@ -56,11 +54,10 @@ def _submit(client: Any, address: str, function: Callable[[Any], Any], item: Any
 def _result(client: Any, address: str, future: Any) -> Any:
     """Dask itself would wait for a worker for ever."""
     with _plain_losses(client, address):
-        for poll in count(1):  # a `result` that times out leaves a task that later logs a traceback
-            if future.done():
-                return future.result()
-            time.sleep(1 / POLLS)
-            if poll % POLLS == 0 and not client.nthreads():
+        while True:
+            with suppress(TimeoutError):
+                return future.result(timeout=1)
+            if not client.nthreads():
                 print(f"No worker is left. Waiting {PATIENCE} s for one.", file=sys.stderr)
                 try:
                     client.wait_for_workers(1, timeout=PATIENCE)
