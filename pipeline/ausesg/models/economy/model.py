@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ausesg.models.base import Model, Plan, Process
-from ausesg.models.economy import curve, real_world, risk_neutral
+from ausesg.models.economy import curve, readout, risk_neutral
 from ausesg.models.economy.outputs import LONGEST
 from ausesg.models.economy.real_world import RealWorld
 from ausesg.models.economy.risk_neutral import RiskNeutral
@@ -40,5 +40,5 @@ class EconomyModel(Model):
         return curve.extend(points, self.ultimate_forward, np.asarray(tau, float))
 
     def process(self, plan: Plan) -> Process:
-        measure = risk_neutral if plan.measure == "risk_neutral" else real_world
+        measure = risk_neutral if plan.measure == "risk_neutral" else readout
         return measure.process(self, plan)

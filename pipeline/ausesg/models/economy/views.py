@@ -10,7 +10,8 @@ from ausesg.models.bounds import bounded
 from ausesg.models.economy import curve
 from ausesg.models.economy.model import EconomyModel
 from ausesg.models.economy.outputs import INDICES, RATES, maturity
-from ausesg.models.economy.real_world import FACTORS, moments, yield_shape
+from ausesg.models.economy.readout import yield_shape
+from ausesg.models.economy.real_world import FACTORS, moments
 from ausesg.models.variables import Array
 
 YEARS = 10  # the views hold from this year on
