@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import kurtosis
 
 from ausesg import InputError, get_var_simulations
-from ausesg.models.anchored.fit import fit_anchored
+from ausesg.models.anchored.fit import fit_anchored, run
 from ausesg.models.anchored.gibbs import sample_posterior
 from ausesg.models.anchored.views import impose_views
 from ausesg.models.base import Plan
@@ -121,3 +121,8 @@ def test_a_view_below_the_floor_is_refused(monkeypatch):
     monkeypatch.setattr("ausesg.models.anchored.views.PILOT_PATHS", 1000)
     with pytest.raises(InputError, match="its bound does not allow"):
         impose_views(MODEL, {"zcp3m_yield": -0.02}, 10, np.random.default_rng(0))
+
+
+def test_too_short_a_window_skips_the_model(data):
+    fits = run(data.until(data.panel.levels.index[22]), SETTINGS)[0]
+    assert "needs 24 ordinary quarters and has 20" in fits.skipped["anchored"]

@@ -1,7 +1,9 @@
 """Refit the anchored model at each origin. Today's views would be hindsight, so it has none."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
+from ausesg.errors import TooFewData
 from ausesg.models.anchored.fit import fit_anchored
 from ausesg.settings import Settings
 from ausesg.validation.origins import Forecast, Origin
@@ -10,5 +12,6 @@ from ausesg.validation.origins import Forecast, Origin
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
     without_views = settings.anchored.model_copy(update={"views": {}})
     for origin in origins:
-        model = fit_anchored(origin.past.panel, without_views, thinning=1)
-        yield Forecast(origin, "anchored", "series", origin.simulate(model, origin.series))
+        with suppress(TooFewData):
+            model = fit_anchored(origin.past.panel, without_views, thinning=1)
+            yield Forecast(origin, "anchored", "series", origin.simulate(model, origin.series))

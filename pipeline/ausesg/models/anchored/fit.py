@@ -5,7 +5,7 @@ from scipy.special import chdtri, ndtri
 
 from ausesg.data.alignment import Data
 from ausesg.data.panel import Panel
-from ausesg.errors import InputError, require_choice
+from ausesg.errors import InputError, TooFewData, require_choice
 from ausesg.models.anchored.gibbs import Posterior, regressors, sample_posterior
 from ausesg.models.anchored.model import DRAWS, AnchoredModel, AnchoredSeries, Regimes
 from ausesg.models.anchored.views import impose_views
@@ -21,7 +21,10 @@ SCALES = 64  # equally likely sizes of an ordinary quarter's shock
 
 
 def run(data: Data, settings: Settings) -> Outcome:
-    model = fit_anchored(data.panel, settings.anchored)
+    try:
+        model = fit_anchored(data.panel, settings.anchored)
+    except TooFewData as lack:
+        return Fits(skipped={"anchored": lack.reason}), None
     fit = Fit(model=model, series=list(data.panel.levels), period="quarter")
     return Fits({"anchored": fit}), None
 
@@ -35,9 +38,8 @@ def fit_anchored(panel: Panel, settings: Anchored, thinning: int = 10) -> Anchor
     crisis = panel.window.index.astype(str).isin(settings.crisis_quarters)
     usable = ~(crisis[2:] | crisis[1:-1])  # as an outcome, or as the regressor of the next
     if usable.sum() < FEWEST_ROWS:
-        raise InputError(
-            f"too few rows: the anchored model needs {FEWEST_ROWS} ordinary quarters and has "
-            f"{usable.sum()}. In params.yaml widen the window, or raise backtest.first_origin."
+        raise TooFewData(
+            f"the anchored model needs {FEWEST_ROWS} ordinary quarters and has {usable.sum()}"
         )
     rng = np.random.default_rng(settings.seed)
     posterior = sample_posterior(

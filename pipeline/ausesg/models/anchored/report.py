@@ -16,8 +16,8 @@ from ausesg.scenarios.request import Request
 
 
 def items(context: Context) -> Iterator[Item]:
-    model, views = context.calibration.models["anchored"], context.settings.anchored.views
-    if not isinstance(model, AnchoredModel):  # it failed, and the overview says why
+    model, views = context.calibration.models.get("anchored"), context.settings.anchored.views
+    if not isinstance(model, AnchoredModel):  # it failed or was skipped, and the overview says why
         return
     paths = simulate(Request(model, Plan(50, "quarter"), 4000, 1, antithetic=True))[2]
     rows = []
