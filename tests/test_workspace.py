@@ -1,6 +1,7 @@
 """`ausesg init`: the record of the code, upgrades, and raw files that a colleague can pull."""
 
 import platform
+import re
 import shutil
 import sys
 
@@ -136,3 +137,16 @@ def test_raw_files_that_were_added_reach_a_colleague(sample, tmp_path):
     pull = pull.replace("pull", "pull --allow-missing").replace("status", "status ingest")
     assert "up to date" in shell(names + pull, tmp_path)
     assert contents(tmp_path / "esg/raw_data") == contents(folder / "raw_data")
+
+
+@pytest.mark.parametrize("edit", ["", "# Mine.\n"])
+def test_an_upgrade_tells_of_the_papers_erratum(tmp_path, capsys, edit):
+    assert command("init", tmp_path, "--dataset", "paper") == 0
+    today = (path := tmp_path / "raw_data/paper.yaml").read_text()
+    first = re.sub(r"(?m)^.*(Erratum|# Kept|warning:).*\n", "", today)
+    path.write_text(first := first.replace("format_version: 2", "format_version: 1") + edit)
+    (tmp_path / RECORD).unlink()
+    assert command("init", tmp_path) == 0
+    assert path.read_text() == (first if edit else today)
+    assert ("lacks this warning: until 2008" in capsys.readouterr().out) == bool(edit)
+    assert [old.read_text() for old in tmp_path.rglob("paper.yaml.old")] == [first] * (not edit)

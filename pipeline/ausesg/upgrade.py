@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Iterator
+from hashlib import sha256
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,22 @@ from ausesg.errors import InputError
 from ausesg.settings import FORMAT_VERSION, Settings
 
 Keys = tuple[str, ...]
+# The paper.yaml of 1.0.0. Today's reads the same data, and warns of their erratum.
+FIRST_PAPER = "1c6684f92c023988aac5a962b7ff330fa64739e41ed1235a31d42c6c61bb47a7"
+
+
+def renew_description(path: Path, template: str, attic: Path) -> Iterator[str]:
+    """A description is the user's, and stays, unless it is the first release's paper, unedited."""
+    text = path.read_text("utf-8", "replace")
+    if sha256(text.encode()).hexdigest() == FIRST_PAPER:
+        files.write(attic / f"{path.name}.old", path.read_bytes())
+        files.write(path, template)
+        yield f"Renewed {path.name}, which now warns of an erratum. The old one is in {attic}."
+    elif text != template:
+        yield f"Kept your {path.name}. For this version's, rename it and run this command again."
+        for warning in re.findall(r"(?m)^ *warning: (.*)", template):
+            if warning not in text:
+                yield f"Yours lacks this warning: {warning}."
 
 
 def add_missing_keys(path: Path, template: str) -> list[str]:

@@ -110,8 +110,8 @@ def _renew(folder: Path) -> Iterator[str]:
     if dataset in DATASETS:
         template = _template(name := f"raw_data/{dataset}.yaml")
         _supply(folder / name, template)
-        if before != now and (folder / name).read_text("utf-8", "replace") != template:
-            yield f"Kept your {name}. For this version's, rename it and run this command again."
+        if before != now:
+            yield from upgrade.renew_description(folder / name, template, attic)
     _supply(folder / ".dvc/config", _DVC_CONFIG)
     for name, rules in _RULES.items():
         if before is None or not (folder / name).exists():
