@@ -179,4 +179,4 @@ downloads:
   SPASTT01AUM661N.csv: https://fred.stlouisfed.org/graph/fredgraph.csv?id=SPASTT01AUM661N
 by_hand:
   asx200_monthly.csv: Export month-end or daily closes of the S&P/ASX 200 (^AXJO) from 1992, and name the column of closes ASX200. Until then the OECD's monthly means stand in, and understate volatility.
-  ie_data.xls: It is at https://shillerdata.com/, under an address that changes. Without it, world shares rest on an assumption.
+  ie_data.xls: It is at https://shillerdata.com/, under an address that changes. Without it, the economy model has no world_shares.

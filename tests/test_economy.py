@@ -15,7 +15,8 @@ from ausesg.models.economy import fit, kalman
 from ausesg.models.economy.building import real_world
 from ausesg.models.economy.equations import SHOCKS, STATES
 from ausesg.models.economy.estimation import estimate, prior_covariance
-from ausesg.models.economy.history import observe
+from ausesg.models.economy.history import END, MEAN, observe
+from ausesg.models.economy.neutral_fit import neutral_warnings
 from ausesg.models.economy.real_world import moments
 from ausesg.models.economy.settings import Economy
 from ausesg.scenarios.engine import simulate
@@ -253,3 +254,53 @@ def test_roles_negative_rates_and_missing_series(data):
     assert "floor is lowered" in model.verdict.reasons[0]
     start = model.process(Plan(1, "year")).start["maturity_1qtrs"]
     assert start == pytest.approx(usual.curve_yields[0] - 0.03)
+
+
+def test_a_derived_series_is_timed_as_its_parts_are(data):
+    def described(rents, houses):
+        own = data.dataset.series
+        series = own | {
+            "rents": own["CPI"].model_copy(update={"average": rents}),
+            "home_index": own["home_index"].model_copy(update={"average": houses}),
+            "rental_yield": own["rental_yield"].model_copy(
+                update={"sources": [], "ratio": ["rents", "home_index"]}
+            ),
+        }
+        dataset = data.dataset.model_copy(update={"series": series})
+        return replace(
+            data, dataset=dataset, month_ends=data.month_ends.assign(rental_yield=np.nan)
+        )
+
+    for average, column in (("mean", MEAN), ("last", END)):
+        seen = observe(described(average, average), Economy()).seen["rental_yield"]
+        assert np.flatnonzero(np.isfinite(seen[-1])).tolist() == [column]
+    verdict = fit.fit_economy(described("mean", "last"), Economy())[0].verdict
+    assert "mixed in rental_yield" in " ".join(verdict.reasons)
+
+
+def test_an_estimated_start_is_warned_of(data):
+    tables = {name: getattr(data, name).copy() for name in ("quarterly", "month_ends")}
+    for table in tables.values():
+        table.loc[table.index[-9:], ["mortgage_rate", *data.dataset.maturities()]] = np.nan
+    said = " ".join(fit.fit_economy(replace(data, **tables), Economy())[0].verdict.reasons)
+    assert "its own estimate of mortgage_rate," in said
+    assert f"no curve on {data.panel.last_day}" in said
+
+
+def test_risk_neutral_rates_on_a_bound_are_warned_of():
+    own = LATEST.risk_neutral
+    assert not neutral_warnings(own)
+    assert neutral_warnings(own.model_copy(update={"rates": own.rates.model_copy(update={"b": 3})}))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"tails": {"slump": {"ASX200": -20.0}}},
+        {"tails": {"surge": {"long": 0.75}}},
+        {"trends": {"inflation_trend": 0.3}},
+    ],
+)
+def test_settings_in_per_cent_are_refused(settings):
+    with pytest.raises(ValueError, match="should be"):
+        Economy.model_validate(settings)

@@ -91,7 +91,7 @@ def _check(
     units = {variable.name: variable.unit for variable in model.variables}
     for name, years in conditions.items():
         if not maturity(name):
-            require_choice("conditions", name, [*units, "maturity_<n>qtrs"])
+            require_choice("conditions", name, ["maturity_<n>qtrs", *units])
         least = model.real_world.floor if maturity(name) else -1 if name == "real_yield" else 0
         for year, value in years.items():
             if year > horizon:

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from ausesg.data.alignment import Data
-from ausesg.errors import TooFewData
+from ausesg.errors import TooFewData, listing
 from ausesg.models.base import Estimate, judge
 from ausesg.models.bounds import bounded
 from ausesg.models.economy import curve
 from ausesg.models.economy.building import real_world
 from ausesg.models.economy.equations import MOVING, SHOCKS, STATES
 from ausesg.models.economy.estimation import IN_LOGS, Core, estimate
-from ausesg.models.economy.history import History, observe
+from ausesg.models.economy.history import History, averages, observe
 from ausesg.models.economy.model import EconomyModel
-from ausesg.models.economy.neutral_fit import risk_neutral
+from ausesg.models.economy.neutral_fit import neutral_warnings, risk_neutral
 from ausesg.models.economy.outputs import INDICES, RATES, RETURNS
 from ausesg.models.economy.real_world import FACTORS, RealWorld
 from ausesg.models.economy.results import EconomyDetails
@@ -50,10 +50,11 @@ def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDet
     starts = {name: world.start(name) for name in world.readouts} | history.last
     world = world.pinned(starts | {"world_shares": 0.0})
     points = history.curve or _own_curve(world)
-    means = _means(core, settings)
+    means, neutral = _means(core, settings), risk_neutral(world, core.Sigma)
+    warnings = _warnings(history, core, settings) + _doubts(data, history)
     model = EconomyModel(
         label="economy model",
-        verdict=judge(_failures(world), _warnings(history, core, settings)),
+        verdict=judge(_failures(world), warnings + neutral_warnings(neutral)),
         parameters=_parameters(core, means),
         start_date=data.panel.last_day,
         variables=_variables(data, history),
@@ -61,7 +62,7 @@ def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDet
         curve_yields=np.array(list(points.values())),
         ultimate_forward=world.start("ultimate"),
         real_world=world,
-        risk_neutral=risk_neutral(world, core.Sigma),
+        risk_neutral=neutral,
     )
     return model, EconomyDetails(
         _beside_history(means, history), _dynamics(core, settings), _shocks(core)
@@ -102,6 +103,26 @@ def _warnings(history: History, core: Core, settings: Economy) -> list[str]:
     rents = (12 * core.Sigma.diagonal()[list(SHOCKS).index("rents")]) ** 0.5
     wild = f"the rental yield implies that rents move {rents:.0%} a year, which no market's do"
     return [lowered] * (history.floor < settings.floor) + [wild] * bool(rents > 0.1)
+
+
+def _doubts(data: Data, history: History) -> list[str]:
+    """Where the fit had to guess at the data."""
+    cast, found = data.dataset.cast(), []
+    # Returns start at 1, wherever their data end.
+    known = data.quarterly[[cast[role] for role in cast if role != "world_shares"]].notna()
+    if len(early := known.columns[known.any() & ~known.iloc[-1]]):
+        found.append(f"it starts from its own estimate of {listing(early)}, whose data end early")
+    if data.dataset.curve and not history.curve:
+        found.append(
+            f"the data have no curve on {data.panel.last_day}, so it starts from its own, "
+            "through the short and long rates"
+        )
+    if mixed := [name for name in cast.values() if len(averages(data, name)) > 1]:
+        found.append(
+            f"quarters' means and last values are mixed in {listing(mixed)}, which distorts "
+            "volatility; give the parts one `average`"
+        )
+    return found
 
 
 def _means(core: Core, settings: Economy) -> pd.DataFrame:

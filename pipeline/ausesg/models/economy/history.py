@@ -71,8 +71,16 @@ def observe(data: Data, settings: Economy) -> History:
 
 
 def closes(data: Data, name: str) -> bool:
-    """Whether the dataset takes a quarter's last value for it, and not its mean."""
-    return name in data.dataset.series and data.dataset.series[name].average == "last"
+    """Whether the dataset takes a quarter's last value for it or for a part, and not its mean."""
+    return "last" in averages(data, name)
+
+
+def averages(data: Data, name: str) -> set[str]:
+    """How the series that it is built from become quarterly."""
+    if (series := data.dataset.series.get(name)) is None:  # a yield of the curve
+        return {"mean"}
+    read = {series.average for source in series.sources if source.file}
+    return read.union(*(averages(data, part) for part in series.needs))
 
 
 def _require(data: Data, cast: dict[str, str]) -> None:

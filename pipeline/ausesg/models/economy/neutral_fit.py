@@ -17,6 +17,7 @@ from ausesg.models.variables import Array
 
 # A level that never reverted would make discount factors at 60 years too skewed to average.
 SLOW_REVERSION = 0.06
+FAST_REVERSION = 0.3, 3.0  # its bounds
 MATURITIES = np.array([0.25, 1, 2, 3, 5, 7, 10])
 # Over how many years an asset's volatility is measured. House indices are smooth by the month.
 HORIZONS = {"ASX200": 1, "home_index": 10, "world_shares": 1}
@@ -64,6 +65,11 @@ def risk_neutral(world: RealWorld, Sigma: Array) -> RiskNeutral:
     )
 
 
+def neutral_warnings(model: RiskNeutral) -> list[str]:
+    loose = "history does not settle its risk-neutral rate volatilities; price with swaption quotes"
+    return [loose] * bool(np.isclose(model.rates.b, FAST_REVERSION, atol=1e-3).any())
+
+
 def _correlation(covariance: Array) -> Array:
     scale = np.sqrt(covariance.diagonal())
     return (covariance + covariance.T) / 2 / np.outer(scale, scale)
@@ -79,7 +85,7 @@ def _rates(target: Array) -> Rates:
         shocks = np.array([[sigma**2, rho * sigma * eta], [rho * sigma * eta, eta**2]])
         return (B @ (shocks * -np.expm1(-both) / both) @ B.T - target).ravel() / target.mean()
 
-    bounds = [0.001, 0.3, 0.001, -0.95], [0.1, 3, 0.1, 0.95]
+    bounds = [0.001, FAST_REVERSION[0], 0.001, -0.95], [0.1, FAST_REVERSION[1], 0.1, 0.95]
     found = least_squares(
         misses, [0.01, 0.7, 0.01, -0.5], bounds=bounds, x_scale=[0.01, 1, 0.01, 1]
     )

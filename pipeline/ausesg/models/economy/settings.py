@@ -26,12 +26,21 @@ def _clustered(pair: list[float]) -> list[float]:
     return pair
 
 
+def _jump(sizes: dict[str, float]) -> dict[str, float]:
+    for name, size in sizes.items():
+        if abs(size) > (largest := 1 if name in _LARGE_JUMPS else 0.25):
+            raise ValueError(f"{name} should be a decimal from {-largest} to {largest}")
+    return sizes
+
+
+_LARGE_JUMPS = ("ASX200", "world_shares", "AUD", "dividends", "unemployment", "house_cycle")
+Jump = Annotated[dict[str, float], AfterValidator(_jump)]
 Clustered = Annotated[list[float], AfterValidator(_clustered)]
 Rate = Annotated[list[float], _prior(0.2)]
 Level = Annotated[list[float], _prior(0.3, least=0.001)]
 Speed = Annotated[list[float], _prior(6, least=0)]
 Response = Annotated[list[float], _prior(20)]
-Volatility = Annotated[float, Field(gt=0, le=1)]
+Volatility = Annotated[float, Field(gt=0, le=0.05)]
 
 
 class Means(Record):
@@ -106,9 +115,9 @@ class Tails(Record):
     activity: Clustered = [0.35, 24.0]
     leverage: float = Field(default=-0.6, ge=-0.95, le=0.95)
     surges_a_century: float = Field(default=4.0, ge=0, le=100)
-    surge: dict[str, float] = {"inflation_cycle": 0.04, "long": 0.0075, "bend": 0.005}
+    surge: Jump = {"inflation_cycle": 0.04, "long": 0.0075, "bend": 0.005}
     slumps_a_century: float = Field(default=6.0, ge=0, le=100)
-    slump: dict[str, float] = {
+    slump: Jump = {
         "GDP": -0.015,
         "growth_cycle": -0.02,
         "ASX200": -0.2,
