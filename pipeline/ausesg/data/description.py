@@ -206,6 +206,11 @@ class Dataset(Record):
             )
         return list(dict.fromkeys(found))
 
+    def holds_means(self, names: Iterable[str]) -> bool:
+        """Whether any monthly prices behind these series are means, and not closes."""
+        behind = (self.series[name] for name in self.behind(names) if name in self.series)
+        return any(source.means for series in behind for source in series.sources)
+
     def warnings(self, names: Iterable[str]) -> list[str]:
         stated = (self.series.get(name, self.curve) for name in names)
         return [own.warning for own in stated if own and own.warning]

@@ -129,7 +129,7 @@ def _with_history(series: Series, data: Data, sources: Iterable[str]) -> Series:
         t[names].sum(axis=1, skipna=False) for t in (data.quarterly, data.month_ends)
     )
     behind = [declared[name] for name in data.dataset.behind(names) if name in declared]
-    means = any(source.means for own in behind for source in own.sources)
+    means = data.dataset.holds_means(names)
     return replace(
         series,
         quarterly=quarterly,

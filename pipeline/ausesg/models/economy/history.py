@@ -62,7 +62,7 @@ def observe(data: Data, settings: Economy) -> History:
     for name, own in seen.items():
         role = "zcp3m_yield" if name in ("short", "long") else name
         # Unemployment is a survey, whose months are mostly sampling noise.
-        smooth = name == "unemployment" or (role in cast and _holds_means(data, cast[role]))
+        smooth = name == "unemployment" or (role in cast and data.dataset.holds_means([cast[role]]))
         _choose(own, monthly=not smooth, closing=role in cast and closes(data, cast[role]))
         if name in CLIPPED:
             _clip(own[:, MEAN])
@@ -103,12 +103,6 @@ def _by_quarter(data: Data, names: list[str]) -> dict[str, Array]:
     return dict(
         zip(names, np.concatenate([ends, means[:, None]], axis=1).transpose(2, 0, 1), strict=True)
     )
-
-
-def _holds_means(data: Data, name: str) -> bool:
-    declared = data.dataset.series
-    behind = (declared[own] for own in data.dataset.behind([name]) if own in declared)
-    return any(source.means for series in behind for source in series.sources)
 
 
 def _readouts(
