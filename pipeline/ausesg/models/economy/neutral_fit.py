@@ -81,9 +81,9 @@ def _rates(target: Array) -> Rates:
     def misses(p: Array) -> Array:
         sigma, b, eta, rho = p
         k = np.array([SLOW_REVERSION, b])
-        B, both = -np.expm1(-np.outer(MATURITIES, k)) / np.outer(MATURITIES, k), k + k[:, None]
-        shocks = np.array([[sigma**2, rho * sigma * eta], [rho * sigma * eta, eta**2]])
-        return (B @ (shocks * -np.expm1(-both) / both) @ B.T - target).ravel() / target.mean()
+        B = -np.expm1(-np.outer(MATURITIES, k)) / np.outer(MATURITIES, k)
+        factors = Rates(a=SLOW_REVERSION, sigma=sigma, b=b, eta=eta, rho=rho).covariance(1)
+        return (B @ factors @ B.T - target).ravel() / target.mean()
 
     bounds = [0.001, FAST_REVERSION[0], 0.001, -0.95], [0.1, FAST_REVERSION[1], 0.1, 0.95]
     found = least_squares(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ausesg.errors import InputError, listing
 from ausesg.models.base import STEPS_A_YEAR, Plan, Process
-from ausesg.models.variables import DISCOUNT, Array, Variable, zero_coupon_yield
+from ausesg.models.variables import DISCOUNT, Array, Variable, accumulate, zero_coupon_yield
 
 if TYPE_CHECKING:
     from ausesg.models.economy.model import EconomyModel
@@ -63,6 +63,14 @@ def choose(model: "EconomyModel", plan: Plan, offered: Sequence[Variable]) -> li
             f"measure, or choose from the yields and: {listing((v.name for v in offered), 20)}."
         )
     return plan.choose(usual, [zero_coupon_yield(t) for t in map(maturity, names) if t])
+
+
+def running_sum(carried: dict[str, Array], name: str, moves: Array) -> Array:
+    """(1 + month, path), from a chunk's moves. `carried` keeps the total for the next chunk."""
+    sums = np.empty((len(moves) + 1, moves.shape[1]))
+    sums[0], sums[1:] = carried.get(name, 0.0), moves
+    carried[name] = accumulate(sums, 0.0)[-1].copy()
+    return sums
 
 
 def monthly_process(

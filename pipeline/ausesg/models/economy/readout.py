@@ -16,9 +16,10 @@ from ausesg.models.economy.outputs import (
     choose,
     maturity,
     monthly_process,
+    running_sum,
 )
 from ausesg.models.economy.real_world import FACTORS, OPENING, RealWorld
-from ausesg.models.variables import Array, accumulate
+from ausesg.models.variables import Array
 
 if TYPE_CHECKING:
     from ausesg.models.economy.model import EconomyModel
@@ -95,9 +96,7 @@ class _Chunk:
                 )
             case _:
                 return np.exp(x[name])
-        logs = np.empty((len(growth) + 1, growth.shape[1]))
-        logs[0], logs[1:] = self.wealth.get(name, 0.0), growth
-        self.wealth[name] = accumulate(logs, 0.0)[-1].copy()
+        logs = running_sum(self.wealth, name, growth)
         return np.exp(logs, out=logs)
 
 

@@ -7,9 +7,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from ausesg.models.economy.outputs import (
-    CHUNK,
-)
+from ausesg.models.economy.outputs import CHUNK
 from ausesg.models.matrices import Matrix, Vector, require_shapes
 from ausesg.models.variables import Array
 from ausesg.schema import Record

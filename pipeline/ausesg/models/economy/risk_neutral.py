@@ -25,9 +25,10 @@ from ausesg.models.economy.outputs import (
     choose,
     maturity,
     monthly_process,
+    running_sum,
 )
 from ausesg.models.matrices import Matrix, Vector, lower_factor, require_shapes
-from ausesg.models.variables import DISCOUNT, Array, accumulate
+from ausesg.models.variables import DISCOUNT, Array
 from ausesg.schema import Record
 
 if TYPE_CHECKING:
@@ -54,6 +55,13 @@ class Rates(Record):
     b: float
     eta: float
     rho: float
+
+    def covariance(self, years: float) -> Array:
+        """Of x and y after so long: that of their shocks, times (1 - e^-(k + k') t) / (k + k')."""
+        speeds, cross = np.array([self.a, self.b]), self.rho * self.sigma * self.eta
+        both = speeds + speeds[:, None]
+        shocks = np.array([[self.sigma**2, cross], [cross, self.eta**2]])
+        return shocks * -np.expm1(-both * years) / both
 
 
 class Inflation(Record):
@@ -215,10 +223,7 @@ class _Chunk:
     def _summed(self, name: str, moves: Array) -> Array:
         """From the start, though only this chunk's moves are given."""
         if name not in self.known:
-            logs = np.empty((len(moves) + 1, moves.shape[1]))
-            logs[0], logs[1:] = self.wealth.get(name, 0.0), moves
-            self.known[name] = accumulate(logs, 0.0)
-            self.wealth[name] = logs[-1]
+            self.known[name] = running_sum(self.wealth, name, moves)
         return self.known[name]
 
 

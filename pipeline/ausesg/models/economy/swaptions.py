@@ -29,12 +29,7 @@ def normal_volatility(rates: Rates, yields: Yields, expiry: float, tenor: float)
     forwards = prices[1:] / prices[0]
     flows = forwards * ((1 - forwards[-1]) / forwards.sum() + (tau == tenor))
 
-    cross, both = rates.rho * rates.sigma * rates.eta, speeds + speeds[:, None]
-    covariance = (
-        np.array([[rates.sigma**2, cross], [cross, rates.eta**2]])
-        * -np.expm1(-both * expiry)
-        / both
-    )
+    covariance = rates.covariance(expiry)
     loadings = -np.expm1(-np.outer(tau, speeds)) / speeds @ np.linalg.cholesky(covariance)
     along = flows @ loadings / np.linalg.norm(flows @ loadings)  # u is what moves the swap most
     p, q = loadings @ along, loadings @ np.array([-along[1], along[0]])
