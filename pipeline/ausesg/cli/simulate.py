@@ -73,7 +73,7 @@ def economy(
     from ausesg.scenarios import catalogue
 
     inputs = market, _named("--views", views), _named("--conditions", conditions)
-    _write(catalogue.economy(calibration), locals(), measure=measure)
+    _write(catalogue.economy(calibration), locals(), inputs, measure=measure)
 
 
 @app.command()
@@ -205,8 +205,11 @@ def _named(option: str, given: list[str] | None) -> dict[str, Any] | str | None:
     return found
 
 
-def _write(choice: "Choice", options: dict[str, Any], **specific: Any) -> None:
-    """`options` holds the command's arguments; those that they all share are used here."""
+def _write(
+    choice: "Choice", options: dict[str, Any], inputs: tuple[Any, ...] = (), **specific: Any
+) -> None:
+    """`options` holds the command's arguments; those that they all share are used here. `inputs`
+    are the economy model's market, views and conditions."""
     from rich.console import Console
     from rich.progress import Progress
 
@@ -229,8 +232,8 @@ def _write(choice: "Choice", options: dict[str, Any], **specific: Any) -> None:
         request = with_maturities(
             request, [_number("--maturities", t) for t in maturities.split(",")]
         )
-    if "inputs" in options:
-        request = with_inputs(request, *options["inputs"])
+    if inputs:
+        request = with_inputs(request, *inputs)
     if count is not None and options["scheduler"]:
         raise InputError("--workers counts local threads, so leave it out with --scheduler.")
     count = None if count is None else whole_number("--workers", count)
