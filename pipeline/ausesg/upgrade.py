@@ -36,7 +36,7 @@ def renew_description(path: Path, template: str, attic: Path) -> Iterator[str]:
 
 
 def add_missing_keys(path: Path, template: str) -> list[str]:
-    """Copy them from the template with their comments, as DVC knows no defaults, and name them.
+    """Copy them from the template with their comments, so that the user sees them, and name them.
 
     A key is added only if the settings stay the same, so a fund that the user removed stays out.
     """
