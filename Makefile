@@ -43,4 +43,4 @@ schema: .venv/installed
 calibration: .venv/installed
 	@test -n "$$DATA$$PAPER" || { echo "Name the data: make calibration DATA=path"; exit 1; }
 	$(RUN) python tools/ship.py "$${PAPER:-$$DATA/paper}" "$${OPEN:-$$DATA/current}"
-	$(RUN) python tests/test_examples.py
+	$(RUN) PYTHONPATH=tests/support python tests/manual/test_examples.py

@@ -16,10 +16,10 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 from statsmodels.tsa.vector_ar.var_model import VARProcess
 
 import ausesg
-from ausesg.calibration.document import resolve
-from ausesg.models.afns.likelihood import Likelihood, Observations, Parameters
-from ausesg.models.afns.model import MATURITIES
-from ausesg.models.base import Plan
+from ausesg.generators.afns.model import MATURITIES
+from ausesg.generators.calibration.document import resolve
+from ausesg.generators.core.model import Plan
+from ausesg.pipeline.families.afns.likelihood import Likelihood, Observations, Parameters
 from timing import Row, race, watch
 
 MODELS = resolve(None).models

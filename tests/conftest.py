@@ -4,7 +4,7 @@ import matplotlib
 import pytest
 from threadpoolctl import threadpool_limits
 
-from ausesg.data.alignment import Data
+from ausesg.pipeline.data.alignment import Data
 from helpers import LIGHT, load, make_workspace, run_stages
 
 matplotlib.use("agg")

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from ausesg.calibration.document import Calibration
+from ausesg.generators.calibration.document import Calibration
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "calibration.schema.json"
 

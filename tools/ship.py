@@ -5,9 +5,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ausesg import files, workspace
-from ausesg.calibration.document import SHIPPED, assemble, load_calibration, write_calibration
-from ausesg.calibration.vectors import make_vectors
+from ausesg.basics import files
+from ausesg.generators.calibration.document import (
+    SHIPPED,
+    assemble,
+    load_calibration,
+    write_calibration,
+)
+from ausesg.generators.calibration.vectors import make_vectors
+from ausesg.pipeline.workspace import setup as workspace
 
 
 def fit(dataset, data):

@@ -1,21 +1,21 @@
 """Australian economic scenario generators. Only the names in ``__all__`` are public."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ausesg.basics.errors import InputError
+from ausesg.basics.version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from ausesg.calibration.document import load_calibration
-    from ausesg.errors import InputError
-    from ausesg.models.afns.estimation import fit_afns
-    from ausesg.scenarios.generators import (
+    from ausesg.generators.calibration.document import load_calibration
+    from ausesg.generators.library import (
         get_afns_simulation,
         get_economy_simulation,
         get_equity_simulation,
         get_var_simulations,
     )
-    from ausesg.scenarios.scenario_set import ScenarioSet
+    from ausesg.generators.scenarios.scenario_set import ScenarioSet
+    from ausesg.pipeline.families.afns.estimation import fit_afns
 
-__version__ = "1.1.0"
 __all__ = [
     "InputError",
     "ScenarioSet",
@@ -27,24 +27,19 @@ __all__ = [
     "load_calibration",
 ]
 
-# Loaded on first use, so that a generator does not pay for the estimators' imports, and a
-# stage depends only on the modules that it uses.
-_HOMES = {
-    "InputError": "errors",
-    "ScenarioSet": "scenarios.scenario_set",
-    "fit_afns": "models.afns.estimation",
-    "get_afns_simulation": "scenarios.generators",
-    "get_economy_simulation": "scenarios.generators",
-    "get_equity_simulation": "scenarios.generators",
-    "get_var_simulations": "scenarios.generators",
-    "load_calibration": "calibration.document",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Load each on first use, so that a stage pays only for its own imports, and a generator never
+    for the estimators'."""
+    if name not in __all__:
         raise AttributeError(f"module 'ausesg' has no attribute {name!r}")
-    return getattr(import_module(f"ausesg.{_HOMES[name]}"), name)
+    if name == "fit_afns":
+        from ausesg.pipeline.families.afns.estimation import fit_afns
+
+        return fit_afns
+    from ausesg.generators import library
+
+    return vars(library)[name]
 
 
 def __dir__() -> list[str]:

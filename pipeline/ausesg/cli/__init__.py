@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from ausesg import __version__
+from ausesg.basics.errors import plain_errors
+from ausesg.basics.version import __version__
 from ausesg.cli import data, diff, read, simulate
-from ausesg.errors import plain_errors
 
 app = typer.Typer(
     add_completion=False,

@@ -26,7 +26,7 @@ def init(
     Example:
       ausesg init my-esg --dataset open
     """
-    from ausesg import workspace
+    from ausesg.pipeline.workspace import setup as workspace
 
     new = not (folder / "params.yaml").exists()
     changes = workspace.init(folder, dataset, data_dir)
@@ -62,9 +62,9 @@ def fetch(
     """
     from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
-    from ausesg.data import fetch as downloads
-    from ausesg.data.description import data_folder, read_dataset
-    from ausesg.settings import read_settings
+    from ausesg.pipeline.data import fetch as downloads
+    from ausesg.pipeline.data.description import data_folder, read_dataset
+    from ausesg.pipeline.settings.params import read_settings
 
     data = read_settings().data
     dataset = read_dataset(data.dataset)

@@ -19,8 +19,8 @@ def diff(
     Example:
       ausesg diff old.json outputs/calibration.json
     """
-    from ausesg.calibration.document import load_calibration
-    from ausesg.validation import comparison
+    from ausesg.generators.calibration.document import load_calibration
+    from ausesg.pipeline.validation import comparison
 
     pair = load_calibration(old), load_calibration(new)
     for side, calibration in zip(("Old", "New"), pair, strict=True):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 
 if TYPE_CHECKING:
     from ausesg.reading.reader import DataFile
@@ -33,8 +33,8 @@ def read(
     Example:
       ausesg read f5-data.csv --series FILRHLBVS
     """
+    from ausesg.basics.schema import parse
     from ausesg.reading.reader import DataFile, Format
-    from ausesg.schema import parse
 
     options = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
     form = parse(
@@ -60,7 +60,7 @@ def read(
 
 
 def _list(data: "DataFile") -> None:
-    from ausesg.files import as_text
+    from ausesg.basics.files import as_text
 
     names = Counter(entry.name for entry in data.entries)
     rows, faults = [], []

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Option
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 
 if TYPE_CHECKING:
-    from ausesg.scenarios.catalogue import Choice
+    from ausesg.generators.catalogue import Choice
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -70,7 +70,7 @@ def economy(
     Example:
       ausesg simulate economy --years 30 --paths 100 --views CPI=0.03 --out economy.parquet
     """
-    from ausesg.scenarios import catalogue
+    from ausesg.generators import catalogue
 
     inputs = market, _named("--views", views), _named("--conditions", conditions)
     _write(catalogue.economy(calibration), locals(), inputs, measure=measure)
@@ -97,7 +97,7 @@ def var(
     Example:
       ausesg simulate var --model anchored --years 50 --paths 10000 --seed 1 --out economy.parquet
     """
-    from ausesg.scenarios import catalogue
+    from ausesg.generators import catalogue
 
     _write(catalogue.var(calibration, model), locals())
 
@@ -132,7 +132,7 @@ def afns(
     Example:
       ausesg simulate afns --measure risk_neutral --maturities 1,10 --years 5 --paths 99 --out q.csv
     """
-    from ausesg.scenarios import catalogue
+    from ausesg.generators import catalogue
 
     _write(
         catalogue.afns(calibration, model, type),
@@ -167,7 +167,7 @@ def equity(
     Example:
       ausesg simulate equity --years 30 --paths 10000 --subset 200 --format academy --out funds
     """
-    from ausesg.scenarios import catalogue
+    from ausesg.generators import catalogue
 
     _write(catalogue.equity(calibration, parameters), locals(), subset=subset)
 
@@ -213,11 +213,11 @@ def _write(
     from rich.console import Console
     from rich.progress import Progress
 
-    from ausesg.scenarios.catalogue import with_inputs
-    from ausesg.scenarios.cluster import cluster
-    from ausesg.scenarios.engine import threads
-    from ausesg.scenarios.request import make_request, whole_number, with_maturities
-    from ausesg.scenarios.writer import write_scenarios
+    from ausesg.generators.catalogue import with_inputs
+    from ausesg.generators.scenario_files.cluster import cluster
+    from ausesg.generators.scenario_files.writer import write_scenarios
+    from ausesg.generators.scenarios.engine import threads
+    from ausesg.generators.scenarios.request import make_request, whole_number, with_maturities
 
     names, count, out = options["variables"], options["workers"], options["out"]
     request = make_request(

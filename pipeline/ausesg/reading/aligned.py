@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.dates import is_date
 from ausesg.reading.numbers import is_blank, is_number
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.dates import Parts
 from ausesg.reading.sheets import Cell
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.codes import is_compact, join, spell_out
 from ausesg.reading.dates import is_date, length
 from ausesg.reading.layouts import DATE_LABEL, ID_LABEL, fold, label

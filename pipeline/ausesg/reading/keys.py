@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.layouts import Column, Table, fold, label
 from ausesg.reading.numbers import is_number
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.sheets import UNSAVED, Cell
 
 Decimal = Literal["point", "comma"]

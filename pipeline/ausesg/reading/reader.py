@@ -8,7 +8,8 @@ from typing import Annotated
 import pandas as pd
 from pydantic import BeforeValidator
 
-from ausesg.errors import InputError, listing, suggest
+from ausesg.basics.errors import InputError, listing, suggest
+from ausesg.basics.schema import Record
 from ausesg.reading.dates import DateOrder
 from ausesg.reading.layouts import fold
 from ausesg.reading.numbers import Decimal, is_value
@@ -18,7 +19,6 @@ from ausesg.reading.sheets import HEAD, Sheet, check_size
 from ausesg.reading.tables import find_tables, is_catalogue, refusal
 from ausesg.reading.text import read_text
 from ausesg.reading.workbooks import SIGNATURES, read_workbook
-from ausesg.schema import Record
 
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
 Filters = Mapping[str, str | list[str]]

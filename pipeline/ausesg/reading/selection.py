@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ausesg.errors import InputError, suggest
+from ausesg.basics.errors import InputError, suggest
 from ausesg.reading.layouts import Table, fold, label, spellings
 from ausesg.reading.numbers import is_number
 from ausesg.reading.series import Entry

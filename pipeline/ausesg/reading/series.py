@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.dates import MONTHS, DateOrder
 from ausesg.reading.keys import multipliers
 from ausesg.reading.layouts import Column, Table, label

@@ -11,7 +11,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 
 Cell = str | float | date
 Mark = str | int  # the text that a cell shows, or the factor by which it shows a percentage

@@ -7,7 +7,7 @@ for an empty one. Two tables side by side may be "dvv dv".
 import re
 from itertools import pairwise
 
-from ausesg.errors import InputError, listing
+from ausesg.basics.errors import InputError, listing
 from ausesg.reading.date_columns import Dates, is_plain
 from ausesg.reading.dates import covers
 from ausesg.reading.layouts import fold, label

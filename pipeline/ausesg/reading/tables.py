@@ -2,7 +2,7 @@
 
 import re
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.codes import spell_out_periods
 from ausesg.reading.date_columns import Dates, find_dates, is_plain
 from ausesg.reading.dates import is_date

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.aligned import is_data, split_aligned, words
 from ausesg.reading.dates import is_date
 from ausesg.reading.numbers import is_number

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from ausesg.errors import InputError
+from ausesg.basics.errors import InputError
 from ausesg.reading.clock import moment, settle_days
 from ausesg.reading.dates import DateOrder, Parts, build, parts_of
 from ausesg.reading.sheets import Cell

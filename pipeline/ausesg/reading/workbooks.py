@@ -11,7 +11,7 @@ from xml.etree.ElementTree import ParseError
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from ausesg.errors import InputError, suggest
+from ausesg.basics.errors import InputError, suggest
 from ausesg.reading.layouts import fold
 from ausesg.reading.numbers import is_number
 from ausesg.reading.sheets import Mark, Percent, Sheet, check_cells, make_sheet

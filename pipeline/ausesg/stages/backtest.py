@@ -1,15 +1,17 @@
 """Backtest every family's forecasts of the quarterly series and the yields."""
 
-from ausesg import store
-from ausesg.data.alignment import Data
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.assembly.forecasters import FORECASTERS
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.settings.params import Settings
+from ausesg.pipeline.validation.backtest import backtest
+from ausesg.pipeline.validation.scores import score_tables
 from ausesg.stages.runner import run
-from ausesg.validation.backtest import backtest
-from ausesg.validation.scores import score_tables
 
 
 def main(settings: Settings) -> None:
-    store.save(score_tables(backtest(store.load(Data), settings), settings.backtest.seed))
+    scored = backtest(FORECASTERS, store.load(Data), settings)
+    store.save(score_tables(scored, settings.backtest.seed))
 
 
 if __name__ == "__main__":

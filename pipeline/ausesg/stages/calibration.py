@@ -1,15 +1,16 @@
 """Gather the fitted models into calibration.json, with its test vectors."""
 
-from ausesg import files, store
-from ausesg.calibration.assembly import calibrate, provenance
-from ausesg.calibration.document import write_calibration
-from ausesg.calibration.vectors import make_vectors
-from ausesg.data.alignment import Data
-from ausesg.data.checks import Checked
-from ausesg.data.ingest import Ingested
-from ausesg.models.fits import Fits
-from ausesg.models.registry import FAMILIES
-from ausesg.settings import Settings
+from ausesg.basics import files
+from ausesg.generators.calibration.document import write_calibration
+from ausesg.generators.calibration.families import FAMILIES
+from ausesg.generators.calibration.vectors import make_vectors
+from ausesg.pipeline import store
+from ausesg.pipeline.assembly.calibration import calibrate, provenance
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.data.checks import Checked
+from ausesg.pipeline.data.ingest import Ingested
+from ausesg.pipeline.families.fits import Fits
+from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 

@@ -1,11 +1,11 @@
 """Test each pair of series for Granger and instantaneous causality."""
 
-from ausesg import store
-from ausesg.data.alignment import Data
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.settings.params import Settings
+from ausesg.pipeline.statistics.causality import causality_tests
+from ausesg.pipeline.statistics.results import Causality
 from ausesg.stages.runner import run
-from ausesg.statistics.causality import causality_tests
-from ausesg.statistics.results import Causality
 
 
 def main(settings: Settings) -> None:

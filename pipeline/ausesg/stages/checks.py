@@ -1,10 +1,10 @@
 """Look for what is suspect in the data."""
 
-from ausesg import store
-from ausesg.data.alignment import Data
-from ausesg.data.checks import check_data
-from ausesg.data.ingest import Ingested
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.data.checks import check_data
+from ausesg.pipeline.data.ingest import Ingested
+from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 

@@ -1,12 +1,12 @@
 """Test the residuals of the VAR and of the cascade's first level."""
 
-from ausesg import store
-from ausesg.models.var.study import Studies
-from ausesg.results import tabulate
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.families.var.study import Studies
+from ausesg.pipeline.settings.params import Settings
+from ausesg.pipeline.statistics.diagnostics import residual_tests
+from ausesg.pipeline.statistics.results import Diagnostics
+from ausesg.pipeline.statistics.significance import tabulate
 from ausesg.stages.runner import run
-from ausesg.statistics.diagnostics import residual_tests
-from ausesg.statistics.results import Diagnostics
 
 
 def main(settings: Settings) -> None:

@@ -1,20 +1,37 @@
 """Fit the family of models that the argument names."""
 
 import sys
-from importlib import import_module
+from collections.abc import Callable
 
-from ausesg import store
-from ausesg.data.alignment import Data
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.families.fits import Outcome
+from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 
 def main(settings: Settings) -> None:
     family = sys.argv[1]
-    fits, details = import_module(f"ausesg.models.{family}.fit").run(store.load(Data), settings)
+    fits, details = _estimator(family)(store.load(Data), settings)
     store.save(fits, f"{family}/fits")
     if details:
         store.save(details)
+
+
+def _estimator(family: str) -> Callable[[Data, Settings], Outcome]:
+    """Only the one is imported, as some take seconds to load."""
+    match family:
+        case "economy":
+            from ausesg.pipeline.families.economy.fit import run as fit
+        case "var":
+            from ausesg.pipeline.families.var.fit import run as fit
+        case "anchored":
+            from ausesg.pipeline.families.anchored.fit import run as fit
+        case "afns":
+            from ausesg.pipeline.families.afns.fit import run as fit
+        case "equity":
+            from ausesg.pipeline.families.equity.fit import run as fit
+    return fit
 
 
 if __name__ == "__main__":

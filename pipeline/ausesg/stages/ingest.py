@@ -1,9 +1,9 @@
 """Read every source of the dataset."""
 
-from ausesg import store
-from ausesg.data.description import data_folder, read_dataset
-from ausesg.data.ingest import ingest
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.data.description import data_folder, read_dataset
+from ausesg.pipeline.data.ingest import ingest
+from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 

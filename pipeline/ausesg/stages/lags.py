@@ -1,12 +1,12 @@
 """Compare lag orders for the VAR and for the cascade's first level."""
 
-from ausesg import store
-from ausesg.data.alignment import Data
-from ausesg.models.var.estimation import first_level
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.families.var.estimation import first_level
+from ausesg.pipeline.settings.params import Settings
+from ausesg.pipeline.statistics.lags import chosen_lags, information_criteria
+from ausesg.pipeline.statistics.results import Lags
 from ausesg.stages.runner import run
-from ausesg.statistics.lags import chosen_lags, information_criteria
-from ausesg.statistics.results import Lags
 
 
 def main(settings: Settings) -> None:

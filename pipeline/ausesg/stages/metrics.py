@@ -5,15 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from ausesg import files, store
-from ausesg.data.alignment import Data
-from ausesg.models.fits import Fits
-from ausesg.models.registry import FAMILIES
-from ausesg.settings import Settings
+from ausesg.basics import files
+from ausesg.generators.calibration.families import FAMILIES
+from ausesg.pipeline import store
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.families.fits import Fits
+from ausesg.pipeline.settings.params import Settings
+from ausesg.pipeline.statistics.results import Lags
+from ausesg.pipeline.validation.results import Validated
+from ausesg.pipeline.validation.scores import Backtests
 from ausesg.stages.runner import run
-from ausesg.statistics.results import Lags
-from ausesg.validation.results import Validated
-from ausesg.validation.scores import Backtests
 
 _SECTIONS = {"series": "backtest", "yields": "curve_backtest"}
 _SCORES = ["crps_ratio", "coverage_90", "crps_ratio_stable", "crps_to_walk", "outside_99"]

@@ -1,10 +1,10 @@
 """Average, splice and derive the series, and align them by quarter and by month."""
 
-from ausesg import store
-from ausesg.data.alignment import align
-from ausesg.data.building import build_series
-from ausesg.data.ingest import Ingested
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.data.alignment import align
+from ausesg.pipeline.data.ingest import Ingested
+from ausesg.pipeline.data.series_from_sources import build_series
+from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 

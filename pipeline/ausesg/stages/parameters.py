@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ausesg import files
-from ausesg.errors import InputError, suggest
-from ausesg.settings import Settings
+from ausesg.basics import files
+from ausesg.basics.errors import InputError, suggest
+from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 

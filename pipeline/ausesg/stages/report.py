@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from ausesg import files, store
-from ausesg.report.context import Context
-from ausesg.report.publish import publish
-from ausesg.settings import Settings
+from ausesg.basics import files
+from ausesg.pipeline import store
+from ausesg.pipeline.assembly.report import publish
+from ausesg.pipeline.report.context import Context
+from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 

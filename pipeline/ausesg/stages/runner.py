@@ -9,10 +9,10 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from ausesg import files
-from ausesg.errors import InputError, listing, plain_errors
-from ausesg.fingerprint import require_recorded_code
-from ausesg.settings import Settings, read_settings
+from ausesg.basics import files
+from ausesg.basics.errors import InputError, listing, plain_errors
+from ausesg.basics.fingerprint import require_recorded_code
+from ausesg.pipeline.settings.params import Settings, read_settings
 
 _MARK = "OUT-OF-DATE-"
 _BANNER = (

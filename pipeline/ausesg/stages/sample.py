@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ausesg import files
-from ausesg.settings import Settings
+from ausesg.basics import files
+from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 
@@ -11,7 +11,7 @@ def main(settings: Settings) -> None:
     folder = Path("raw_data/sample")
     files.write(folder / "README.txt", "Synthetic files, made for the dataset `sample`.\n")
     if settings.data.dataset == "sample":
-        from ausesg.data.sample import write_sample  # real data need not wait for pandas
+        from ausesg.pipeline.data.sample import write_sample  # real data need not wait for pandas
 
         write_sample(folder, settings.sample.seed)
 

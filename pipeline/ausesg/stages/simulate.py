@@ -2,14 +2,16 @@
 
 from functools import partial
 
-from ausesg import store
-from ausesg.calibration.document import Calibration, load_calibration, usable_models
-from ausesg.processes import in_processes
-from ausesg.scenarios import catalogue
-from ausesg.scenarios.digest import MOST_PATHS, Digest, Digests, digest
-from ausesg.scenarios.request import make_request, with_maturities
-from ausesg.scenarios.writer import write_in_one_pass
-from ausesg.settings import Settings, Simulation
+from ausesg.basics.processes import in_processes
+from ausesg.generators import catalogue
+from ausesg.generators.calibration.document import Calibration, load_calibration, usable_models
+from ausesg.generators.scenario_files.writer import write_in_one_pass
+from ausesg.generators.scenarios.request import make_request, with_maturities
+from ausesg.generators.var.model import VarModel
+from ausesg.pipeline import store
+from ausesg.pipeline.families.var.scale import transformed
+from ausesg.pipeline.report.digest import MOST_PATHS, Digest, Digests, digest
+from ausesg.pipeline.settings.params import Settings, Simulation
 from ausesg.stages.runner import run
 
 
@@ -25,7 +27,8 @@ def _simulate(calibration: Calibration, wanted: Simulation, key: str) -> Digest:
     request = make_request(model, origin, wanted.years, wanted.paths, "quarter", seed=wanted.seed)
     request = with_maturities(request, wanted.maturities)
     out = store.OUTPUTS / "scenarios" / f"{key}.parquet"
-    return digest(request, write_in_one_pass(request, out, MOST_PATHS))
+    scale = partial(transformed, model) if isinstance(model, VarModel) else None
+    return digest(request, write_in_one_pass(request, out, MOST_PATHS), scale)
 
 
 if __name__ == "__main__":

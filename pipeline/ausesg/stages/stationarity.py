@@ -1,10 +1,10 @@
 """Test for unit roots, and say whether the tests support var.differenced."""
 
-from ausesg import store
-from ausesg.data.alignment import Data
-from ausesg.settings import Settings
+from ausesg.pipeline import store
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.settings.params import Settings
+from ausesg.pipeline.statistics.stationarity import unit_root_tests
 from ausesg.stages.runner import run
-from ausesg.statistics.stationarity import unit_root_tests
 
 
 def main(settings: Settings) -> None:

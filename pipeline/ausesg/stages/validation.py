@@ -1,12 +1,12 @@
 """Check every model's scenarios."""
 
-from ausesg import store
-from ausesg.calibration.document import load_calibration
-from ausesg.data.alignment import Data
-from ausesg.settings import Settings
+from ausesg.generators.calibration.document import load_calibration
+from ausesg.pipeline import store
+from ausesg.pipeline.assembly.validation import validate
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.settings.params import Settings
+from ausesg.pipeline.validation.scores import Backtests
 from ausesg.stages.runner import run
-from ausesg.validation.scores import Backtests
-from ausesg.validation.suite import validate
 
 
 def main(settings: Settings) -> None:

@@ -1,0 +1,1 @@
+"""What both halves stand on: errors, records, files and processes."""

@@ -1,0 +1,1 @@
+"""The half that production needs: from a calibration to scenarios."""

@@ -1,0 +1,1 @@
+"""What every model is, and the mathematics that the families share."""

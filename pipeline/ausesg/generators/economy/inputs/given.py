@@ -1,0 +1,86 @@
+"""Read an input that is given as a dict, a pandas object or a YAML file."""
+
+import os
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+from pydantic import AfterValidator, model_validator
+
+from ausesg.basics.files import read_yaml
+from ausesg.basics.schema import Record, parse
+from ausesg.generators.economy.model import EconomyModel
+
+Given = Mapping[str, Any] | str | os.PathLike[str] | None  # the values, or a YAML file of them
+
+
+def decimal(low: float, high: float, example: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise ValueError(
+                f"{value:g} means {100 * value:g}%, outside {100 * low:g}% to {100 * high:g}%. "
+                f"Write decimals: {example}"
+            )
+        return value
+
+    return AfterValidator(check)
+
+
+class Input(Record):
+    @model_validator(mode="before")
+    @classmethod
+    def _from_any_container(cls, content: Any) -> Any:
+        return _plain(content)
+
+
+class Named(Input):
+    """Values by a variable's name. The names are the model's to check."""
+
+    model_config = Record.model_config | {"extra": "allow"}
+
+
+class Applied(NamedTuple):
+    """The model with some inputs applied, and what the user should know of them."""
+
+    model: EconomyModel
+    inputs: dict[str, Any]  # by keyword, as they can be given again
+    warnings: list[str]
+    notes: list[str]
+
+
+I = TypeVar("I", bound=Input)  # noqa: E741
+
+
+def read(kind: type[I], given: Given) -> I:
+    if isinstance(given, str | os.PathLike):
+        return read_yaml(Path(given), kind)
+    return parse(kind, {} if given is None else given, lambda _: kind.__name__.lower())
+
+
+def _plain(content: Any) -> Any:
+    """Series, numpy's numbers, dates and JSON's quoted numeric keys as YAML would give them."""
+    if isinstance(content, pd.DataFrame):
+        quotes = "expiry" in content  # a row each, where conditions have a column each
+        content = (
+            content.to_dict("records") if quotes else {k: v.dropna() for k, v in content.items()}
+        )
+    if isinstance(content, Mapping | pd.Series):
+        pairs = [(_key(_plain(key)), _plain(value)) for key, value in content.items()]
+        keys = [key for key, _ in pairs]
+        if twice := [key for key in keys if keys.count(key) > 1]:
+            raise ValueError(f"{twice[0]} is given twice. Keep one")
+        return dict(pairs)
+    if isinstance(content, list | tuple):
+        return list(map(_plain, content))
+    if isinstance(content, date | np.datetime64):
+        return str(content)[:10]
+    return content.item() if isinstance(content, np.number) else content
+
+
+def _key(key: Any) -> Any:
+    if isinstance(key, str) and key.isascii() and key.replace(".", "", 1).isdigit():
+        key = float(key)
+    return int(key) if isinstance(key, float) and key.is_integer() else key

@@ -1,0 +1,1 @@
+"""Today's market: where paths start, and the prices that they are fitted to."""

@@ -1,0 +1,1 @@
+"""The economy under the real-world measure."""

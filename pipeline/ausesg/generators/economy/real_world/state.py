@@ -1,0 +1,169 @@
+"""The real-world state: linear, on fat-tailed shocks."""
+
+from collections.abc import Iterator, Mapping
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ausesg.basics.schema import Record
+from ausesg.generators.core.matrices import Matrix, Vector, require_shapes
+from ausesg.generators.core.variables import Array
+from ausesg.generators.economy.chunks import CHUNK
+
+OPENING = 2  # steps of normals that draw a path's own means, hidden states and volatilities
+FACTORS = ("short", "bend", "long", "ultimate")
+MOVED = {"long": "real_long", "breakeven": "premium"}  # the state that a readout is set by
+
+
+class Clustering(Record):
+    """Log volatilities: v = persistence v + loading z, from a draw with sd `spread`."""
+
+    persistence: Vector
+    spread: Vector
+    loading: Matrix  # (volatility, normal)
+    group: list[int]  # each shock's volatility
+    recent: Vector  # each shock's log volatility today, over its usual one
+    fading: float  # of that, a month
+
+
+class Jumps(Record):
+    """The last normal brings a surge above one threshold, and a slump below the other."""
+
+    thresholds: Vector
+    sizes: Matrix  # (surge and slump, shock)
+    mean: Vector  # taken off every month
+
+
+class RealWorld(Record):
+    """s = transition s + impact e, where e = volatility * (cholesky z) + jumps."""
+
+    states: list[str]
+    shocks: list[str]
+    state: Vector
+    uncertainty: Matrix  # a path starts from state + uncertainty z
+    transition: Matrix
+    impact: Matrix
+    cholesky: Matrix
+    clustering: Clustering
+    jumps: Jumps
+    readouts: dict[str, Vector]
+    floor: float
+    softness: float
+    fading: float  # a month, of the starting curve's distance from the model's shape
+
+    @model_validator(mode="after")
+    def _is_valid(self) -> Self:
+        n, k, groups = len(self.states), len(self.shocks), len(self.clustering.spread)
+        require_shapes(self, state=(n,), uncertainty=(n, n), transition=(n, n), impact=(n, k))
+        require_shapes(self, cholesky=(k, k))
+        require_shapes(self.clustering, persistence=(groups,), recent=(k,))
+        require_shapes(self.clustering, loading=(groups, k + groups + 1))
+        require_shapes(self.jumps, thresholds=(2,), sizes=(2, k), mean=(k,))
+        if n + groups > OPENING * self.normals:
+            raise ValueError("the opening steps hold too few normals for these states")
+        if np.triu(self.cholesky, 1).any() or (self.cholesky.diagonal() <= 0).any():
+            raise ValueError("cholesky is not the lower factor of a positive definite covariance")
+        return self
+
+    @property
+    def normals(self) -> int:
+        return self.clustering.loading.shape[1]
+
+    def pinned(self, values: Mapping[str, float]) -> Self:
+        """With these readouts starting at these values on every path."""
+        state, uncertainty = self.state.copy(), self.uncertainty.copy()
+        for name, value in values.items():
+            row, moved = self.readouts[name], self.states.index(MOVED.get(name, name))
+            state[moved] += value - row @ state
+            uncertainty[moved] -= row @ uncertainty
+        return self.model_copy(update={"state": state, "uncertainty": uncertainty})
+
+    def start(self, readout: str) -> float:
+        return float(self.readouts[readout] @ self.state)
+
+    def steered(self, z: Array, first: int) -> Array:
+        """The normals (stream, step, path) from step `first` on, with what conditions add."""
+        return z
+
+    def offset(self, readouts: dict[str, Array], first: int) -> dict[str, Array]:
+        """The readouts (month, path) from month `first` on, with what views add."""
+        return readouts
+
+    def run(self, z: Array) -> Iterator[dict[str, Array]]:
+        """From normals (stream, step, path), each chunk's readouts (1 + month, path), which the
+        next chunk overwrites."""
+        (n, k), paths, cluster = self.impact.shape, z.shape[2], self.clustering
+        opening = self.steered(z[:, :OPENING], 0).swapaxes(0, 1).reshape(-1, paths)
+        v = cluster.spread[:, None] * opening[n : n + len(cluster.spread)]
+        weights = np.hstack([self.transition, self.impact])
+        moving = 1 + np.flatnonzero((weights != np.eye(n, n + k)).any(axis=1))[-1]  # then the means
+        # Each month has the rows (s, e), so that a step is one product.
+        rows = np.empty((CHUNK + 1, n + k, paths))
+        rows[0, :n] = self.state[:, None] + self.uncertainty @ opening[:n]
+        rows[1:, moving:n] = rows[0, moving:n]
+        for first in range(0, z.shape[1] - OPENING, CHUNK):
+            chunk = z[:, OPENING + first :][:, :CHUNK]
+            normals = self.steered(chunk, OPENING + first).swapaxes(0, 1)
+            months = len(normals)
+            v = self._shocks(normals, v, first, rows[:months, n:])
+            for t in range(months):
+                np.matmul(weights[:moving], rows[t], out=rows[t + 1, :moving])
+            states = rows[: months + 1].swapaxes(0, 1)
+            yield self.offset(
+                {name: _read(states, row) for name, row in self.readouts.items()}, first
+            )
+            rows[0, :n] = rows[months, :n]
+
+    def _shocks(self, z: Array, v: Array, first: int, e: Array) -> Array:
+        """Fill e (month, shock, path), and return the log volatilities after the last month."""
+        cluster, jumps, k = self.clustering, self.jumps, len(self.shocks)
+        recent = np.exp(
+            np.outer(cluster.fading ** np.arange(first, first + len(z)), cluster.recent)
+        )
+        np.matmul(recent[:, :, None] * self.cholesky, z[:, :k], out=e)
+        logs = cluster.loading @ z
+        for now in logs:
+            now += cluster.persistence[:, None] * v
+            v = now
+        # A shock's covariance with its own log volatility would otherwise give it a mean.
+        bias = recent * (self.cholesky * cluster.loading[cluster.group, :k]).sum(axis=1)
+        volatility = np.exp(logs - cluster.spread[:, None] ** 2)  # whose square has mean 1
+        for i, group in enumerate(cluster.group):
+            if bias[0, i]:
+                e[:, i] -= bias[:, i, None]
+            e[:, i] *= volatility[:, group]
+            if jumps.mean[i]:
+                e[:, i] -= jumps.mean[i]
+        surges, slumps = z[:, -1] > jumps.thresholds[0], z[:, -1] < jumps.thresholds[1]
+        for struck, sizes in zip((surges, slumps), jumps.sizes, strict=True):
+            month, path = np.nonzero(struck)
+            e[month, :, path] += sizes
+        return v
+
+
+def _read(states: Array, weights: Array) -> Array:
+    """Most readouts are one state, and need no copy."""
+    used = np.flatnonzero(weights)
+    if len(used) == 1 and weights[used[0]] == 1:
+        return states[used[0]]
+    return np.tensordot(weights[used], states[used], 1)
+
+
+class Steered(RealWorld):
+    """With a user's views and conditions. It is never stored."""
+
+    offsets: Matrix  # (readout, 1 + month), to the horizon
+    shifts: Matrix  # (stream, step), to the last condition
+
+    def steered(self, z: Array, first: int) -> Array:
+        shifts = self.shifts[:, first : first + z.shape[1]]
+        if not shifts.size:
+            return z
+        return z + np.pad(shifts, ((0, 0), (0, z.shape[1] - shifts.shape[1])))[..., None]
+
+    def offset(self, readouts: dict[str, Array], first: int) -> dict[str, Array]:
+        moves = zip(self.readouts, self.offsets[:, first:], strict=False)
+        return readouts | {
+            name: readouts[name] + own[: len(readouts[name]), None] for name, own in moves
+        }

@@ -1,0 +1,1 @@
+"""The economy under the risk-neutral measure."""

@@ -1,0 +1,79 @@
+"""The economy's variables. Each is declared here, and the rest of the package reads this table."""
+
+import re
+from typing import Literal, NamedTuple
+
+LONGEST = 50  # years, of a yield
+USUAL_MATURITIES = (0.25, 1, 2, 3, 5, 7, 10, 20, 30)
+BOND, INDEXED_BOND = 5, 10  # the maturities that the two bond funds hold, in years
+SHORT, SPREAD = "zcp3m_yield", "zcp10y_spread"  # the curve's ends, as a dataset names them
+
+
+class Declared(NamedTuple):
+    label: str
+    kind: Literal["rate", "index", "return"]  # a return is a total return, and starts at 1
+    # The combination of states that it is read from. For most, that is its log.
+    readout: str | None = None
+    # If a dataset can hold it: without it, the fit stops, leaves it out, or rests it on priors.
+    data: Literal["needed", "optional", "assumed"] | None = None
+    built_from: tuple[str, ...] = ()  # for shares and property, a price and its income yield
+    neutral: bool = False  # the risk-neutral measure has it too
+    nominal: bool = False  # it grows with inflation, and so follows a view of the CPI
+
+
+VARIABLES = {
+    "real_yield": Declared("10-year real yield", "rate", "breakeven", "assumed", neutral=True),
+    "mortgage_rate": Declared("Mortgage rate", "rate", "margin", "optional"),
+    "unemployment_rate": Declared("Unemployment rate", "rate", "unemployment", "optional"),
+    "rental_yield": Declared("Rental yield", "rate", "rental_yield", "needed"),
+    "dividend_yield": Declared("Dividend yield", "rate", "dividend_yield", "assumed"),
+    "CPI": Declared("Consumer prices", "index", "CPI", "needed", neutral=True, nominal=True),
+    "wages": Declared("Wages", "index", "wages", "optional", nominal=True),
+    "GDP": Declared("Real GDP", "index", "GDP", "needed"),
+    "home_index": Declared(
+        "House prices", "index", "home_index", "needed", neutral=True, nominal=True
+    ),
+    "ASX200": Declared("Share prices", "index", "ASX200", "needed", neutral=True, nominal=True),
+    "AUD": Declared("The dollar", "index", "AUD", "needed"),
+    "cash": Declared("Cash, total return", "return", neutral=True),
+    "bonds": Declared(f"{BOND}-year bonds, total return", "return", neutral=True),
+    "indexed_bonds": Declared(
+        f"{INDEXED_BOND}-year indexed bonds, total return",
+        "return",
+        built_from=("real_yield",),
+        neutral=True,
+    ),
+    "shares": Declared(
+        "Shares, total return", "return", built_from=("ASX200", "dividend_yield"), neutral=True
+    ),
+    "world_shares": Declared(
+        "World shares, total return",
+        "return",
+        "world_shares",
+        "optional",
+        neutral=True,
+        nominal=True,
+    ),
+    "property": Declared(
+        "Property, total return before costs",
+        "return",
+        built_from=("home_index", "rental_yield"),
+        neutral=True,
+    ),
+}
+RATES = tuple(name for name, own in VARIABLES.items() if own.kind == "rate")
+INDICES = tuple(name for name, own in VARIABLES.items() if own.kind == "index")
+READOUT = {name: own.readout for name, own in VARIABLES.items() if own.readout}
+# Those whose readout is a log that grows without end.
+GROWING = tuple(name for name in READOUT if name not in RATES)
+# Each total return that is a price with its income, and those two.
+WITH_INCOME = {name: own.built_from for name, own in VARIABLES.items() if len(own.built_from) == 2}
+# The series that the fit looks for in a dataset, and those that it cannot do without.
+ROLES = (SHORT, SPREAD, *(name for name, own in VARIABLES.items() if own.data))
+NEEDED = (SHORT, SPREAD, *(name for name, own in VARIABLES.items() if own.data == "needed"))
+
+
+def maturity(name: object) -> float | None:
+    """In years, if this is the name of a yield."""
+    found = re.fullmatch(r"maturity_([1-9]\d{0,2})qtrs", str(name))
+    return int(found[1]) / 4 if found and int(found[1]) <= 4 * LONGEST else None

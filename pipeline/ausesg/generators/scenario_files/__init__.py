@@ -1,0 +1,1 @@
+"""Scenario files: their layouts, and writing them on threads or on a cluster."""

@@ -1,0 +1,140 @@
+"""The layouts of scenario files. Workers encode blocks as parts, which are then joined."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable
+from typing import IO, Any, Protocol
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+from pyarrow import parquet
+
+from ausesg.basics.errors import InputError
+from ausesg.basics.files import as_text
+from ausesg.generators.core.model import Process
+from ausesg.generators.core.variables import Array
+from ausesg.generators.scenarios.engine import Paths
+from ausesg.generators.scenarios.request import Request
+from ausesg.generators.scenarios.scenario_set import future_dates
+
+About = dict[str, Any]
+TEXT = 21  # bytes of a number at full precision, with its comma
+
+
+class Format(Protocol):
+    def files(self, request: Request) -> list[str]:
+        """The names of the files in the result's folder, or [""] if it is one file."""
+
+    def size(self, request: Request, process: Process) -> int:
+        """The result's bytes, or a little more."""
+
+    def encode(
+        self, request: Request, process: Process, numbers: Paths, values: Array
+    ) -> list[pa.Buffer]:
+        """A part of each file, from paths (variable, path, date)."""
+
+    def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None: ...
+
+
+def _rows(request: Request) -> int:
+    return (request.subset or request.paths) * request.plan.dates
+
+
+def _tidy(request: Request, process: Process, numbers: Paths, values: Array) -> pa.Table:
+    dates = future_dates(process, request.plan).to_numpy().astype("M8[D]")
+    columns = {"path": (numbers + 1).repeat(len(dates)), "date": np.tile(dates, len(numbers))}
+    names = (variable.name for variable in process.variables)
+    return pa.table(columns | dict(zip(names, values.reshape(len(values), -1), strict=True)))
+
+
+def _as_csv(table: pa.Table) -> pa.Buffer:
+    sink = pa.BufferOutputStream()
+    arrow_csv.write_csv(table, sink, arrow_csv.WriteOptions(include_header=False))
+    return sink.getvalue()
+
+
+class Parquet:
+    """A row group per block. Random numbers do not compress, so nothing tries."""
+
+    def files(self, request: Request) -> list[str]:
+        return [""]
+
+    def size(self, request: Request, process: Process) -> int:
+        return _rows(request) * (12 + 8 * len(process.variables))  # with the path and the date
+
+    def encode(
+        self, request: Request, process: Process, numbers: Paths, values: Array
+    ) -> list[pa.Buffer]:
+        table, sink = _tidy(request, process, numbers, values), pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, table.schema) as stream:
+            stream.write(table)
+        return [sink.getvalue()]
+
+    def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None:
+        keys = ["path", "date"]
+        columns = [("path", pa.int64()), ("date", pa.date32())]
+        columns += [(variable["name"], pa.float64()) for variable in about["variables"]]
+        schema = pa.schema(columns, {"ausesg": json.dumps(about)})
+        with parquet.ParquetWriter(
+            target, schema, compression="none", use_dictionary=keys, write_statistics=keys
+        ) as writer:
+            for part in parts:
+                writer.write_table(pa.ipc.open_stream(part).read_all())
+
+
+class Csv:
+    def files(self, request: Request) -> list[str]:
+        return [""]
+
+    def size(self, request: Request, process: Process) -> int:
+        return _rows(request) * (48 + TEXT * len(process.variables))  # path, date, calibration
+
+    def encode(
+        self, request: Request, process: Process, numbers: Paths, values: Array
+    ) -> list[pa.Buffer]:
+        table, origin = _tidy(request, process, numbers, values), request.origin
+        label = ("synthetic-" if origin.synthetic else "") + origin.calibration_id
+        return [_as_csv(table.append_column("calibration_id", pa.repeat(label, len(table))))]
+
+    def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None:
+        header = io.StringIO()
+        names = [as_text(variable["name"]) for variable in about["variables"]]
+        csv.writer(header, lineterminator="\n").writerow(["path", "date", *names, "calibration_id"])
+        target.write(header.getvalue().encode())
+        target.writelines(parts)
+
+
+class Academy:
+    """A file per fund and a row per path: a one, then the monthly growth factors."""
+
+    def files(self, request: Request) -> list[str]:
+        process = request.process()
+        if request.plan.frequency != "month" or any(
+            process.start[v.name] != 1 for v in process.variables
+        ):
+            raise InputError("the Academy's layout holds only funds, by month. Use CSV or Parquet.")
+        safe = ("".join(c if c.isalnum() else "_" for c in v.name) for v in process.variables)
+        if len(names := dict.fromkeys(f"{name.lower()}.csv" for name in safe)) < len(
+            process.variables
+        ):
+            raise InputError("two funds' names differ only in case or punctuation. Rename one.")
+        return list(names)
+
+    def size(self, request: Request, process: Process) -> int:
+        return _rows(request) * TEXT * len(process.variables)
+
+    def encode(
+        self, request: Request, process: Process, numbers: Paths, values: Array
+    ) -> list[pa.Buffer]:
+        wealth = np.pad(values, ((0, 0), (0, 0), (2, 0)), constant_values=1)
+        factors = wealth[..., 1:] / wealth[..., :-1]
+        names = [str(month) for month in range(factors.shape[2])]
+        return [_as_csv(pa.table(list(fund.T), names)) for fund in factors]
+
+    def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None:
+        target.writelines(parts)
+
+
+FORMATS: dict[str, Format] = {"parquet": Parquet(), "csv": Csv(), "academy": Academy()}

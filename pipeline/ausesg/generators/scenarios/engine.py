@@ -1,0 +1,170 @@
+"""The one simulation engine: blocks of paths, on threads or on any other executor."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import psutil
+from numpy.typing import NDArray
+from rich.filesize import decimal
+from threadpoolctl import ThreadpoolController
+
+from ausesg.basics.errors import InputError
+from ausesg.basics.processes import cores
+from ausesg.generators.core.model import Plan, Process
+from ausesg.generators.core.variables import Array
+from ausesg.generators.scenarios.randomness import BLOCK, draw_block
+from ausesg.generators.scenarios.request import Request
+
+T = TypeVar("T")
+Paths = NDArray[np.int64]  # path numbers, from 0
+SIGNIFICANCE_YEARS = 15
+_blas = cache(ThreadpoolController)
+
+
+@dataclass(frozen=True)
+class Workers:
+    submit: Callable[[Callable[[Any], Any], Any], Any]  # a function and its argument, to a future
+    count: int
+    local: bool = True
+    result: Callable[[Any], Any] = Future.result
+
+    def map(self, function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
+        """In order, and with only a few results alive at once."""
+        running: deque[Future[T]] = deque()
+        try:
+            for item in items:
+                running.append(self.submit(function, item))
+                if len(running) >= 2 * self.count:
+                    yield self.result(running.popleft())
+            while running:
+                yield self.result(running.popleft())
+        finally:
+            for future in running if self.local else ():  # a cluster drops what nobody holds
+                future.cancel()
+
+
+@contextmanager
+def threads(count: int | None = None) -> Iterator[Workers]:
+    """The cores go to blocks, so the linear algebra inside each keeps to one."""
+    count = count or min(cores(), 8)
+    # Once it has freed a chunk this large, glibc keeps smaller ones for reuse. Otherwise every
+    # block's scratch arrays go back to the kernel, and faulting them in again costs a quarter more.
+    np.empty(30_000_000, np.uint8)
+    with _blas().limit(limits=1, user_api="blas"), ThreadPoolExecutor(count) as executor:
+        yield Workers(executor.submit, count)
+
+
+def run_block(request: Request, process: Process, block: int, out: Array | None = None) -> Array:
+    """Paths (variable, path, date) of one whole block."""
+    if out is None:
+        out = np.empty((len(process.variables), BLOCK, request.plan.dates))
+    process.evolve(draw_block(process, request.seed, block, request.antithetic), out)
+    return out
+
+
+def blocks(request: Request) -> range:
+    return range(-(-request.paths // BLOCK))
+
+
+def kept_in(block: int, request: Request, chosen: Paths | None) -> Paths:
+    """The numbers of a block's paths that were asked for."""
+    first, end = block * BLOCK, min((block + 1) * BLOCK, request.paths)
+    return np.arange(first, end) if chosen is None else chosen[(first <= chosen) & (chosen < end)]
+
+
+def choose_subset(request: Request, workers: Workers) -> Paths | None:
+    """The Academy's method: rank by the significance of the first variable, cut the ranking into
+    equal strata, and take the middle path of each."""
+    if request.subset is None:
+        return None
+    first = request.process().variables[0]
+    if first.unit != "index":
+        raise InputError(f"a subset is ranked on the first variable, and {first.name} is no fund.")
+    ranking = replace(request, plan=Plan(SIGNIFICANCE_YEARS, "month", [first.name]))
+    significance = np.concatenate(
+        list(workers.map(partial(_significance, ranking), blocks(request)))
+    )
+    order = np.argsort(significance[: request.paths], kind="stable")
+    return np.sort(
+        order[(2 * np.arange(request.subset) + 1) * request.paths // (2 * request.subset)]
+    )
+
+
+def _significance(request: Request, block: int) -> Array:
+    return np.sqrt((run_block(request, request.process(), block)[0] ** -2.0).sum(axis=1))
+
+
+def map_paths(request: Request, reduce: Callable[[Array], Array]) -> Array:
+    """What `reduce` keeps of each path, (path, ...), without ever holding all the paths."""
+    process, own = request.process(), threading.local()
+
+    def run(block: int) -> Array:
+        if not hasattr(own, "paths"):  # a thread reuses its memory
+            own.shocks = None
+            own.paths = np.empty((len(process.variables), BLOCK, request.plan.dates))
+        own.shocks = draw_block(process, request.seed, block, request.antithetic, own.shocks)
+        process.evolve(own.shocks, own.paths)
+        return reduce(own.paths).copy()
+
+    with threads() as workers:
+        return np.concatenate(list(workers.map(run, blocks(request))))[: request.paths]
+
+
+def available_memory() -> int:
+    """In bytes, within a container's limit."""
+    free = int(psutil.virtual_memory().available)
+    try:
+        return min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return free
+
+
+def block_memory(request: Request, process: Process) -> int:
+    """Roughly the bytes that one worker needs."""
+    return (
+        8
+        * BLOCK
+        * (
+            4 * len(process.streams) * process.steps
+            + 2 * len(process.variables) * request.plan.dates
+        )
+    )
+
+
+def simulate(request: Request, count: int | None = None) -> tuple[Process, Paths, Array]:
+    """All paths (variable, path, date) in memory, with their numbers."""
+    process = request.process()
+    shape = (len(process.variables), request.subset or request.paths, request.plan.dates)
+    with threads(count) as workers:
+        busy = min(workers.count, -(-request.paths // BLOCK))
+        needed = 8 * shape[0] * shape[1] * shape[2] + busy * block_memory(request, process)
+        needed += 100 * shape[1] + 24 * request.paths  # column names, and the subset's ranking
+        if needed > (free := available_memory()):
+            raise InputError(
+                f"these scenarios need {decimal(needed)} of memory, and {decimal(free)} is free. "
+                "Ask for fewer paths or variables, or stream them to a file with `ausesg simulate`."
+            )
+        chosen = choose_subset(request, workers)
+        numbers = np.arange(request.paths) if chosen is None else chosen
+        values = np.empty(shape)
+
+        def fill(block: int) -> None:
+            kept = kept_in(block, request, chosen)
+            if len(kept):
+                at = np.searchsorted(numbers, kept[0])
+                target = values[:, at : at + len(kept)]
+                if len(kept) == BLOCK:
+                    run_block(request, process, block, target)
+                else:
+                    target[:] = run_block(request, process, block)[:, kept % BLOCK]
+
+        deque(workers.map(fill, blocks(request)), maxlen=0)
+    return process, numbers, values

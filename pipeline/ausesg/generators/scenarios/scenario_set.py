@@ -1,0 +1,185 @@
+"""What every generator returns."""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import compute
+
+from ausesg.basics.errors import InputError, listing, require_choice, suggest
+from ausesg.generators.core.model import STEPS_A_YEAR, Plan, Process
+from ausesg.generators.core.variables import Array, Variable
+from ausesg.generators.scenarios.engine import simulate
+from ausesg.generators.scenarios.fan import draw_fan
+from ausesg.generators.scenarios.request import Request
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+def future_dates(process: Process, plan: Plan) -> pd.DatetimeIndex:
+    """Whole steps after the start: on its day of the month, or month-ends after a month-end."""
+    start = np.datetime64(process.start_date)
+    month = start.astype("M8[M]")
+    months = month + np.arange(1, plan.dates + 1) * (12 // STEPS_A_YEAR[plan.frequency])
+    days = (months + 1).astype("M8[D]") - 1
+    if (start + 1).astype("M8[M]") == month:
+        days = np.minimum(days, months.astype("M8[D]") + (start - month.astype("M8[D]")))
+    return pd.DatetimeIndex(days.astype("M8[s]"), name="date")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScenarioSet(Mapping[str, pd.DataFrame]):
+    """A DataFrame for each variable, by name or as an attribute: a row per future date and a
+    column per path. Rates are decimals. Only the generators make one."""
+
+    start: pd.Series  # each variable's value on start_date
+    start_date: pd.Timestamp
+    seed: int
+    calibration_id: str
+    synthetic: bool
+    inputs: dict[str, Any]  # the market, views and conditions, as they can be given again
+    notes: list[str]  # warnings first
+    _title: str
+    _averaged: bool
+    _variables: dict[str, Variable]
+    _frames: dict[str, pd.DataFrame]
+
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self._frames[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._frames)
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        frames = self.__dict__.get("_frames", {})
+        if name not in frames:
+            raise AttributeError(f"no variable {name!r}. {suggest(name, frames)}")
+        return frames[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+    def __repr__(self) -> str:
+        frame = next(iter(self.values()))
+        names = list(self)
+        shown = listing(names) if len(names) <= 12 else f"{names[0]}, ..., {listing(names[-3:])}"
+        return (
+            f"ScenarioSet: {self._title}\n"
+            f"  {frame.shape[1]:,} paths x {len(frame)} dates, "
+            f"{frame.index[0]:%Y-%m-%d} to {frame.index[-1]:%Y-%m-%d}\n"
+            f"  {len(names)} variables: {shown}\n"
+            f"  seed {self.seed}, calibration {self.calibration_id}"
+            + (" (SYNTHETIC data)" if self.synthetic else "")
+            + "".join(f"\n  {note}" for note in self.notes)
+        )
+
+    def summary(self, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
+        """The mean, standard deviation and quantiles, by variable and date."""
+        if np.ndim(quantiles) != 1 or not all(
+            isinstance(q, Real) and 0 <= float(q) <= 1 for q in quantiles
+        ):
+            raise InputError(f"quantiles must be a list of numbers from 0 to 1, not {quantiles!r}.")
+        tables = {name: summarise(frame, quantiles) for name, frame in self.items()}
+        return pd.concat(tables, names=["variable"])
+
+    def changes(self) -> "ScenarioSet":
+        """Changes from the date before, the first from the start: a rate's difference, and an
+        index's growth as a decimal. Yearly means have no first change: the start is a quarter."""
+        frames, variables = {}, {}
+        for name, frame in self.items():
+            own, before = (
+                self._variables[name],
+                frame.shift(fill_value=np.nan if self._averaged else self.start[name]),
+            )
+            frames[name] = frame / before - 1 if own.unit == "index" else frame - before
+            variables[name] = Variable(name=name, label=f"{own.label}, change", unit="decimal")
+        title = f"changes, {self._title}"
+        return replace(
+            self, start=self.start * np.nan, _title=title, _variables=variables, _frames=frames
+        )
+
+    def curve(self, date: Any = None) -> pd.Series | pd.DataFrame:
+        """The yields by maturity in years: at the start, or on a date with a column per path."""
+        found = {name: re.fullmatch(r"maturity_(\d+)qtrs", name) for name in self}
+        names = dict(sorted((int(own[1]) / 4, name) for name, own in found.items() if own))
+        if not names:
+            raise InputError("these scenarios hold no yields. Ask for some with `maturities`.")
+        years = pd.Index(names, name="years")
+        if date is None:
+            return self.start[list(names.values())].set_axis(years)
+        dates = self[names[years[0]]].index
+        if (at := dates.get_indexer(pd.to_datetime([date], errors="coerce"))[0]) < 0:
+            raise InputError(f"{date!r} is none of the dates {listing(dates.date, 3)}.")
+        return pd.DataFrame([self[name].iloc[at] for name in names.values()], years)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A tidy table, as in a scenario file: path, date and a column per variable."""
+        first = next(iter(self.values()))
+        numbers = first.columns.str.removeprefix("trajectory_").astype("int64")
+        keys = {"path": numbers.repeat(len(first)), "date": np.tile(first.index, len(numbers))}
+        return pd.DataFrame(keys | {name: f.to_numpy().T.ravel() for name, f in self.items()})
+
+    def plot(self, variable: str | None = None, ax: "Axes | None" = None) -> "Axes":
+        """A fan chart of one variable, by default the first."""
+        from matplotlib import pyplot, ticker
+
+        name = variable or next(iter(self))
+        require_choice("variable", name, self)
+        axes = ax or pyplot.subplots(layout="constrained")[1]
+        draw_fan(axes, summarise(self[name]))
+        title = self._variables[name].label + (" (synthetic data)" if self.synthetic else "")
+        axes.set_title(title, parse_math=False)
+        if self._variables[name].unit == "decimal":
+            axes.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+        axes.legend(frameon=False)
+        return axes
+
+
+def summarise(frame: pd.DataFrame, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
+    values: Array = frame.to_numpy()
+    columns: dict[str, Any] = {"mean": values.mean(axis=1), "std": frame.std(axis=1)}
+    columns |= zip(
+        (f"{100 * q:g}%" for q in quantiles), np.quantile(values, quantiles, axis=1), strict=True
+    )
+    return pd.DataFrame(columns, frame.index)
+
+
+def generate(request: Request) -> ScenarioSet:
+    process, numbers, values = simulate(request)
+    dates = future_dates(process, request.plan)
+    labels = pa.array(numbers + 1).cast(pa.string())  # Python would take a twentieth of the run
+    columns = pd.Index(compute.binary_join_element_wise("trajectory", labels, "_").to_pandas())
+    variables = {variable.name: variable for variable in process.variables}
+    for warning in request.origin.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return ScenarioSet(
+        pd.Series({name: process.start[name] for name in variables}),
+        pd.Timestamp(process.start_date),
+        request.seed,
+        request.origin.calibration_id,
+        request.origin.synthetic,
+        request.origin.inputs or {},
+        [*(f"warning: {reason}" for reason in request.warnings), *request.origin.notes],
+        f"{request.model.label}, {request.plan.measure.replace('_', '-')}",
+        process.averaged,
+        variables,
+        {
+            name: pd.DataFrame(paths.T, dates, columns, copy=False)
+            for name, paths in zip(variables, values, strict=True)
+        },
+    )

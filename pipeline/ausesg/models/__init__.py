@@ -1,1 +1,0 @@
-"""A folder for each family of models, and the mathematics that they share."""

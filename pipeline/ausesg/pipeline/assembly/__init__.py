@@ -1,0 +1,1 @@
+"""Where the families are listed, and their parts put together."""

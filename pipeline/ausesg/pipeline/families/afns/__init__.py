@@ -1,0 +1,1 @@
+"""Fit and check the arbitrage-free Nelson-Siegel models."""

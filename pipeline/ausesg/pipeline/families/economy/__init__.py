@@ -1,0 +1,1 @@
+"""Fit the economy model, and weigh the evidence for it."""

@@ -1,0 +1,1 @@
+"""The economy's linear core, and its estimation by a Kalman filter."""

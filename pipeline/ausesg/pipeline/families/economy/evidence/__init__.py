@@ -1,0 +1,1 @@
+"""The economy model's own checks, its backtest and its part of the report."""

@@ -1,0 +1,126 @@
+"""The economy model's judgement, beside what the data say."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ausesg.generators.economy.model import EconomyModel
+from ausesg.generators.economy.risk_neutral.black_volatility import black_volatilities
+from ausesg.pipeline import store
+from ausesg.pipeline.families.economy.results import EconomyDetails
+from ausesg.pipeline.report.context import Context
+from ausesg.pipeline.report.items import Figure, Item, Table, words
+from ausesg.pipeline.report.style import BLACK, GREY, panels, per_cent
+
+
+def items(context: Context) -> Iterator[Item]:
+    model = context.calibration.models.get("economy")
+    if not isinstance(model, EconomyModel):  # it failed or was skipped, and the overview says why
+        return
+    details = store.load(EconomyDetails)
+    means, dynamics, shocks = details.means, details.dynamics, details.shocks
+    moved = (
+        ((means["fitted"] - means["prior"]) / means["prior_sd"].replace(0, np.nan)).abs().fillna(0)
+    )
+    yield Table(
+        "economy_means",
+        "Economy model: long-run means",
+        "A year, in logs. The priors are economy.means in params.yaml; each path draws its own "
+        "means from the fitted ones",
+        f"The data moved {means['mean'][moved.idxmax()]} most, by {moved.max():.1f} of its prior's "
+        f"standard deviations. With no data, and so assumptions: "
+        f"{words(means['mean'][means['history'].isna()])}.",
+        means,
+        _per_cent(means, *means.columns[1:]),
+    )
+    yield _curves(context, model)
+    yield Table(
+        "economy_dynamics",
+        "Economy model: dynamics",
+        "A year. The priors are economy.dynamics in params.yaml",
+        f"{dynamics['fitted_sd'].count()} coefficients are estimated and "
+        f"{dynamics['fitted_sd'].isna().sum()} are judgement.",
+        dynamics,
+        folded=True,
+    )
+    tense = shocks.loc[shocks["today_over_usual"].idxmax()]
+    yield Table(
+        "economy_shocks",
+        "Economy model: volatilities",
+        "A year, before the widening, the surges and the slumps. One with no evidence is set",
+        f"Of late the most unsettled is {tense['shock']}, at {tense['today_over_usual']:.2f} times "
+        "its usual volatility.",
+        shocks,
+        _per_cent(shocks, "prior", "fitted"),
+        folded=True,
+    )
+    settings = context.settings.economy
+    stated = {
+        "floor": model.real_world.floor,
+        "softness": settings.softness,
+    } | settings.tails.model_dump()
+    yield Table(
+        "economy_tails",
+        "Economy model: risk that history only hints at",
+        "Judgement: economy.tails in params.yaml. Pairs are [deviation of log volatility, "
+        "half-life in months]",
+        f"A century brings {settings.tails.surges_a_century:g} inflation surges and "
+        f"{settings.tails.slumps_a_century:g} slumps, on top of history's shocks.",
+        pd.DataFrame(
+            {"setting": list(stated), "value": [str(v).replace("'", "") for v in stated.values()]}
+        ),
+        folded=True,
+    )
+    yield _neutral(model)
+
+
+def _per_cent(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    return table.assign(**{c: table[c].map("{:.2%}".format, "ignore").fillna("") for c in columns})
+
+
+def _curves(context: Context, model: EconomyModel) -> Figure:
+    canvas, (ax, black) = panels(
+        [f"Zero-coupon curve on {model.start_date}", "Risk-neutral Black volatilities"], height=2.6
+    )
+    tau, own = np.arange(1, 201) / 4, model.risk_neutral
+    ax.plot(tau, model.starting_yields(tau), label="starting curve")
+    ax.plot(model.curve_maturities, model.curve_yields, ".", ms=3, color=BLACK, label="its points")
+    ax.axhline(model.ultimate_forward, color=GREY, ls=":", label="ultimate forward rate")
+    black.plot([], [])  # the first colour is the curve's
+    for name, label in (("ASX200", "shares"), ("home_index", "houses")):
+        black.plot(
+            np.arange(1, 721) / 12,
+            black_volatilities(own.assets[name], own.month, 720),
+            label=label,
+        )
+    for axes, label in ((ax, "Maturity, years"), (black, "Term, years")):
+        axes.yaxis.set_major_formatter(per_cent())
+        axes.set_xlabel(label)
+    return context.figure(
+        canvas,
+        "economy_start",
+        "Economy model: where the paths start",
+        f"Beyond {model.curve_maturities.max():g} years the forward rate goes to "
+        f"{model.ultimate_forward:.2%}. A market of your own replaces any of these.",
+        "Per cent a year. The volatilities are historic, and include the rates' part",
+    )
+
+
+def _neutral(model: EconomyModel) -> Table:
+    own = model.risk_neutral
+    values = dict(own.rates) | {f"inflation {name}": value for name, value in own.inflation}
+    values["10-year breakeven"] = own.breakeven[0]
+    for name, asset in own.assets.items():
+        values |= {
+            f"{name} own volatility": asset.own_volatility[0],
+            f"{name} income yield": asset.income_yield,
+        }
+    return Table(
+        "economy_risk_neutral",
+        "Economy model: risk-neutral parameters",
+        "Decimals a year. They match the real-world model's volatilities, not option prices",
+        f"The short rate's factors revert at {own.rates.a:.2f} and {own.rates.b:.2f} a year.",
+        pd.DataFrame({"parameter": list(values), "value": list(values.values())}),
+        folded=True,
+    )

@@ -1,0 +1,16 @@
+"""Fit the economy model, or say why it is skipped."""
+
+from ausesg.basics.errors import TooFewData
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.families.economy.core_fit import fit_economy
+from ausesg.pipeline.families.fits import Fit, Fits, Outcome
+from ausesg.pipeline.settings.params import Settings
+
+
+def run(data: Data, settings: Settings) -> Outcome:
+    try:
+        model, details = fit_economy(data, settings.economy)
+    except TooFewData as lack:
+        return Fits(skipped={"economy": lack.reason}), None
+    series = [*data.dataset.cast().values(), *["curve"] * bool(data.dataset.curve)]
+    return Fits({"economy": Fit(model=model, series=series, period="quarter")}), details

@@ -1,0 +1,1 @@
+"""From the estimated core to each measure's stored parameters."""

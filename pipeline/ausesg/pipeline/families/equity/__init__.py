@@ -1,0 +1,1 @@
+"""Fit the Academy's model, and check it against its published figures."""

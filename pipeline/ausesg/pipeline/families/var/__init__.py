@@ -1,0 +1,1 @@
+"""Fit the VAR, the cascade and the random walk."""

@@ -1,0 +1,1 @@
+"""Make a workspace, and bring an old one up to date."""

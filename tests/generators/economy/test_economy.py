@@ -1,0 +1,309 @@
+"""The economy model's real-world paths, and its fit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.linalg import block_diag
+from scipy.stats import kurtosis, multivariate_normal, skew
+
+from ausesg import InputError, get_economy_simulation
+from ausesg.generators.calibration.document import resolve
+from ausesg.generators.core.model import Plan
+from ausesg.generators.economy.real_world.moments import moments
+from ausesg.generators.economy.variables import INDICES
+from ausesg.generators.scenarios.engine import simulate
+from ausesg.generators.scenarios.request import Request
+from ausesg.pipeline.families.economy import fit
+from ausesg.pipeline.families.economy.core_fit import fit_economy
+from ausesg.pipeline.families.economy.estimation import kalman
+from ausesg.pipeline.families.economy.estimation.equations import SHOCKS, STATES
+from ausesg.pipeline.families.economy.estimation.observations import END, MEAN, observe
+from ausesg.pipeline.families.economy.estimation.posterior import estimate, prior_covariance
+from ausesg.pipeline.families.economy.measures.real_world import real_world
+from ausesg.pipeline.families.economy.measures.risk_neutral import neutral_warnings
+from ausesg.pipeline.settings.economy import Economy
+from helpers import FORMAT_1, SETTINGS, assert_mean, command
+
+LATEST = resolve("latest").models["economy"]
+
+
+@pytest.fixture(scope="module")
+def paths():
+    """Each variable (1 + month, path), from its start."""
+    found = get_economy_simulation(30, 1000, seed=1, maturities=[0.25, 4.75, 5, 10, 50])
+    return {name: np.insert(f.to_numpy(), 0, found.start[name], 0) for name, f in found.items()}
+
+
+def growth(values, months=1):
+    return np.log(values[months:] / values[:-months])
+
+
+def test_params_yaml_holds_the_defaults():
+    assert SETTINGS.economy == Economy()
+
+
+def test_paths_start_on_the_last_curve_without_a_jump():
+    found = get_economy_simulation(1, 4000, seed=1, maturities=[*LATEST.curve_maturities, 30, 50])
+    assert (found.start_date, found.CPI.index[1]) == tuple(
+        pd.to_datetime(["2025-12-31", "2026-02-28"])
+    )
+    np.testing.assert_allclose(found.start[:40], LATEST.curve_yields, atol=1e-12)
+    for name, frame in found.changes().items():
+        if name == "cash":  # whose first return is known
+            continue
+        first, second = frame.iloc[0], frame.iloc[1]
+        assert abs(first.mean() - second.mean()) < 0.15 * second.std(), name
+        assert first.std() == pytest.approx(second.std(), rel=0.25), name
+
+
+def test_returns_follow_from_the_curve_and_the_income(paths):
+    np.testing.assert_allclose(growth(paths["cash"]), paths["maturity_1qtrs"][:-1] / 12, atol=1e-12)
+    five = paths["maturity_20qtrs"]
+    sold = (2 * five + paths["maturity_19qtrs"]) / 3  # near enough the yield at 59 months
+    np.testing.assert_allclose(
+        growth(paths["bonds"]), 5 * five[:-1] - 59 / 12 * sold[1:], atol=3e-4
+    )
+    real = paths["real_yield"]
+    expected = 10 * real[:-1] - 119 / 12 * real[1:] + growth(paths["CPI"])
+    np.testing.assert_allclose(growth(paths["indexed_bonds"]), expected, atol=1e-12)
+    for total, price, income in (
+        ("shares", "ASX200", "dividend_yield"),
+        ("property", "home_index", "rental_yield"),
+    ):
+        paid = paths[price][1:] * paths[income][1:] / 12
+        expected = (paths[price][1:] + paid) / paths[price][:-1]
+        np.testing.assert_allclose(np.exp(growth(paths[total])), expected, rtol=1e-12)
+
+
+def test_series_belong_together(paths):
+    short, long = paths["maturity_1qtrs"], paths["maturity_40qtrs"]
+    assert (paths["mortgage_rate"] > short).all()
+    assert short.min() > LATEST.real_world.floor
+    assert 0.08 < (long[-1] < short[-1]).mean() < 0.25
+    assert np.diff(paths["maturity_200qtrs"], axis=0).std() < 0.7 * np.diff(long, axis=0).std()
+    rents, houses = paths["rental_yield"] * paths["home_index"], paths["home_index"]
+    assert growth(rents, 12).std() < 0.04 < growth(houses, 12).std()
+    decade = {name: growth(paths[name], 120)[-1] for name in ("CPI", "wages", "cash", "GDP")}
+    assert np.corrcoef(decade["CPI"], decade["wages"])[0, 1] > 0.7
+    assert np.corrcoef(decade["CPI"], decade["cash"])[0, 1] > 0.4
+
+
+def test_risk_has_fat_tails_clusters_and_momentum(paths):
+    def persistence(x):
+        return np.corrcoef(x[1:].ravel(), x[:-1].ravel())[0, 1]
+
+    shares = growth(paths["ASX200"])
+    assert skew(shares, None) < -0.5
+    assert kurtosis(shares, None) > 2
+    assert persistence(abs(shares)) > 0.08 > abs(persistence(shares))
+    assert persistence(growth(paths["home_index"], 12)[::12]) > 0.2
+
+
+def test_the_means_and_variances_are_those_of_the_linear_model():
+    """So neither the leverage, the clustering nor the jumps moves a mean."""
+    names = ["CPI", "ASX200", "AUD", "GDP", "home_index"]
+    logs = np.log(simulate(Request(LATEST, Plan(2, "year", names), 40_000, 1))[2][..., -1]).T
+    at = [list(LATEST.real_world.readouts).index(name) for name in names]
+    mean, covariance = (each[-1] for each in moments(LATEST.real_world, 24))
+    assert_mean(logs, mean[at])
+    np.testing.assert_allclose(logs.var(axis=0), covariance[at, at], rtol=0.08)
+
+
+def test_a_path_depends_on_the_seed_alone(tmp_path):
+    inputs = {"seed": 5, "views": {"CPI": 0.03}, "conditions": {"GDP": {1: 0.0}}}
+    many = get_economy_simulation(5, 1001, **inputs)
+    few = get_economy_simulation(3, 2, "year", variables=["bonds"], maturities=[10], **inputs)
+    assert list(few) == ["maturity_40qtrs", "bonds"]
+    for name, frame in few.items():
+        np.testing.assert_allclose(frame, many[name].loc[frame.index, frame.columns], rtol=1e-9)
+    flags = "--years 5 --paths 3 --seed 5 --views CPI=0.03 --conditions GDP.1=0 --out"
+    assert command("simulate", "economy", *flags.split(), tmp_path / "out.parquet") == 0
+    stored = pd.read_parquet(tmp_path / "out.parquet")
+    np.testing.assert_array_equal(stored[list(many)], many.to_frame()[list(many)][: len(stored)])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"maturities": [0.3]}, "maturities: 0.3 is not one of"),
+        ({"maturities": [51]}, "to|50 years"),
+        ({"variables": ["wage"]}, "Did you mean wages"),
+        ({"variables": ["discount_factor"]}, "discount_factor"),
+        ({"variables": ["wages"], "calibration": "paper"}, "'wages' is unknown"),
+        ({"calibration": FORMAT_1 / "calibration.json"}, "before the economy model"),
+    ],
+)
+def test_bad_requests(options, message):
+    with pytest.raises(InputError, match=message):
+        get_economy_simulation(**options)
+
+
+def test_the_filter_matches_a_dense_gaussian():
+    rng, (n, k, quarters) = np.random.default_rng(0), (3, 2, 5)
+    F, impact, readouts = 0.4 * rng.normal(size=(n, n)), rng.normal(size=(n, k)), np.eye(n)[:1]
+    Sigma, start, P = np.array([[1, 0.3], [0.3, 2]]), rng.normal(size=n), np.eye(n)
+    y = rng.normal(size=(quarters, 4))
+    y[::2, :3] = y[1::2, 3] = y[1, 1] = np.nan
+
+    months = [np.eye(n, n + 3 * k * quarters)]  # each state, from the first and every shock
+    for t in range(3 * quarters):
+        months.append(F @ months[-1] + impact @ np.eye(k, months[0].shape[1], n + k * t))
+    x = np.array(months)[:, 0]
+    means = (x[:-1:3] + 2 * x[1::3] + 2 * x[2::3] + x[3::3]) / 6
+    rows = np.stack([x[1::3], x[2::3], x[3::3], means], axis=1)[np.isfinite(y)]
+    seen = y[np.isfinite(y)] - rows[:, :n] @ start
+
+    def dense(Sigma):
+        joint = block_diag(P, *[Sigma] * 3 * quarters)
+        gain = months[-1] @ joint @ rows.T @ np.linalg.inv(rows @ joint @ rows.T)
+        density = multivariate_normal(cov=rows @ joint @ rows.T).logpdf(seen)
+        return density, months[-1][:, :n] @ start + gain @ seen
+
+    system = kalman.quarter(F, impact, readouts)
+    found = kalman.smooth(y, system, np.empty((0, len(system), n)), Sigma, start, P)
+    assert found.loglike - len(seen) * np.log(2 * np.pi) / 2 == pytest.approx(dense(Sigma)[0])
+    np.testing.assert_allclose(found.state, dense(Sigma)[1], atol=1e-8)
+    nudge = 1e-6 * np.array([[1, 2], [2, -1]])
+    score = (found.u.T @ found.u - found.D.sum(axis=0)) / 2
+    assert (score * nudge).sum() == pytest.approx(
+        dense(Sigma + nudge)[0] - dense(Sigma)[0], rel=1e-3
+    )
+
+
+def test_known_parameters_are_recovered(data):
+    """From 150 synthetic years, of which only rates and shares are seen at month-ends."""
+    calm = {"widening": 1.0, "surges_a_century": 0.0, "slumps_a_century": 0.0}
+    calm |= {group: [0.0, 1.0] for group in ("markets", "policy", "rates", "activity")}
+    truth = {"short_pull": 0.7, "short_on_bend": 3.0, "bend_pull": 2.5, "house_cycle_pull": 0.9}
+    volatilities = {"ASX200": 0.22, "AUD": 0.12, "long": 0.006, "short": 0.008, "house_cycle": 0.06}
+    means = {"inflation": 0.04, "real_rate": 0.03, "growth": 0.01}
+    settings = Economy.model_validate(
+        {
+            "floor": -0.1,
+            "tails": calm,
+            "dynamics": {name: [getattr(Economy().dynamics, name)[0], 2.0] for name in truth},
+            "means": {name: [0.02, 0.05] for name in means},
+        }
+    )
+    core = estimate(observe(data, settings), settings, rounds=0)
+    scale = np.array(
+        [volatilities.get(n, usual) / usual if usual else 1 for n, (usual, _) in SHOCKS.items()]
+    )
+    state = core.state.copy()
+    state[STATES.index("house_trend")] = 0
+    for name, value in means.items():
+        state[STATES.index(f"mean_{name}")] = value
+    core = replace(
+        core,
+        coefficients=core.coefficients | truth | {"house_valuation": 0.0},
+        Sigma=prior_covariance(settings) * np.outer(scale, scale),
+        recent=np.ones(len(SHOCKS)),
+        state=state,
+        covariance=0 * core.covariance,
+    )
+    world = real_world(core, settings, settings.floor).model_copy(update={"fading": 0.0})
+    tau = [0.25, 2.0, 10.0]
+    names = [*(f"maturity_{4 * t:g}qtrs" for t in tau), *INDICES, "rental_yield"]
+    path = simulate(
+        Request(LATEST.model_copy(update={"real_world": world}), Plan(151, "month", names), 1, 3)
+    )[2]
+    ends = pd.DataFrame(path[:, 0].T, pd.period_range("1800-01", periods=12 * 151, freq="M"), names)
+    ends["zcp3m_yield"], ends["zcp10y_spread"] = ends[names[0]], ends[names[2]] - ends[names[0]]
+    quarterly = ((ends + ends.shift()) / 2).groupby(ends.index.asfreq("Q")).mean()
+    ends[["CPI", "GDP", "AUD", "home_index", "rental_yield"]] = np.nan
+    dataset = data.dataset.model_copy(
+        update={
+            "curve": data.dataset.curve.model_copy(update={"maturities": tau}),
+            "series": {name: own for name, own in data.dataset.series.items() if name in ends},
+        }
+    )
+    synthetic = replace(data, dataset=dataset, quarterly=quarterly[4:], month_ends=ends[12:])
+    fitted = fit_economy(synthetic, settings)[0].parameters
+    known = truth | {f"volatility[{name}]": value for name, value in volatilities.items()}
+    for name, value in (known | {f"mean[{name}]": value for name, value in means.items()}).items():
+        found = fitted[name]
+        allowed = 0.25 * value if found.error_understated else 3.5 * found.standard_error
+        assert abs(found.value - value) < allowed, name
+        assert found.standard_error < 0.3 * value, name
+
+
+def test_roles_negative_rates_and_missing_series(data):
+    def refit(**changes):
+        return fit.run(replace(data, **changes), SETTINGS)[0]
+
+    usual = refit().fits["economy"].model
+    labels = {variable.name: variable.label for variable in usual.variables}
+    assert "wages" not in labels
+    assert labels["shares"].endswith("(assumption)")
+
+    series = {name.replace("GDP", "output"): own for name, own in data.dataset.series.items()}
+    tables = {
+        name: getattr(data, name).rename(columns={"GDP": "output"})
+        for name in ("quarterly", "month_ends")
+    }
+    dataset = data.dataset.model_copy(update={"series": series})
+    assert "GDP; name them under `roles`" in refit(dataset=dataset, **tables).skipped["economy"]
+    dataset = dataset.model_copy(update={"roles": {"GDP": "output"}})
+    renamed = refit(dataset=dataset, **tables).fits["economy"].model
+    np.testing.assert_allclose(renamed.real_world.cholesky, usual.real_world.cholesky, atol=1e-12)
+
+    rates = ["zcp3m_yield", "mortgage_rate", *data.dataset.maturities()]
+    lower = {name: getattr(data, name).copy() for name in ("quarterly", "month_ends")}
+    for table in lower.values():
+        table[rates] -= 0.03
+    model = refit(**lower).fits["economy"].model
+    assert "floor is lowered" in model.verdict.reasons[0]
+    start = model.process(Plan(1, "year")).start["maturity_1qtrs"]
+    assert start == pytest.approx(usual.curve_yields[0] - 0.03)
+
+
+def test_a_derived_series_is_timed_as_its_parts_are(data):
+    def described(rents, houses):
+        own = data.dataset.series
+        series = own | {
+            "rents": own["CPI"].model_copy(update={"average": rents}),
+            "home_index": own["home_index"].model_copy(update={"average": houses}),
+            "rental_yield": own["rental_yield"].model_copy(
+                update={"sources": [], "ratio": ["rents", "home_index"]}
+            ),
+        }
+        dataset = data.dataset.model_copy(update={"series": series})
+        return replace(
+            data, dataset=dataset, month_ends=data.month_ends.assign(rental_yield=np.nan)
+        )
+
+    for average, column in (("mean", MEAN), ("last", END)):
+        seen = observe(described(average, average), Economy()).seen["rental_yield"]
+        assert np.flatnonzero(np.isfinite(seen[-1])).tolist() == [column]
+    verdict = fit_economy(described("mean", "last"), Economy())[0].verdict
+    assert "mixed in rental_yield" in " ".join(verdict.reasons)
+
+
+def test_an_estimated_start_is_warned_of(data):
+    tables = {name: getattr(data, name).copy() for name in ("quarterly", "month_ends")}
+    for table in tables.values():
+        table.loc[table.index[-9:], ["mortgage_rate", *data.dataset.maturities()]] = np.nan
+    said = " ".join(fit_economy(replace(data, **tables), Economy())[0].verdict.reasons)
+    assert "its own estimate of mortgage_rate," in said
+    assert f"no curve on {data.panel.last_day}" in said
+
+
+def test_risk_neutral_rates_on_a_bound_are_warned_of():
+    own = LATEST.risk_neutral
+    assert not neutral_warnings(own)
+    assert neutral_warnings(own.model_copy(update={"rates": own.rates.model_copy(update={"b": 3})}))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"tails": {"slump": {"ASX200": -20.0}}},
+        {"tails": {"surge": {"long": 0.75}}},
+        {"trends": {"inflation_trend": 0.3}},
+    ],
+)
+def test_settings_in_per_cent_are_refused(settings):
+    with pytest.raises(ValueError, match="should be"):
+        Economy.model_validate(settings)

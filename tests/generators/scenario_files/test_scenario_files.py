@@ -1,0 +1,291 @@
+"""`ausesg simulate`: the files, resuming, and Dask."""
+
+import errno
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from filelock import FileLock
+from pyarrow import csv, parquet
+
+from ausesg import get_afns_simulation, get_equity_simulation, get_var_simulations
+from ausesg.generators.core.model import Plan
+from ausesg.generators.scenario_files import formats, writer
+from ausesg.generators.scenario_files.cluster import cluster
+from ausesg.generators.scenarios.engine import threads
+from ausesg.generators.scenarios.request import Request
+from ausesg.pipeline.report.digest import digest
+from helpers import AUSESG, MODELS, command
+
+NEUTRAL = {
+    "measure": "risk_neutral",
+    "curve": {1: 0.04, 10: 0.05},
+    "income_yields": {"stock_price": 0.01},
+}
+KEPT = ["maturity_1qtrs", "maturity_40qtrs", "house_index", "stock_price", "discount_factor"]
+CASES = {
+    "var --model anchored --antithetic": lambda: get_var_simulations(
+        2, 2100, model="anchored", seed=5, antithetic=True
+    ),
+    "afns --model interest_house_stock --measure risk_neutral --maturities 0.25,10 "
+    "--curve 1=0.04,10=0.05 --income-yields stock_price=0.01": lambda: get_afns_simulation(
+        2, 2100, model="interest_house_stock", seed=5, variables=KEPT, **NEUTRAL
+    ),
+    "equity --parameters fitted --workers 1": lambda: get_equity_simulation(
+        2, 2100, parameters="fitted", seed=5
+    ),
+}
+
+
+def about(path):
+    if path.suffix == ".csv":
+        return json.loads(path.with_suffix(".csv.json").read_text())
+    return json.loads(parquet.read_schema(path).metadata[b"ausesg"])
+
+
+def assert_holds(path, scenarios):
+    table = (csv.read_csv if path.suffix == ".csv" else parquet.read_table)(path).to_pandas()
+    expected = scenarios.to_frame()
+    np.testing.assert_array_equal(table[["path", *scenarios]], expected[["path", *scenarios]])
+    assert (pd.to_datetime(table["date"]) == expected["date"]).all()
+    assert (about(path)["seed"], about(path)["calibration_id"]) == (
+        scenarios.seed,
+        scenarios.calibration_id,
+    )
+    assert not path.with_name(f"{path.name}.partial").exists()
+
+
+def var(out, *more):
+    return ["simulate", "var", "--years", 1, "--paths", 5000, "--out", out, *more]
+
+
+@pytest.mark.parametrize("name", ["out.parquet", "out.csv"])
+@pytest.mark.parametrize("case", CASES)
+def test_the_command_and_the_library_agree(tmp_path, case, name):
+    assert (
+        command(
+            "simulate",
+            *case.split(),
+            "--years",
+            2,
+            "--paths",
+            2100,
+            "--seed",
+            5,
+            "--out",
+            tmp_path / name,
+        )
+        == 0
+    )
+    assert_holds(tmp_path / name, CASES[case]())
+
+
+@pytest.mark.parametrize("phase", ["simulating", "joining"])
+def test_a_full_disk_spares_the_earlier_result_and_a_rerun_resumes(tmp_path, monkeypatch, phase):
+    out = tmp_path / "out.parquet"
+    command(*var(out, "--seed", 1))
+    earlier, write = out.read_bytes(), writer._write_part
+
+    def full(path, *arguments):
+        if phase == "joining" or path.name == "3.0":
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        write(path, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            *((formats.Parquet, "join") if phase == "joining" else (writer, "_write_part")), full
+        )
+        assert "No space left on device. Any earlier result is untouched" in command(*var(out))
+    assert out.read_bytes() == earlier
+    torn = tmp_path / "out.parquet.partial/1.0"
+    torn.write_bytes(torn.read_bytes()[:-9])
+
+    written = []
+    monkeypatch.setattr(
+        writer, "_write_part", lambda path, part: (written.append(path.stem), write(path, part))
+    )
+    assert command(*var(out)) == 0
+    assert written == (["1"] if phase == "joining" else ["1", "3", "4"])
+    assert_holds(out, get_var_simulations(1, 5000, seed=about(out)["seed"]))
+
+
+def test_a_killed_run_leaves_no_result_and_another_request_starts_afresh(tmp_path):
+    out = tmp_path / "out.csv"
+    process = subprocess.Popen([*AUSESG, *map(str, var(out, "--seed", 1, "--paths", 2 * 10**6))])
+    while process.poll() is None and not (tmp_path / "out.csv.partial/2.0").exists():
+        time.sleep(0.01)
+    process.kill()
+    assert process.wait() == -signal.SIGKILL
+    assert not out.exists()
+    assert command(*var(out, "--seed", 2)) == 0
+    assert_holds(out, get_var_simulations(1, 5000, seed=2))
+
+
+def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(**options) as local:
+        assert (
+            command(*var(tmp_path / "a.csv", "--seed", 1, "--scheduler", local.scheduler_address))
+            == 0
+        )
+        victim = local.workers[0].pid
+
+        def kill(phase, done, _):
+            if (phase, done) == ("simulating", 5):
+                os.kill(victim, signal.SIGKILL)
+
+        with cluster(local.scheduler_address) as workers:
+            request = Request(MODELS["equity.academy"], Plan(3, "year"), 30_000, 1)
+            writer.write_scenarios(request, tmp_path / "b.parquet", workers, progress=kill)
+        assert local.workers[0].pid != victim
+    assert_holds(tmp_path / "a.csv", get_var_simulations(1, 5000, seed=1))
+    expected = get_equity_simulation(3, 30_000, "year", seed=1).to_frame()
+    np.testing.assert_array_equal(
+        pd.read_parquet(tmp_path / "b.parquet").iloc[:, 2:], expected.iloc[:, 2:]
+    )
+
+
+WORKER = "--no-nanny", "--nthreads", "1"
+LOSING = """
+import os, signal, sys
+from ausesg.cli import main
+from ausesg.generators.scenario_files import cluster
+from ausesg.generators.scenario_files import writer
+
+cluster.PATIENCE, victim, write = 1, int(sys.argv.pop()), writer._write_part
+
+def write_and_kill(path, part):
+    write(path, part)
+    if path.name == "2.0":
+        os.kill(victim, signal.SIGKILL)
+
+writer._write_part = write_and_kill
+main()
+"""
+
+
+def test_losing_the_last_worker_or_the_scheduler_is_said_plainly_and_resumed(tmp_path):
+    pytest.importorskip("distributed")
+    note, started = tmp_path / "scheduler.json", []
+
+    def start(role, *options):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        dask = [sys.executable, "-m", "dask", role, "--scheduler-file", note, *local, *options]
+        started.append(subprocess.Popen(dask, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        return started[-1]
+
+    def lose(victim):
+        options = var(tmp_path / "a.csv", "--paths", 30_000, "--seed", 1, "--scheduler", address)
+        arguments = [sys.executable, "-c", LOSING, *map(str, options), str(victim.pid)]
+        done = subprocess.run(arguments, capture_output=True, text=True, timeout=120)
+        assert done.returncode == 1
+        return done.stderr
+
+    try:
+        scheduler, worker = start("scheduler", "--port", "0"), start("worker", *WORKER)
+        while scheduler.poll() is None and not (note.exists() and note.read_text().endswith("}")):
+            time.sleep(0.05)
+        address = json.loads(note.read_text())["address"]
+        assert re.fullmatch(r"No worker is left.*\s+Error: .* has no workers.*\n", lose(worker))
+        (tmp_path / "a.csv.partial/2.0").unlink()
+        start("worker", *WORKER)
+        assert re.fullmatch(r"\s*Error: lost the scheduler.*to resume.\n", lose(scheduler))
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+    assert command(*var(tmp_path / "a.csv", "--paths", 30_000, "--seed", 1)) == 0
+    assert_holds(tmp_path / "a.csv", get_var_simulations(1, 30_000, seed=1))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "var --variables GDP --format parquet",
+        "var --format parquet",
+        "var --variables GDP --format csv",
+        "afns --frequency quarter --format csv",
+        "equity --format academy",
+    ],
+)
+def test_the_disk_that_a_run_asks_for_is_what_it_takes(tmp_path, monkeypatch, options):
+    arguments = ["simulate", *options.split(), "--years", 2, "--paths", 2000, "--out"]
+    taken, publish = [], writer._publish
+
+    def measure(folder, *rest):
+        taken.append(sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()))
+        publish(folder, *rest)
+
+    monkeypatch.setattr(writer, "_publish", measure)
+    assert command(*arguments, tmp_path / "a") == 0
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=taken[0] - 1))
+    assert re.search(r"needs about [1-9][\d.]* [kM]B", command(*arguments, tmp_path / "b"))
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1.4 * taken[0]))
+    assert command(*arguments, tmp_path / "b") == 0
+
+
+def test_one_pass_writes_the_same_file_and_keeps_its_first_paths(tmp_path):
+    request = Request(MODELS["var"], Plan(2, "quarter"), 2500, 1)
+    first = writer.write_in_one_pass(request, tmp_path / "a.parquet", 1200)
+    with threads() as workers:
+        writer.write_scenarios(request, tmp_path / "b.parquet", workers)
+    assert (tmp_path / "a.parquet").read_bytes() == (tmp_path / "b.parquet").read_bytes()
+    expected = get_var_simulations(2, 1200, seed=1).summary()
+    pd.testing.assert_frame_equal(digest(request, first).summary, expected, rtol=1e-12)
+
+
+def test_two_runs_cannot_share_an_output(tmp_path):
+    (tmp_path / "out.csv.partial").mkdir()
+    with FileLock(tmp_path / "out.csv.partial/lock"):
+        assert "another run" in command(*var(tmp_path / "out.csv"))
+
+
+def test_the_description_never_overwrites_another_file(tmp_path):
+    (tmp_path / "mine.json").write_text("{}")
+    assert "would be overwritten" in command(*var(tmp_path / "mine", "--format", "csv"))
+    assert [command(*var(tmp_path / "out.csv")) for _ in range(2)] == [0, 0]
+
+
+def test_a_users_folder_is_never_taken_for_parts(tmp_path):
+    (tmp_path / "out.csv.partial").mkdir()
+    (tmp_path / "out.csv.partial/notes").write_text("mine")
+    assert "not an unfinished run" in command(*var(tmp_path / "out.csv"))
+    assert (tmp_path / "out.csv.partial/notes").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("var --paths 0", "number of paths"),
+        ("var --paths 100000000000000000000", "the disk has"),
+        ("afns --measure risk_neutral --curve 1=0.04,1.0=0.05", "repeats"),
+        ("var --workers 0", "--workers"),
+        ("var --model bvar", "Choose from: var, cascade, anchored"),
+        ("var --format xlsx", "'xlsx' is unknown"),
+        ("var --format academy", "only funds"),
+        ("afns --maturities 40", "not one of 0.25"),
+        ("afns --measure risk_neutral --curve 0.04", "--curve"),
+        ("equity --subset 11", "subset"),
+    ],
+)
+def test_bad_options_leave_nothing_behind(tmp_path, options, message):
+    kind, *rest = options.split()
+    assert message in command(
+        "simulate", kind, "--years", 1, "--paths", 10, "--out", tmp_path / "a.csv", *rest
+    )
+    assert not list(tmp_path.iterdir())
