@@ -68,6 +68,10 @@ READOUT = {name: own.readout for name, own in VARIABLES.items() if own.readout}
 GROWING = tuple(name for name in READOUT if name not in RATES)
 # Each total return that is a price with its income, and those two.
 WITH_INCOME = {name: own.built_from for name, own in VARIABLES.items() if len(own.built_from) == 2}
+# The total returns that have risk of their own, and the risk-neutral asset behind each.
+TOTAL_RETURNS = {name: price for name, (price, _) in WITH_INCOME.items()} | {
+    name: name for name in GROWING if name not in INDICES
+}
 # The series that the fit looks for in a dataset, and those that it cannot do without.
 ROLES = (SHORT, SPREAD, *(name for name, own in VARIABLES.items() if own.data))
 NEEDED = (SHORT, SPREAD, *(name for name, own in VARIABLES.items() if own.data == "needed"))

@@ -9,8 +9,16 @@ from pydantic import Field
 from ausesg.basics.errors import InputError, listing, require_choice
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.inputs.given import Named, decimal
+from ausesg.generators.economy.inputs.given import (
+    Applied,
+    Given,
+    Named,
+    decimal,
+    read,
+    require_real_world,
+)
 from ausesg.generators.economy.model import EconomyModel
+from ausesg.generators.economy.real_world.state import Steered
 from ausesg.generators.economy.variables import maturity
 
 PILOT_PATHS = 10_000  # for conditions within five years; fewer for later ones, down to two fifths
@@ -30,6 +38,15 @@ class Conditions(Named):
             Field(min_length=1),
         ],
     ]
+
+
+def with_conditions(model: EconomyModel, conditions: Given, measure: str, years: int) -> Applied:
+    if not (held := read(Conditions, conditions).model_dump()):
+        return Applied(model, {"conditions": held}, [], [])
+    require_real_world("conditions", measure)
+    shift, note = shifts(model, held, years)
+    world = Steered(**{"offsets": np.empty((0, 0))} | dict(model.real_world) | {"shifts": shift})
+    return Applied(model.model_copy(update={"real_world": world}), {"conditions": held}, [], [note])
 
 
 def shifts(

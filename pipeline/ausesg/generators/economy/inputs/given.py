@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, model_validator
 
+from ausesg.basics.errors import InputError
 from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Record, parse
 from ausesg.generators.economy.model import EconomyModel
@@ -58,6 +59,14 @@ def read(kind: type[I], given: Given) -> I:
     if isinstance(given, str | os.PathLike):
         return read_yaml(Path(given), kind)
     return parse(kind, {} if given is None else given, lambda _: kind.__name__.lower())
+
+
+def require_real_world(what: str, measure: str) -> None:
+    if measure != "real_world":
+        raise InputError(
+            f"{what} apply only under the measure real_world, as risk-neutral drifts follow from "
+            "the market. Leave them out."
+        )
 
 
 def _plain(content: Any) -> Any:

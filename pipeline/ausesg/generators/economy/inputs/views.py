@@ -10,11 +10,18 @@ from ausesg.basics.errors import InputError, listing, require_choice
 from ausesg.generators.core.bounds import bounded
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
-from ausesg.generators.economy.inputs.given import Named, decimal
+from ausesg.generators.economy.inputs.given import (
+    Applied,
+    Given,
+    Named,
+    decimal,
+    read,
+    require_real_world,
+)
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.real_world.moments import moments
 from ausesg.generators.economy.real_world.paths import yield_shape
-from ausesg.generators.economy.real_world.state import FACTORS
+from ausesg.generators.economy.real_world.state import FACTORS, Steered
 from ausesg.generators.economy.variables import (
     GROWING,
     RATES,
@@ -42,6 +49,15 @@ NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
 
 class Views(Named):
     __pydantic_extra__: dict[str, Annotated[float, decimal(-0.2, 0.2, "0.025 for 2.5%")]]
+
+
+def with_views(model: EconomyModel, views: Given, measure: str, years: int) -> Applied:
+    if stated := read(Views, views).model_dump():
+        require_real_world("views", measure)
+        moved = offsets(model, stated, years)
+        world = Steered(**dict(model.real_world), offsets=moved, shifts=np.empty((0, 0)))
+        model = model.model_copy(update={"real_world": world})
+    return Applied(model, {"views": stated}, [], [])
 
 
 def offsets(model: EconomyModel, views: Mapping[str, float], years: int) -> Array:

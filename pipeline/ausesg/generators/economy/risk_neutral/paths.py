@@ -14,14 +14,9 @@ from ausesg.generators.economy.variables import (
     BOND,
     INDEXED_BOND,
     LONGEST,
-    WITH_INCOME,
+    TOTAL_RETURNS,
     maturity,
 )
-
-# Each total return's asset.
-TOTAL_RETURNS = {name: price for name, (price, _) in WITH_INCOME.items()} | {
-    "world_shares": "world_shares"
-}
 
 
 def chunks(model: RiskNeutral, yields: curve.Yields, years: int) -> Chunks:

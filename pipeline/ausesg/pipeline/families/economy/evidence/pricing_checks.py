@@ -10,8 +10,7 @@ from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.risk_neutral.black_volatility import black_volatilities
 from ausesg.generators.economy.risk_neutral.parameters import Rates
-from ausesg.generators.economy.risk_neutral.paths import TOTAL_RETURNS
-from ausesg.generators.economy.variables import BOND
+from ausesg.generators.economy.variables import BOND, TOTAL_RETURNS
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.settings.thresholds import Validation
 from ausesg.pipeline.validation.check import Check, Evidence, Purpose, in_years
