@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,11 +14,11 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 from rich.filesize import decimal
-from threadpoolctl import ThreadpoolController
 
 from ausesg.basics.errors import InputError
 from ausesg.basics.processes import cores
 from ausesg.generators.core.model import Plan, Process
+from ausesg.generators.core.threads import one_blas_thread
 from ausesg.generators.core.variables import Array
 from ausesg.generators.scenarios.randomness import BLOCK, draw_block
 from ausesg.generators.scenarios.request import Request
@@ -26,7 +26,7 @@ from ausesg.generators.scenarios.request import Request
 T = TypeVar("T")
 Paths = NDArray[np.int64]  # path numbers, from 0
 SIGNIFICANCE_YEARS = 15
-_blas = cache(ThreadpoolController)
+_LESS = "Ask for fewer paths or variables, or stream them to a file with `ausesg simulate`."
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,22 @@ class Workers:
 
 
 @contextmanager
+def within_memory() -> Iterator[None]:
+    """Memory can run out although it seemed free: under `ulimit`, or when others take it."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"these scenarios need more memory than is free. {_LESS}") from None
+
+
+@contextmanager
 def threads(count: int | None = None) -> Iterator[Workers]:
     """The cores go to blocks, so the linear algebra inside each keeps to one."""
     count = count or min(cores(), 8)
-    # Once it has freed a chunk this large, glibc keeps smaller ones for reuse. Otherwise every
-    # block's scratch arrays go back to the kernel, and faulting them in again costs a quarter more.
-    np.empty(30_000_000, np.uint8)
-    with _blas().limit(limits=1, user_api="blas"), ThreadPoolExecutor(count) as executor:
+    with within_memory(), one_blas_thread(), ThreadPoolExecutor(count) as executor:
+        # Once it has freed a chunk this large, glibc keeps smaller ones for reuse. Otherwise each
+        # block's scratch arrays go back to the kernel, and faulting them in costs a quarter more.
+        np.empty(30_000_000, np.uint8)
         yield Workers(executor.submit, count)
 
 
@@ -150,7 +159,7 @@ def simulate(request: Request, count: int | None = None) -> tuple[Process, Paths
         if needed > (free := available_memory()):
             raise InputError(
                 f"these scenarios need {decimal(needed)} of memory, and {decimal(free)} is free. "
-                "Ask for fewer paths or variables, or stream them to a file with `ausesg simulate`."
+                + _LESS
             )
         chosen = choose_subset(request, workers)
         numbers = np.arange(request.paths) if chosen is None else chosen

@@ -1,0 +1,58 @@
+"""The limit on BLAS threads, and memory that runs out."""
+
+import threading
+
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+import ausesg
+from ausesg.basics.errors import InputError
+from ausesg.generators.core.threads import one_blas_thread
+from ausesg.generators.scenarios import engine
+
+
+def limits():
+    return {own["num_threads"] for own in threadpool_info() if own["user_api"] == "blas"}
+
+
+@pytest.fixture
+def three_threads():
+    with threadpool_limits(3, "blas"):
+        if limits() != {3}:
+            pytest.skip("this BLAS has no limit that can be set")
+        yield
+
+
+def test_the_limit_comes_back_when_the_first_to_enter_is_the_first_to_leave(three_threads):
+    entered, may_leave = threading.Event(), threading.Event()
+
+    def simulation():
+        with engine.threads(1):
+            entered.set()
+            may_leave.wait()
+
+    (first := threading.Thread(target=simulation)).start()
+    entered.wait()
+    with engine.threads(1):
+        may_leave.set()
+        first.join()
+        assert limits() == {1}
+    assert limits() == {3}
+
+
+def test_the_limit_nests_and_comes_back_after_an_error(three_threads):
+    with pytest.raises(ZeroDivisionError), one_blas_thread():
+        with one_blas_thread():
+            assert limits() == {1}
+        assert limits() == {1}
+        raise ZeroDivisionError
+    assert limits() == {3}
+
+
+def test_memory_that_only_seemed_free_is_an_input_error(monkeypatch):
+    def refuse(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(engine, "draw_block", refuse)
+    with pytest.raises(InputError, match=r"more memory than is free.*fewer paths"):
+        ausesg.get_var_simulations(1, 10)
