@@ -1,6 +1,6 @@
 """The limit on BLAS threads, and memory that runs out."""
 
-import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -24,20 +24,16 @@ def three_threads():
 
 
 def test_the_limit_comes_back_when_the_first_to_enter_is_the_first_to_leave(three_threads):
-    entered, may_leave = threading.Event(), threading.Event()
-
-    def simulation():
-        with engine.threads(1):
-            entered.set()
-            may_leave.wait()
-
-    (first := threading.Thread(target=simulation)).start()
-    entered.wait()
-    with engine.threads(1):
-        may_leave.set()
-        first.join()
+    first, second = engine.threads(1), engine.threads(1)
+    with ThreadPoolExecutor(1) as other:  # a thread that outlives its simulation
+        first.__enter__()
+        other.submit(second.__enter__).result()
+        first.__exit__(None, None, None)
         assert limits() == {1}
-    assert limits() == {3}
+        other.submit(second.__exit__, None, None, None).result()
+        assert limits() == {3}
+        with threadpool_limits(2, "blas"):  # and the user can still set it
+            assert limits() == {2}
 
 
 def test_the_limit_nests_and_comes_back_after_an_error(three_threads):

@@ -3,38 +3,43 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 _lock = threading.Lock()
 _holders = 0
-_limited: set[ThreadpoolController] = set()
-_restore = ExitStack()
+_before: dict[str, tuple[LibController, int]] = {}  # by file, each library and the user's limit
 
 
 @cache
-def _libraries(with_scipy: bool) -> ThreadpoolController:
+def _libraries(with_scipy: bool) -> list[LibController]:
     """Finding them is slow, so it is done again only once scipy has brought a BLAS of its own."""
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+def _limit(library: LibController, threads: int) -> None:
+    library.set_num_threads(threads)
+    # Newer threadpoolctl ignores every other thread until the one that set a limit lets go.
+    if hasattr(library, "clear_controlling_thread"):
+        library.clear_controlling_thread()
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit belongs to the whole process. So the first to enter sets it, and the last to leave
-    puts back the user's, however the threads and nested calls overlap."""
+    """The limit belongs to the whole process. So the first to enter notes the user's, and the last
+    to leave puts it back, however the threads and nested calls overlap."""
     global _holders
     with _lock:
-        if (libraries := _libraries("scipy.linalg" in sys.modules)) not in _limited:
-            _restore.enter_context(libraries.limit(limits=1, user_api="blas"))
-            _limited.add(libraries)
+        for library in _libraries("scipy.linalg" in sys.modules):
+            _before.setdefault(library.filepath, (library, library.get_num_threads()))
+            _limit(library, 1)
         _holders += 1
     try:
         yield
     finally:
         with _lock:
             _holders -= 1
-            if not _holders:
-                _limited.clear()
-                _restore.close()
+            while _before and not _holders:
+                _limit(*_before.popitem()[1])
