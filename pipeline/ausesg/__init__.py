@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         get_equity_simulation,
         get_var_simulations,
     )
+    from ausesg.generators.scenario_files.reading import read_scenarios
     from ausesg.generators.scenarios.scenario_set import ScenarioSet
     from ausesg.pipeline.families.afns.estimation import fit_afns
 
@@ -25,6 +26,7 @@ __all__ = [
     "get_equity_simulation",
     "get_var_simulations",
     "load_calibration",
+    "read_scenarios",
 ]
 
 
@@ -37,6 +39,10 @@ def __getattr__(name: str) -> Any:
         from ausesg.pipeline.families.afns.estimation import fit_afns
 
         return fit_afns
+    if name == "read_scenarios":
+        from ausesg.generators.scenario_files.reading import read_scenarios
+
+        return read_scenarios
     from ausesg.generators import library
 
     return vars(library)[name]

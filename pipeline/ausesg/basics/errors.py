@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -42,13 +43,35 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
         raise InputError(f"{what}: {value!r} is unknown. {suggest(value, names)}")
 
 
+def warn(doubt: str) -> None:
+    """Raise a UserWarning at the line of the user's own program that called the library."""
+    level, frame = 1, sys._getframe()
+    ours = ("ausesg.", "contextlib")  # the second holds the decorators' frames
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(doubt, stacklevel=level)
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    """For when the estimate of a request's size was too low, or a limit was not in sight."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            "there is not enough memory for this. Free some, or ask for fewer paths, years or "
+            "variables."
+        ) from None
+
+
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """End the program with a message, not a traceback, when the fault is not the program's."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a narrow code page must not stop a listing
     try:
-        yield
+        with within_memory():
+            yield
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         sys.exit(130)

@@ -43,7 +43,7 @@ def parse(kind: type[R], content: Any, place: Callable[[Location], str]) -> R:
     try:
         return kind.model_validate(content)
     except ValidationError as error:
-        faults = error.errors(include_url=False)
+        faults = error.errors(include_url=False)[:200]  # placing each is linear in the content
     # An unknown key beside a missing one is a misspelling: say that once.
     unknown = {fault["loc"][:-1] for fault in faults if fault["type"] == "extra_forbidden"}
     problems: dict[Location, str] = {}

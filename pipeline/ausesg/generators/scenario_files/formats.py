@@ -2,9 +2,8 @@
 
 import csv
 import io
-import json
 from collections.abc import Iterable
-from typing import IO, Any, Protocol
+from typing import IO, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -15,11 +14,11 @@ from ausesg.basics.errors import InputError
 from ausesg.basics.files import as_text
 from ausesg.generators.core.model import Process
 from ausesg.generators.core.variables import Array
+from ausesg.generators.scenario_files.description import About, as_metadata
 from ausesg.generators.scenarios.engine import Paths
 from ausesg.generators.scenarios.request import Request
 from ausesg.generators.scenarios.scenario_set import future_dates
 
-About = dict[str, Any]
 TEXT = 21  # bytes of a number at full precision, with its comma
 
 
@@ -36,6 +35,16 @@ class Format(Protocol):
         """A part of each file, from paths (variable, path, date)."""
 
     def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None: ...
+
+
+def stamp(about: About) -> str:
+    """What each row of a tidy CSV file says of its calibration."""
+    return ("synthetic-" if about["synthetic"] else "") + about["calibration_id"]
+
+
+def fund_file(name: str) -> str:
+    """In the Academy's layout."""
+    return "".join(c if c.isalnum() else "_" for c in name).lower() + ".csv"
 
 
 def _rows(request: Request) -> int:
@@ -76,7 +85,7 @@ class Parquet:
         keys = ["path", "date"]
         columns = [("path", pa.int64()), ("date", pa.date32())]
         columns += [(variable["name"], pa.float64()) for variable in about["variables"]]
-        schema = pa.schema(columns, {"ausesg": json.dumps(about)})
+        schema = pa.schema(columns, as_metadata(about))
         with parquet.ParquetWriter(
             target, schema, compression="none", use_dictionary=keys, write_statistics=keys
         ) as writer:
@@ -94,8 +103,7 @@ class Csv:
     def encode(
         self, request: Request, process: Process, numbers: Paths, values: Array
     ) -> list[pa.Buffer]:
-        table, origin = _tidy(request, process, numbers, values), request.origin
-        label = ("synthetic-" if origin.synthetic else "") + origin.calibration_id
+        table, label = _tidy(request, process, numbers, values), stamp(request.origin._asdict())
         return [_as_csv(table.append_column("calibration_id", pa.repeat(label, len(table))))]
 
     def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None:
@@ -115,12 +123,10 @@ class Academy:
             process.start[v.name] != 1 for v in process.variables
         ):
             raise InputError("the Academy's layout holds only funds, by month. Use CSV or Parquet.")
-        safe = ("".join(c if c.isalnum() else "_" for c in v.name) for v in process.variables)
-        if len(names := dict.fromkeys(f"{name.lower()}.csv" for name in safe)) < len(
-            process.variables
-        ):
+        names = [fund_file(variable.name) for variable in process.variables]
+        if len(set(names)) < len(names):
             raise InputError("two funds' names differ only in case or punctuation. Rename one.")
-        return list(names)
+        return names
 
     def size(self, request: Request, process: Process) -> int:
         return _rows(request) * TEXT * len(process.variables)

@@ -20,9 +20,9 @@ from rich.filesize import decimal
 
 from ausesg.basics import files
 from ausesg.basics.errors import InputError, require_choice
-from ausesg.basics.version import __version__
 from ausesg.generators.core.variables import Array
-from ausesg.generators.scenario_files.formats import FORMATS, About
+from ausesg.generators.scenario_files.description import About, describe
+from ausesg.generators.scenario_files.formats import FORMATS
 from ausesg.generators.scenarios.engine import (
     Paths,
     Workers,
@@ -37,33 +37,6 @@ from ausesg.generators.scenarios.randomness import BLOCK
 from ausesg.generators.scenarios.request import Request
 
 Progress = Callable[[str, int, int], None]  # phase, steps done, steps in all
-
-
-def describe(request: Request, format: str) -> About:
-    """All that is needed to make the same file again."""
-    process, plan = request.process(), request.plan
-    about = {
-        "format_version": 1,
-        "format": format,
-        "package_version": __version__,
-        **request.origin._asdict(),
-        "verdict": request.model.verdict.model_dump(),
-        "seed": request.seed,
-        "paths": request.paths,
-        "antithetic": request.antithetic,
-        "subset": request.subset,
-        "years": plan.years,
-        "frequency": plan.frequency,
-        "measure": plan.measure,
-        "curve": plan.curve,
-        "income_yields": plan.income_yields,
-        "start_date": process.start_date,
-        "variables": [
-            {"name": v.name, "label": v.label, "unit": v.unit, "start": process.start[v.name]}
-            for v in process.variables
-        ],
-    }
-    return json.loads(json.dumps(about))
 
 
 def write_scenarios(

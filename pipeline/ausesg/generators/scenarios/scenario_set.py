@@ -1,8 +1,7 @@
 """What every generator returns."""
 
 import re
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -12,12 +11,13 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import compute
 
-from ausesg.basics.errors import InputError, listing, require_choice, suggest
+from ausesg.basics.errors import InputError, listing, require_choice, suggest, warn, within_memory
 from ausesg.generators.core.model import STEPS_A_YEAR, Plan, Process
 from ausesg.generators.core.variables import Array, Variable
-from ausesg.generators.scenarios.engine import simulate
+from ausesg.generators.scenarios.engine import Paths, simulate
 from ausesg.generators.scenarios.fan import draw_fan
 from ausesg.generators.scenarios.request import Request
+from ausesg.generators.scenarios.returns import Returns, total_returns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,8 +26,12 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 def future_dates(process: Process, plan: Plan) -> pd.DatetimeIndex:
+    return dates_after(process.start_date, plan)
+
+
+def dates_after(start_date: str, plan: Plan) -> pd.DatetimeIndex:
     """Whole steps after the start: on its day of the month, or month-ends after a month-end."""
-    start = np.datetime64(process.start_date)
+    start = np.datetime64(start_date)
     month = start.astype("M8[M]")
     months = month + np.arange(1, plan.dates + 1) * (12 // STEPS_A_YEAR[plan.frequency])
     days = (months + 1).astype("M8[D]") - 1
@@ -39,7 +43,7 @@ def future_dates(process: Process, plan: Plan) -> pd.DatetimeIndex:
 @dataclass(frozen=True, eq=False, repr=False)
 class ScenarioSet(Mapping[str, pd.DataFrame]):
     """A DataFrame for each variable, by name or as an attribute: a row per future date and a
-    column per path. Rates are decimals. Only the generators make one."""
+    column per path. Rates are decimals. Only the generators and `read_scenarios` make one."""
 
     start: pd.Series  # each variable's value on start_date
     start_date: pd.Timestamp
@@ -49,6 +53,8 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
     inputs: dict[str, Any]  # the market, views and conditions, as they can be given again
     notes: list[str]  # warnings first
     _title: str
+    _model: str  # its key in a calibration
+    _frequency: str
     _averaged: bool
     _variables: dict[str, Variable]
     _frames: dict[str, pd.DataFrame]
@@ -88,6 +94,7 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
             + "".join(f"\n  {note}" for note in self.notes)
         )
 
+    @within_memory()
     def summary(self, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
         """The mean, standard deviation and quantiles, by variable and date."""
         if np.ndim(quantiles) != 1 or not all(
@@ -97,6 +104,7 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
         tables = {name: summarise(frame, quantiles) for name, frame in self.items()}
         return pd.concat(tables, names=["variable"])
 
+    @within_memory()
     def changes(self) -> "ScenarioSet":
         """Changes from the date before, the first from the start: a rate's difference, and an
         index's growth as a decimal. Yearly means have no first change: the start is a quarter."""
@@ -113,6 +121,15 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
             self, start=self.start * np.nan, _title=title, _variables=variables, _frames=frames
         )
 
+    @within_memory()
+    def returns(self, years: int = 10) -> pd.DataFrame:
+        """A row per total return, over the first `years`: its compound return a year, then the
+        volatility and correlations of its yearly log returns."""
+        names = total_returns(self._model, self._variables.values(), self.start)
+        pooled = Returns(names, self._frequency, years)
+        pooled.add([self[name].to_numpy().T for name in names])
+        return pooled.table()
+
     def curve(self, date: Any = None) -> pd.Series | pd.DataFrame:
         """The yields by maturity in years: at the start, or on a date with a column per path."""
         found = {name: re.fullmatch(r"maturity_(\d+)qtrs", name) for name in self}
@@ -127,6 +144,7 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
             raise InputError(f"{date!r} is none of the dates {listing(dates.date, 3)}.")
         return pd.DataFrame([self[name].iloc[at] for name in names.values()], years)
 
+    @within_memory()
     def to_frame(self) -> pd.DataFrame:
         """A tidy table, as in a scenario file: path, date and a column per variable."""
         first = next(iter(self.values()))
@@ -159,14 +177,23 @@ def summarise(frame: pd.DataFrame, quantiles: Sequence[float] = QUANTILES) -> pd
     return pd.DataFrame(columns, frame.index)
 
 
-def generate(request: Request) -> ScenarioSet:
-    process, numbers, values = simulate(request)
-    dates = future_dates(process, request.plan)
+def as_frames(
+    names: Iterable[str], dates: pd.DatetimeIndex, numbers: Paths, values: Array
+) -> dict[str, pd.DataFrame]:
+    """Views of paths (variable, path, date), which are numbered from 0."""
     labels = pa.array(numbers + 1).cast(pa.string())  # Python would take a twentieth of the run
     columns = pd.Index(compute.binary_join_element_wise("trajectory", labels, "_").to_pandas())
+    return {
+        name: pd.DataFrame(paths.T, dates, columns, copy=False)
+        for name, paths in zip(names, values, strict=True)
+    }
+
+
+def generate(request: Request) -> ScenarioSet:
+    process, numbers, values = simulate(request)
     variables = {variable.name: variable for variable in process.variables}
     for warning in request.origin.warnings:
-        warnings.warn(warning, stacklevel=3)
+        warn(warning)
     return ScenarioSet(
         pd.Series({name: process.start[name] for name in variables}),
         pd.Timestamp(process.start_date),
@@ -176,10 +203,9 @@ def generate(request: Request) -> ScenarioSet:
         request.origin.inputs or {},
         [*(f"warning: {reason}" for reason in request.warnings), *request.origin.notes],
         f"{request.model.label}, {request.plan.measure.replace('_', '-')}",
+        request.origin.model,
+        request.plan.frequency,
         process.averaged,
         variables,
-        {
-            name: pd.DataFrame(paths.T, dates, columns, copy=False)
-            for name, paths in zip(variables, values, strict=True)
-        },
+        as_frames(variables, future_dates(process, request.plan), numbers, values),
     )

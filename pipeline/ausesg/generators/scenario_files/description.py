@@ -1,0 +1,124 @@
+"""What a scenario file says of itself: all that is needed to read it, or to make it again."""
+
+import json
+import re
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field
+
+from ausesg.basics.errors import InputError
+from ausesg.basics.schema import Record, check_version, parse
+from ausesg.basics.version import __version__
+from ausesg.generators.core.model import Verdict
+from ausesg.generators.core.variables import Variable
+from ausesg.generators.scenarios.request import MOST_YEARS, Request
+
+About = dict[str, Any]
+FORMAT_VERSION = 1
+
+
+def describe(request: Request, format: str) -> About:
+    process, plan = request.process(), request.plan
+    about = {
+        "format_version": FORMAT_VERSION,
+        "format": format,
+        "package_version": __version__,
+        **request.origin._asdict(),
+        "label": request.model.label,
+        "verdict": request.model.verdict.model_dump(),
+        "seed": request.seed,
+        "paths": request.paths,
+        "antithetic": request.antithetic,
+        "subset": request.subset,
+        "years": plan.years,
+        "frequency": plan.frequency,
+        "averaged": process.averaged,
+        "measure": plan.measure,
+        "curve": plan.curve,
+        "income_yields": plan.income_yields,
+        "start_date": process.start_date,
+        "variables": [
+            {"name": v.name, "label": v.label, "unit": v.unit, "start": process.start[v.name]}
+            for v in process.variables
+        ],
+    }
+    return json.loads(json.dumps(about))
+
+
+def beside(path: Path) -> Path:
+    """Where a CSV file's description is."""
+    return path.with_name(f"{path.name}.json")
+
+
+def as_metadata(about: About) -> dict[str, str]:
+    """For Parquet. pandas keeps the second copy in `attrs`, and saves it again with the table."""
+    text = json.dumps(about)
+    return {"ausesg": text, "PANDAS_ATTRS": json.dumps({"ausesg": text})}
+
+
+def from_metadata(metadata: Mapping[bytes, bytes] | None) -> str | bytes | None:
+    found = metadata or {}
+    return found.get(b"ausesg") or json.loads(found.get(b"PANDAS_ATTRS", "{}")).get("ausesg")
+
+
+class _Started(Variable):
+    model_config = Record.model_config | {"extra": "ignore"}
+    start: float
+
+
+class _Needed(Record):
+    """What every release has written, and a reader cannot do without."""
+
+    model_config = Record.model_config | {"extra": "ignore"}
+    format: str
+    model: str
+    calibration_id: str
+    synthetic: bool
+    verdict: Verdict
+    seed: int
+    paths: Annotated[int, Field(ge=1)]
+    subset: Annotated[int, Field(ge=1)] | None
+    antithetic: bool
+    years: Annotated[int, Field(ge=1, le=MOST_YEARS)]
+    frequency: Literal["year", "quarter", "month"]
+    measure: Literal["real_world", "risk_neutral"]
+    start_date: Annotated[str, AfterValidator(date.fromisoformat)]
+    variables: Annotated[list[_Started], Field(min_length=1)]
+
+
+def read_description(text: str | bytes, place: Path) -> About:
+    """Checked, and with the keys that earlier releases did not write."""
+    try:
+        about = json.loads(text)
+    except ValueError:
+        about = None
+    if not isinstance(about, dict) or "format_version" not in about:
+        raise InputError(
+            f"{place}: does not hold the description that ausesg writes, or it is damaged. Copy "
+            "it again, or write the scenarios again with `ausesg simulate`."
+        )
+    check_version(about, FORMAT_VERSION, place)
+    needed = parse(_Needed, about, lambda _: f"{place}: its description")
+    quarterly = needed.model in ("var", "cascade", "anchored")
+    earlier = {
+        "label": f"{needed.model} model",
+        "averaged": quarterly and needed.frequency == "year",
+        "matched": False,
+        "warnings": [],
+        "notes": [],
+    }
+    return earlier | about | {"inputs": _with_numbers_as_keys(about.get("inputs") or {})}
+
+
+def _with_numbers_as_keys(content: Any) -> Any:
+    """JSON made text of the maturities and the years."""
+    if not isinstance(content, dict):
+        return content
+    number = re.compile(r"(0|[1-9][0-9]*)(\.[0-9]+)?")
+    return {
+        json.loads(key) if number.fullmatch(key) else key: _with_numbers_as_keys(value)
+        for key, value in content.items()
+    }

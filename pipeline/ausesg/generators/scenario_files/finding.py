@@ -1,0 +1,72 @@
+"""Tell a scenario file's layout by its content, and find its description."""
+
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from pyarrow import parquet
+
+from ausesg.basics.errors import InputError
+from ausesg.generators.scenario_files import workbook
+from ausesg.generators.scenario_files.description import (
+    About,
+    beside,
+    from_metadata,
+    read_description,
+)
+
+
+class Found(NamedTuple):
+    about: About
+    layout: Literal["parquet", "csv", "wide", "workbook", "academy"]
+    files: list[Path]  # those of a Parquet layout
+
+
+def find(path: Path) -> Found:
+    if path.is_dir():
+        return _in_folder(path)
+    if not path.exists():
+        if path.with_name(f"{path.name}.partial").exists():
+            raise InputError(f"{path}: is not finished. Run its command again to resume it.")
+        raise InputError(f"{path}: no such file. Check the name.")
+    with path.open("rb") as stream:
+        mark = stream.read(4)
+    if mark == b"PAR1":
+        return _in_parquet([path])
+    if mark == b"PK\x03\x04":
+        return Found(read_description(workbook.description_in(path), path), "workbook", [])
+    if not beside(path).exists():
+        raise InputError(
+            f"{path}: is not Parquet or a workbook, and has no description. A CSV file of "
+            f"scenarios is written with {beside(path).name}: keep the two together."
+        )
+    about = read_description(beside(path).read_bytes(), beside(path))
+    return Found(about, "wide" if about["format"] == "wide" else "csv", [])
+
+
+def _in_folder(folder: Path) -> Found:
+    if parts := sorted(folder.glob("[!._]*.parquet")):
+        return _in_parquet(parts)
+    if (note := folder / "about.json").exists():
+        return Found(read_description(note.read_bytes(), note), "academy", [])
+    if (folder / "request").exists():
+        raise InputError(f"{folder}: is an unfinished run. Run its command again to resume it.")
+    raise InputError(
+        f"{folder}: holds neither Parquet parts nor the Academy's about.json. Name a file, or a "
+        "folder that `ausesg simulate` wrote."
+    )
+
+
+def _in_parquet(files: list[Path]) -> Found:
+    texts = (from_metadata(parquet.read_schema(path).metadata) for path in files)
+    if not (first := next(texts)):
+        raise InputError(
+            f"{files[0]}: has no description in its metadata. Either ausesg did not write it, or "
+            "another program saved it again without that. Use the original file."
+        )
+    for path, text in zip(files[1:], texts, strict=True):
+        if text != first:
+            raise InputError(
+                f"{path}: is not from the same run as {files[0].name}. Name one file, or a "
+                "folder that holds one run's parts alone."
+            )
+    return Found(read_description(first, files[0]), "parquet", files)

@@ -1,0 +1,86 @@
+"""The table that an investment committee reads first: returns, volatilities and correlations."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ausesg.basics.errors import InputError
+from ausesg.generators.core.model import STEPS_A_YEAR
+from ausesg.generators.core.variables import DISCOUNT, Array, Variable
+from ausesg.generators.economy.variables import INDICES
+from ausesg.generators.scenarios.request import whole_number
+
+RISKLESS = 1e-12  # a volatility below this is rounding, and has no correlations
+
+
+def total_returns(
+    model: str, variables: Iterable[Variable], start: Mapping[str, float]
+) -> list[str]:
+    """The indices that start at 1, but for prices that a dataset or a market happens to start
+    there. `model` is a key of a calibration: only the economy and the equity models have any."""
+    if model != "economy" and not model.startswith("equity."):
+        return []
+
+    def is_price(name: str) -> bool:
+        return name in (DISCOUNT.name, *INDICES) or name.startswith("home_index_")
+
+    return [
+        own.name
+        for own in variables
+        if own.unit == "index"
+        and abs(start[own.name] - 1) < 1e-12
+        and not (model == "economy" and is_price(own.name))
+    ]
+
+
+class Returns:
+    """The yearly log returns r of the first `years`, pooled over paths and years, as blocks come.
+
+    The compound return is exp(mean r) - 1. The volatilities and correlations are those of r.
+    """
+
+    def __init__(self, names: Sequence[str], frequency: str, years: int) -> None:
+        if not names:
+            raise InputError(
+                "these scenarios hold no total return, such as shares or cash. The economy and "
+                "equity models have them: keep some among the `variables`."
+            )
+        self.names, self.years = list(names), whole_number("years", years)
+        self._steps = STEPS_A_YEAR[frequency]
+        self._count = 0
+        self._mean = np.zeros(len(names))
+        self._squares = np.zeros((len(names), len(names)))  # the sum of (r - mean)(r - mean)'
+
+    def add(self, values: Array | Sequence[Array]) -> None:
+        """Take in paths (variable, path, date) that start at 1."""
+        if (held := values[0].shape[1] // self._steps) < self.years:
+            raise InputError(
+                f"returns over {self.years} years need as long a projection, and these scenarios "
+                f"end at year {held}. Give years={held}, or project further."
+            )
+        year_ends = slice(self._steps - 1, self._steps * self.years, self._steps)
+        with np.errstate(divide="ignore", invalid="ignore"):  # an altered file may hold anything
+            logs = np.log([own[:, year_ends] for own in values])
+            r = np.diff(logs, prepend=0).reshape(len(logs), -1)
+            count, mean = r.shape[1], r.mean(axis=1)
+            r -= mean[:, None]
+            # Two groups' sums of squares add, with a term for the gap between their means.
+            gap, share = mean - self._mean, count / (self._count + count)
+            self._squares += r @ r.T + self._count * share * np.outer(gap, gap)
+            self._mean += share * gap
+        self._count += count
+
+    def table(self) -> pd.DataFrame:
+        """A row per asset: `return`, `volatility`, then its correlation with each."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            covariance = self._squares / (self._count - 1)
+        volatility = np.sqrt(covariance.diagonal())
+        scale = np.where(volatility > RISKLESS, volatility, np.nan)
+        correlation = np.clip(covariance / np.outer(scale, scale), -1, 1)
+        np.fill_diagonal(correlation, scale / scale)
+        return pd.DataFrame(
+            np.column_stack([np.expm1(self._mean), volatility, correlation]),
+            pd.Index(self.names, name="asset"),
+            ["return", "volatility", *self.names],
+        )
