@@ -8,6 +8,7 @@ from pydantic import model_validator
 from ausesg.basics.errors import InputError, listing
 from ausesg.generators.core.matrices import Vector, require_shapes
 from ausesg.generators.core.model import Model, Plan, Process, streams
+from ausesg.generators.core.prices import Prices
 from ausesg.generators.core.variables import DISCOUNT, Array, Variable, zero_coupon_yield
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import monthly_process
@@ -15,6 +16,7 @@ from ausesg.generators.economy.real_world import paths as real_world
 from ausesg.generators.economy.real_world.state import OPENING, RealWorld
 from ausesg.generators.economy.risk_neutral import paths as risk_neutral
 from ausesg.generators.economy.risk_neutral.parameters import FACTORS, RiskNeutral
+from ausesg.generators.economy.risk_neutral.prices import todays_prices
 from ausesg.generators.economy.variables import LONGEST, USUAL_MATURITIES, VARIABLES, maturity
 
 
@@ -42,6 +44,14 @@ class EconomyModel(Model):
     def starting_yields(self, tau: Array) -> Array:
         points = dict(zip(self.curve_maturities.tolist(), self.curve_yields.tolist(), strict=True))
         return curve.extend(points, self.ultimate_forward, np.asarray(tau, float))
+
+    def payouts(self) -> dict[str, float]:
+        """By risk-neutral index V, the rate q at which E[discount V(t)] = V(0) exp(-q t)."""
+        funds = {name: 0.0 for name, own in VARIABLES.items() if own.kind == "return"}
+        return funds | {name: own.income_yield for name, own in self.risk_neutral.assets.items()}
+
+    def todays_prices(self, plan: Plan) -> Prices:
+        return todays_prices(self.risk_neutral, self.starting_yields, self.payouts(), plan.years)
 
     def process(self, plan: Plan) -> Process:
         if plan.measure == "risk_neutral":
