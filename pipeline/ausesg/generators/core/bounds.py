@@ -1,5 +1,7 @@
 """The soft floor under a rate: g(x) = floor + softness ln(1 + exp((x - floor) / softness))."""
 
+from typing import Any
+
 import numpy as np
 
 from ausesg.generators.core.variables import Array
@@ -14,3 +16,8 @@ def bounded(x: Array, floor: float | None, softness: float) -> Array:
 
 def unbounded(y: Array, floor: float | None, softness: float) -> Array:
     return y if floor is None else y + softness * np.log(-np.expm1((floor - y) / softness))
+
+
+def log_odds(rate: Any, ceiling: Any) -> Array:
+    """x, for a rate that a ceiling bounds: rate = 1 / (exp(-x) + 1 / ceiling)."""
+    return np.log(rate / (1 - rate / ceiling))

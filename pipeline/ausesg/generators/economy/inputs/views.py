@@ -1,6 +1,7 @@
 """Hold the mean paths to the user's long-run views, and let the other series follow."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from math import log1p
 from typing import Annotated
 
@@ -21,7 +22,8 @@ from ausesg.generators.economy.inputs.given import (
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.real_world.moments import moments
 from ausesg.generators.economy.real_world.paths import yield_shape
-from ausesg.generators.economy.real_world.state import FACTORS, Steered
+from ausesg.generators.economy.real_world.state import FACTORS
+from ausesg.generators.economy.real_world.steering import Steered
 from ausesg.generators.economy.variables import (
     GROWING,
     RATES,
@@ -34,6 +36,7 @@ from ausesg.generators.economy.variables import (
 )
 
 YEARS = 10  # the views hold from this year on
+UNHEDGED, HEDGED = "world_shares", "world_shares_hedged"
 LEVEL, SLOPE = ("short", "long", "ultimate"), ("long", "ultimate")
 # The readouts that a view moves, one for one: in growth if they are GROWING, and else in level.
 MOVES = (
@@ -55,7 +58,7 @@ def with_views(model: EconomyModel, views: Given, measure: str, years: int) -> A
     if stated := read(Views, views).model_dump():
         require_real_world("views", measure)
         moved = offsets(model, stated, years)
-        world = Steered(**dict(model.real_world), offsets=moved, shifts=np.empty((0, 0)))
+        world = Steered(**dict(model.real_world), offsets=moved)
         model = model.model_copy(update={"real_world": world})
     return Applied(model, {"views": stated}, [], [])
 
@@ -66,12 +69,19 @@ def offsets(model: EconomyModel, views: Mapping[str, float], years: int) -> Arra
     Each viewed mean goes smoothly from the model's own to the view. One lever a view is solved for
     by Newton's method, in every month at once.
     """
+    if "cash" in views and SHORT not in views:  # it earns the 3-month yield
+        views = {SHORT: log1p(views["cash"])} | {n: v for n, v in views.items() if n != "cash"}
+    if funds := [name for name in views if name in ("cash", "bonds", "indexed_bonds")]:
+        raise InputError(
+            f"views: the return of {listing(funds)} follows from the yields. State a view on a "
+            "yield, such as maturity_20qtrs or real_yield, in its place."
+        )
     years = max(years, YEARS)  # so that what is refused does not depend on the horizon
     names, readouts = list(views), list(model.real_world.readouts)
     offered = [v.name for v in model.variables if v.name in (*RATES, *GROWING, *WITH_INCOME)]
     for name in (name for name in names if not maturity(name)):
-        require_choice("views", name, [*offered, "maturity_<n>qtrs", SHORT, SPREAD])
-    levers = np.array([np.isin(readouts, moved) for moved in _levers(names)], float)
+        require_choice("views", name, [*offered, "cash", "maturity_<n>qtrs", SHORT, SPREAD])
+    levers = _levers(names, readouts)
     mean = _means(model, 12 * years)
 
     def means(pulls: Array) -> Array:
@@ -97,8 +107,8 @@ def offsets(model: EconomyModel, views: Mapping[str, float], years: int) -> Arra
     )
 
 
-def _levers(names: list[str]) -> list[tuple[str, ...]]:
-    """A first view on a yield moves the whole curve, and a second its slope."""
+def _levers(names: list[str], readouts: list[str]) -> Array:
+    """(view, readout). A first view on a yield moves the whole curve, and a second its slope."""
     yields = sorted((n for n in names if n == SHORT or maturity(n)), key=lambda n: maturity(n) or 0)
     terms = [maturity(name) or curve.SHORT for name in yields]
     if len(terms) > 1 and not (terms[0] <= curve.MIDDLE and terms[1] >= curve.LONG / 2):
@@ -108,7 +118,13 @@ def _levers(names: list[str]) -> list[tuple[str, ...]]:
         )
     own: dict[str, tuple[str, ...]] = {name: SLOPE if i else LEVEL for i, name in enumerate(yields)}
     own["real_yield"] = ("breakeven",) if yields else LEVEL
-    return [(MOVES | own)[name] for name in names]
+    # World shares are hedged ones less the dollar. A view on both leaves the dollar to make room.
+    both = UNHEDGED in names and HEDGED in names
+    own |= {UNHEDGED: (UNHEDGED, HEDGED), HEDGED: (HEDGED, "AUD" if both else UNHEDGED)}
+    levers = np.array([np.isin(readouts, (MOVES | own)[name]) for name in names], float)
+    if HEDGED in readouts and "AUD" in names:
+        levers[names.index("AUD"), readouts.index(UNHEDGED)] = -1
+    return levers
 
 
 def _means(model: EconomyModel, months: int) -> Callable[[str, Array], Array]:
@@ -147,7 +163,7 @@ def _means(model: EconomyModel, months: int) -> Callable[[str, Array], Array]:
             margin = expected(lambda x: bounded(x, 0, world.softness), units["margin"], moves)
             return zero(curve.SHORT, moves) + margin
         if name in RATES:
-            return expected(np.exp, units[READOUT[name]], moves)
+            return expected(partial(world.level, READOUT[name]), units[READOUT[name]], moves)
         return zero(maturity(name) or curve.SHORT, moves)
 
     return mean

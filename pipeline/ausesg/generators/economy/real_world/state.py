@@ -1,13 +1,17 @@
 """The real-world state: linear, on fat-tailed shocks."""
 
 from collections.abc import Iterator, Mapping
+from math import erfc
 from typing import Self
 
 import numpy as np
-from pydantic import model_validator
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
 
 from ausesg.basics.schema import Record
+from ausesg.generators.core.bounds import log_odds
 from ausesg.generators.core.matrices import Matrix, Vector, require_shapes
+from ausesg.generators.core.model import Process
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.chunks import CHUNK
 
@@ -28,11 +32,19 @@ class Clustering(Record):
 
 
 class Jumps(Record):
-    """The last normal brings a surge above one threshold, and a slump below the other."""
+    """The last normal brings a surge above one threshold, and a recession below the other."""
 
     thresholds: Vector
-    sizes: Matrix  # (surge and slump, shock)
+    sizes: Matrix  # (surge and recession, shock)
     mean: Vector  # taken off every month
+    # A recession that starts during another only tops it up: its size is times 1 - crowding . s.
+    crowding: Vector | None = None
+    steerable: bool = False  # conditions may change their chances
+
+    @property
+    def chances(self) -> Array:
+        """A month."""
+        return np.array([erfc(abs(limit) / 2**0.5) / 2 for limit in self.thresholds])
 
 
 class RealWorld(Record):
@@ -51,6 +63,8 @@ class RealWorld(Record):
     floor: float
     softness: float
     fading: float  # a month, of the starting curve's distance from the model's shape
+    ceiling: float | None = Field(default=None, gt=0)  # of the unemployment rate
+    policy: Vector | None = None  # the shocks that come with a surprise in monetary policy
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
@@ -60,6 +74,10 @@ class RealWorld(Record):
         require_shapes(self.clustering, persistence=(groups,), recent=(k,))
         require_shapes(self.clustering, loading=(groups, k + groups + 1))
         require_shapes(self.jumps, thresholds=(2,), sizes=(2, k), mean=(k,))
+        if self.jumps.crowding is not None:
+            require_shapes(self.jumps, crowding=(n,))
+        if self.policy is not None:
+            require_shapes(self, policy=(k,))
         if n + groups > OPENING * self.normals:
             raise ValueError("the opening steps hold too few normals for these states")
         if np.triu(self.cholesky, 1).any() or (self.cholesky.diagonal() <= 0).any():
@@ -82,9 +100,19 @@ class RealWorld(Record):
     def start(self, readout: str) -> float:
         return float(self.readouts[readout] @ self.state)
 
-    def steered(self, z: Array, first: int) -> Array:
-        """The normals (stream, step, path) from step `first` on, with what conditions add."""
-        return z
+    def level(self, readout: str, x: Array) -> Array:
+        """From a readout: exp(x), or for unemployment 1 / (exp(-x) + 1 / ceiling)."""
+        if readout == "unemployment" and self.ceiling:
+            return 1 / (np.exp(-x) + 1 / self.ceiling)
+        return np.exp(x)
+
+    def unlevel(self, readout: str, level: float) -> float:
+        capped = readout == "unemployment" and self.ceiling
+        return float(log_odds(level, self.ceiling) if capped else np.log(level))
+
+    def steered(self, process: Process) -> Process:
+        """With what conditions do to its normals."""
+        return process
 
     def offset(self, readouts: dict[str, Array], first: int) -> dict[str, Array]:
         """The readouts (month, path) from month `first` on, with what views add."""
@@ -94,7 +122,7 @@ class RealWorld(Record):
         """From normals (stream, step, path), each chunk's readouts (1 + month, path), which the
         next chunk overwrites."""
         (n, k), paths, cluster = self.impact.shape, z.shape[2], self.clustering
-        opening = self.steered(z[:, :OPENING], 0).swapaxes(0, 1).reshape(-1, paths)
+        opening = z[:, :OPENING].swapaxes(0, 1).reshape(-1, paths)
         v = cluster.spread[:, None] * opening[n : n + len(cluster.spread)]
         weights = np.hstack([self.transition, self.impact])
         moving = 1 + np.flatnonzero((weights != np.eye(n, n + k)).any(axis=1))[-1]  # then the means
@@ -103,11 +131,11 @@ class RealWorld(Record):
         rows[0, :n] = self.state[:, None] + self.uncertainty @ opening[:n]
         rows[1:, moving:n] = rows[0, moving:n]
         for first in range(0, z.shape[1] - OPENING, CHUNK):
-            chunk = z[:, OPENING + first :][:, :CHUNK]
-            normals = self.steered(chunk, OPENING + first).swapaxes(0, 1)
+            normals = z[:, OPENING + first :][:, :CHUNK].swapaxes(0, 1)
             months = len(normals)
             v = self._shocks(normals, v, first, rows[:months, n:])
-            for t in range(months):
+            for t, struck in enumerate(normals[:, -1] < self.jumps.thresholds[1]):
+                self._start_recessions(rows[t], np.flatnonzero(struck))
                 np.matmul(weights[:moving], rows[t], out=rows[t + 1, :moving])
             states = rows[: months + 1].swapaxes(0, 1)
             yield self.offset(
@@ -135,11 +163,15 @@ class RealWorld(Record):
             e[:, i] *= volatility[:, group]
             if jumps.mean[i]:
                 e[:, i] -= jumps.mean[i]
-        surges, slumps = z[:, -1] > jumps.thresholds[0], z[:, -1] < jumps.thresholds[1]
-        for struck, sizes in zip((surges, slumps), jumps.sizes, strict=True):
-            month, path = np.nonzero(struck)
-            e[month, :, path] += sizes
+        month, path = np.nonzero(z[:, -1] > jumps.thresholds[0])
+        e[month, :, path] += jumps.sizes[0]
         return v
+
+    def _start_recessions(self, rows: Array, paths: NDArray[np.intp]) -> None:
+        """Add them to this month's shocks, on these paths. The rows are (s, e)."""
+        n, crowding = len(self.states), self.jumps.crowding
+        room = 1 if crowding is None else 1 - crowding @ rows[:n, paths]
+        rows[n:, paths] += self.jumps.sizes[1][:, None] * room
 
 
 def _read(states: Array, weights: Array) -> Array:
@@ -148,22 +180,3 @@ def _read(states: Array, weights: Array) -> Array:
     if len(used) == 1 and weights[used[0]] == 1:
         return states[used[0]]
     return np.tensordot(weights[used], states[used], 1)
-
-
-class Steered(RealWorld):
-    """With a user's views and conditions. It is never stored."""
-
-    offsets: Matrix  # (readout, 1 + month), to the horizon
-    shifts: Matrix  # (stream, step), to the last condition
-
-    def steered(self, z: Array, first: int) -> Array:
-        shifts = self.shifts[:, first : first + z.shape[1]]
-        if not shifts.size:
-            return z
-        return z + np.pad(shifts, ((0, 0), (0, z.shape[1] - shifts.shape[1])))[..., None]
-
-    def offset(self, readouts: dict[str, Array], first: int) -> dict[str, Array]:
-        moves = zip(self.readouts, self.offsets[:, first:], strict=False)
-        return readouts | {
-            name: readouts[name] + own[: len(readouts[name]), None] for name, own in moves
-        }
