@@ -11,14 +11,13 @@ from pydantic import BeforeValidator
 from ausesg.basics.errors import InputError, listing, suggest
 from ausesg.basics.schema import Record
 from ausesg.reading.dates import DateOrder
+from ausesg.reading.formats import read_sheets
 from ausesg.reading.layouts import fold
 from ausesg.reading.numbers import Decimal, is_value
 from ausesg.reading.selection import keep_rows, select
 from ausesg.reading.series import Entry, Reading, parse_series, parse_timeline
-from ausesg.reading.sheets import HEAD, Sheet, check_size
+from ausesg.reading.sheets import HEAD, Sheet
 from ausesg.reading.tables import find_tables, is_catalogue, refusal
-from ausesg.reading.text import read_text
-from ausesg.reading.workbooks import SIGNATURES, read_workbook
 
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
 Filters = Mapping[str, str | list[str]]
@@ -42,7 +41,7 @@ class DataFile:
         self.entries: list[Entry] = []
         self.faults: dict[Sheet, InputError] = {}  # why a sheet with numbers offers no series
         self._timeline = cache(parse_timeline)
-        for sheet in _read_sheets(path, self.form):
+        for sheet in read_sheets(path, self.form.sheet, self.form.encoding):
             try:
                 self.entries += _entries(sheet, self.form.date_column)
             except InputError as fault:
@@ -100,19 +99,6 @@ class DataFile:
         return InputError(
             f"{self.path}: {series!r} matches {len(entries)} different series ({rivals}). {remedy}."
         )
-
-
-def _read_sheets(path: Path, form: Format) -> list[Sheet]:
-    """The content decides the format, never the name."""
-    if not path.is_file():
-        raise InputError(f"{path}: no such file. Save it there, or correct the name.")
-    check_size(path, path.stat().st_size, "is")
-    raw = path.read_bytes()
-    if raw.startswith(SIGNATURES):
-        return read_workbook(path, raw, form.sheet)
-    if form.sheet is not None:
-        raise InputError(f"{path}: this is text, and has no sheet {form.sheet!r}. Remove `sheet`.")
-    return [read_text(path, raw, form.encoding)]
 
 
 def _entries(sheet: Sheet, date_column: str | None) -> list[Entry]:

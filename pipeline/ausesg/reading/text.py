@@ -16,6 +16,7 @@ from ausesg.reading.dates import is_date
 from ausesg.reading.numbers import is_number
 from ausesg.reading.sheets import Sheet, check_cells, clean, make_sheet
 
+_SEPARATORS = "\t;|,"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -24,11 +25,12 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def read_text(path: Path, raw: bytes, encoding: str | None) -> Sheet:
+def read_text(path: Path, raw: bytes, encoding: str | None, dated: bool) -> Sheet:
     text = _decode(path, raw, encoding).replace("\0", "")
     if re.match(r"\s*<(!doctype|html|head|body|\?xml)", text, re.IGNORECASE):
         raise InputError(f"{path}: this is a web page, not data. Download the file again.")
-    separator = _separator(text.lstrip("\r\n")[:1_000_000])
+    start = text.lstrip("\r\n")[:1_000_000]
+    separator = _separator(start) if dated else _separator_of_numbers(start)
     _count_cells(path, text, separator)
     if separator == " ":
         return make_sheet(path, None, split_aligned(path, _lines(text)), separator)
@@ -72,19 +74,29 @@ def _reader(text: str, separator: str) -> Any:
     return csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
 
 
+def _first_rows(start: str, separator: str) -> list[list[str]]:
+    try:
+        return [r for r in islice(filter(any, _reader(start, separator)), 60) if len(r) > 1]
+    except csv.Error:
+        return []
+
+
+def _separator_of_numbers(start: str) -> str:
+    """The one that leaves most numbers in cells of their own."""
+
+    def numbers(separator: str) -> int:
+        return sum(is_number(clean(cell)) for row in _first_rows(start, separator) for cell in row)
+
+    return max(_SEPARATORS, key=numbers)
+
+
 def _separator(start: str) -> str:
     """The one that leaves most dates in cells of their own. A space means aligned columns."""
-
-    def rows(separator: str) -> list[list[str]]:
-        try:
-            return [r for r in islice(filter(any, _reader(start, separator)), 60) if len(r) > 1]
-        except csv.Error:
-            return []
 
     def dated(row: list[str]) -> bool:
         return any(is_date(clean(cell)) for cell in row)
 
-    split = {separator: rows(separator) for separator in "\t;|,"}
+    split = {separator: _first_rows(start, separator) for separator in _SEPARATORS}
     best = max(split, key=lambda mark: (sum(map(dated, split[mark])), len(split[mark])))
     delimited = sum(dated(row) or is_number(clean(next(filter(None, row)))) for row in split[best])
     lines = islice(filter(str.strip, _lines(start)), 60)

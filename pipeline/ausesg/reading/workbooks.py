@@ -18,7 +18,6 @@ from ausesg.reading.sheets import Mark, Percent, Sheet, check_cells, make_sheet
 from ausesg.reading.xls import Xls
 from ausesg.reading.xlsx import Xlsx
 
-SIGNATURES = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (
     *(CalamineError, zipfile.BadZipFile, zlib.error, ParseError, struct.error),
     *(EOFError, RuntimeError, LookupError, ValueError),

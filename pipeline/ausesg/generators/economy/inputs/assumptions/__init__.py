@@ -1,0 +1,1 @@
+"""The parts of a table of capital market assumptions, which `asset_table.py` puts together."""
