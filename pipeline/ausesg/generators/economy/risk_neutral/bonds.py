@@ -6,6 +6,7 @@ import numpy as np
 
 from ausesg.generators.core.diffusion import Step
 from ausesg.generators.core.variables import Array
+from ausesg.generators.economy.variables import BOND
 
 NOMINAL, REAL = np.array([0.0, 0, 0, -1, 0]), np.array([0.0, 0, 0, -1, 1])  # -I, and J - I
 
@@ -16,6 +17,15 @@ def exposures(step: Step, weights: Array, months: int) -> Array:
     for _ in range(months):
         rows.append(rows[-1] @ step.transition)
     return np.array(rows)
+
+
+def fund_shock(step: Step) -> Array:
+    """The unit vector u, such that the bond fund's log return over cash in a month moves by u . z.
+
+    At the month's end the fund holds a bond with 12 BOND - 1 months to run.
+    """
+    exposure = exposures(step, NOMINAL, 12 * BOND - 1)[-1] @ step.cholesky
+    return np.asarray(exposure / np.linalg.norm(exposure))
 
 
 class Bonds:

@@ -10,7 +10,7 @@ exp(J), each times the function of time that makes it fit today's curve and brea
 from typing import Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from ausesg.basics.schema import Record
 from ausesg.generators.core.diffusion import Step
@@ -46,7 +46,8 @@ class Inflation(Record):
 class Asset(Record):
     """Discounted and with its income, its log moves by own z - duration dx, less half the variance.
 
-    dx is the month's shock to x.
+    dx is the month's shock to x. The standard normal z is the asset's row of `cholesky` times the
+    assets' normals, plus `with_bonds` times the bond fund's standardised shock.
     """
 
     start: float
@@ -54,6 +55,7 @@ class Asset(Record):
     duration: float = 0.0
     onset: int = 0  # the months before the duration applies
     own_volatility: Vector  # a year, by month; the last repeats
+    with_bonds: float = Field(default=0.0, exclude=True)  # only a market sets it
 
 
 class RiskNeutral(Record):
@@ -64,7 +66,7 @@ class RiskNeutral(Record):
     breakeven_maturities: Vector
     breakeven: Vector
     assets: dict[str, Asset]
-    cholesky: Matrix  # of the correlation of the assets' own shocks
+    cholesky: Matrix  # of the correlation of the assets' own shocks, less what bonds explain of it
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:

@@ -8,7 +8,7 @@ import numpy as np
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import CHUNK, Chunks, running_sum
-from ausesg.generators.economy.risk_neutral.bonds import NOMINAL, REAL, Bonds
+from ausesg.generators.economy.risk_neutral.bonds import NOMINAL, REAL, Bonds, fund_shock
 from ausesg.generators.economy.risk_neutral.parameters import FACTORS, RiskNeutral
 from ausesg.generators.economy.variables import (
     BOND,
@@ -97,6 +97,9 @@ class _Chunk:
             asset.duration * self.model.month.cholesky[0, 0] * (self.now[:-1, None] >= asset.onset)
         )
         moves = own * np.tensordot(self.model.cholesky[i], self.z[FACTORS:], 1)
+        if asset.with_bonds:
+            on_rates = asset.with_bonds * fund_shock(self.model.month)
+            moves += own * np.tensordot(on_rates, self.z[:FACTORS], 1)
         moves -= through_rates * self.z[0] + (own**2 + through_rates**2) / 2
         return self._summed(name, moves) - self.discount
 

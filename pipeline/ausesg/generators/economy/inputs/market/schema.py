@@ -1,12 +1,33 @@
 """What a market may hold."""
 
+import os
+from collections import Counter
+from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
+from ausesg.basics.errors import suggest
 from ausesg.basics.schema import Record
-from ausesg.generators.economy.inputs.given import Input, decimal
+from ausesg.generators.economy.inputs.given import Input, decimal, plain
+from ausesg.generators.economy.inputs.market.spellings import is_number, points, quotes, years
+from ausesg.generators.economy.variables import TOTAL_RETURNS, WITH_INCOME
+
+FLAT = 150.0  # the longest term, and that of a single value, which then holds at every term
+MOST_BONDS = 600  # par yields, each of which needs a search
+FOR_PRICING = ("volatilities", "own_volatilities", "correlations", "income_yields", "swaptions")
+BY_TERM = ("curve", "par_yields", "breakeven", "volatilities", "own_volatilities")
+Points = dict[float, float]  # by term in years
 
 
 def _day(text: str) -> str:
@@ -18,34 +39,144 @@ def _day(text: str) -> str:
     raise ValueError(f"{text!r} is not a date. Write it like 2026-12-31")
 
 
-def _flat(value: Any) -> Any:
-    return value if isinstance(value, dict) else {FLAT: value}
+def _term(label: Any) -> Any:
+    term = years(label)
+    if not isinstance(term, int | float) or not 0 <= term <= FLAT:
+        raise ValueError(
+            f"{label!r:.40} is not a term of up to {FLAT:g} years. Write years, not months or "
+            "days; or a label such as 3M or 10Y"
+        )
+    return term
 
 
-FLAT = 150.0  # the term of a single volatility, which then holds at every term
+def _by_term(given: Any, validate: ValidatorFunctionWrapHandler) -> Points:
+    """A value at term 0 says nothing about any price, so it is left out."""
+    given = points(given)
+    found: Points = validate({FLAT: given} if is_number(given) else given)
+    if isinstance(given, dict) and len(found) < len(given):
+        twice = Counter(map(years, given)).most_common(1)[0][0]
+        raise ValueError(f"the term of {twice:g} years is given twice. Keep one")
+    if not (found := {term: value for term, value in found.items() if term}):
+        raise ValueError("it has no term above 0. Give values by term in years")
+    return found
+
+
+def _by_name(*choices: str) -> WrapValidator:
+    """A total return stands for the asset behind it: shares for ASX200."""
+
+    def check(given: Any, validate: ValidatorFunctionWrapHandler) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        given = dict(given) if isinstance(given, Mapping) else plain(given)
+        for name, value in validate(given).items():
+            if (asset := TOTAL_RETURNS.get(name, name)) not in choices:
+                raise ValueError(f"{name!r:.40} is unknown. {suggest(name, choices)[:-1]}")
+            if asset in found:
+                raise ValueError(f"{asset} is given twice, under two names. Keep one")
+            found[asset] = value
+        return found
+
+    return WrapValidator(check)
+
+
+Day = Annotated[str, AfterValidator(_day)]
 Rate = Annotated[float, decimal(-0.05, 0.25, "0.043 for 4.3%")]
-Term = Annotated[float, Field(gt=0, le=FLAT)]  # in years
-Curve = Annotated[dict[Term, Rate], Field(min_length=1)]
-Black = Annotated[float, decimal(0.001, 1, "0.16 for 16%")]
-Volatilities = Annotated[dict[Term, Black], Field(min_length=1), BeforeValidator(_flat)]
+Term = Annotated[float, BeforeValidator(_term)]
+Curve = Annotated[dict[Term, Rate], WrapValidator(_by_term)]
+Volatility = Annotated[float, decimal(0.001, 1, "0.16 for 16%")]
+ByAsset = Annotated[
+    dict[str, Annotated[dict[Term, Volatility], WrapValidator(_by_term)]],
+    _by_name(*TOTAL_RETURNS.values()),
+]
+CORRELATED = _by_name("bonds", *TOTAL_RETURNS.values())
+Correlations = Annotated[dict[str, Annotated[float, decimal(-1, 1, "0.3")]], CORRELATED]
+WITH_INCOMES = _by_name(*(price for price, _ in WITH_INCOME.values()))
 
 
 class Swaption(Record):
     """At the money, on a swap with yearly fixed payments."""
 
-    expiry: float = Field(gt=0, le=60)
-    tenor: float = Field(ge=1, le=50, multiple_of=1)
+    expiry: Annotated[float, Field(gt=0, le=60), BeforeValidator(_term)]
+    tenor: Annotated[float, Field(ge=1, le=50, multiple_of=1), BeforeValidator(_term)]
     volatility: Annotated[float, decimal(0.0001, 0.05, "a normal volatility of 95 bp is 0.0095")]
 
 
+class CurveFile(Record):
+    """A file with a row for each day. Any other keys are the reader's options."""
+
+    model_config = Record.model_config | {"extra": "allow"}
+    file: Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, os.PathLike) else v)]
+    series: str | None = None
+    unit: Literal["percent", "decimal"] | None = None
+    maturities: Annotated[list[Term], Field(min_length=1, max_length=MOST_BONDS)] | None = None
+
+
+class CurveSource(Record):
+    """Where a curve's points were read. It is a record only: the file is not opened again."""
+
+    file: str
+    sha256: str
+    date: Day
+    series: str
+    unit: Literal["percent", "decimal"]
+
+
+def _shape_of_curve(given: Any) -> Any:
+    if isinstance(given, str | os.PathLike) and not is_number(given):
+        return {"file": given}
+    return points(given)
+
+
+def _kind_of_curve(given: Any) -> str:
+    named = isinstance(given, dict) and not given.keys().isdisjoint(CurveFile.model_fields)
+    return "<file>" if named else "<flat>" if is_number(given) else "<points>"
+
+
+AnyCurve = Annotated[
+    Annotated[Curve, Tag("<points>")]
+    | Annotated[Rate, Tag("<flat>")]
+    | Annotated[CurveFile, Tag("<file>")],
+    Discriminator(_kind_of_curve),
+    BeforeValidator(_shape_of_curve),
+]
+
+
 class Market(Input):
-    date: Annotated[str, AfterValidator(_day)] | None = None
-    curve: Curve | None = None
+    date: Day | None = None
+    curve: AnyCurve | None = None
+    curve_source: CurveSource | None = None
+    par_yields: Annotated[Curve, Field(max_length=MOST_BONDS)] | None = None
+    compounding: Literal["continuous", "annual", "semiannual", "quarterly"] | None = None
     ultimate_forward: Rate | None = None
+    shift: Annotated[float, decimal(-0.1, 0.1, "0.01 for 100 bp")] = 0.0
     breakeven: Curve | None = None
     levels: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
-    volatilities: dict[Literal["ASX200", "home_index", "world_shares"], Volatilities] = Field(
-        default_factory=dict
-    )
-    income_yields: dict[Literal["ASX200", "home_index"], Rate] = Field(default_factory=dict)
-    swaptions: list[Swaption] = Field(default_factory=list)
+    volatilities: ByAsset = Field(default_factory=dict)
+    own_volatilities: ByAsset = Field(default_factory=dict)
+    correlations: Annotated[dict[str, Correlations], CORRELATED] = Field(default_factory=dict)
+    income_yields: Annotated[dict[str, Rate], WITH_INCOMES] = Field(default_factory=dict)
+    swaptions: Annotated[list[Swaption], BeforeValidator(quotes)] = Field(default_factory=list)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_any_container(cls, content: Any) -> Any:
+        """Tables of points and quotes go to their own fields, which know their shapes."""
+        if not isinstance(content, Mapping):
+            return plain(content)
+        return {k: v if k in (*BY_TERM, "swaptions") else plain(v) for k, v in content.items()}
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        if self.curve is not None and self.par_yields:
+            raise ValueError("curve and par_yields each set the whole curve. Keep one")
+        if self.par_yields and self.compounding == "continuous":
+            raise ValueError("par_yields pay coupons. Leave out compounding, or say how often")
+        for key in ("compounding", "curve_source"):
+            if getattr(self, key) and not self.has_curve:
+                raise ValueError(f"{key} describes a curve, but there is none. Add curve")
+        if both := [name for name in self.volatilities if name in self.own_volatilities]:
+            raise ValueError(f"{both[0]} is in both volatilities and own_volatilities. Keep one")
+        return self
+
+    @property
+    def has_curve(self) -> bool:
+        return self.curve is not None or bool(self.par_yields)

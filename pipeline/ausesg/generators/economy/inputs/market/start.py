@@ -8,25 +8,41 @@ import numpy as np
 from ausesg.basics.errors import InputError, listing, require_choice
 from ausesg.generators.core.bounds import unbounded
 from ausesg.generators.economy import curve
-from ausesg.generators.economy.inputs.market.schema import Market
+from ausesg.generators.economy.inputs.market.schema import FLAT, FOR_PRICING, Market, Points
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.risk_neutral.parameters import RiskNeutral
 from ausesg.generators.economy.variables import INDICES, LONGEST, RATES, READOUT, WITH_INCOME
 
 STALE_DAYS = 366
+LOWEST = -0.015  # no government's curve has been lower: Switzerland's reached about -1.2%
+HEADROOM = 0.005  # between a floor that had to be lowered and the curve's lowest yield
+MATURITIES = np.arange(1, 4 * LONGEST + 1) / 4
+
+
+def on_curve(model: EconomyModel, market: Market, zeros: Points) -> EconomyModel:
+    """With the market's date and curve, before any shift. A flat curve stays flat."""
+    changes: dict[str, object] = {"start_date": market.date or model.start_date}
+    if zeros:
+        changes["curve_maturities"], changes["curve_yields"] = np.array(sorted(zeros.items())).T
+    if market.ultimate_forward is not None:
+        changes["ultimate_forward"] = market.ultimate_forward
+    elif isinstance(market.curve, float):
+        changes["ultimate_forward"] = zeros[FLAT]
+    return model.model_copy(update=changes)
 
 
 def restart(model: EconomyModel, market: Market, measure: str) -> EconomyModel:
-    """The same model from this date, curve, breakeven inflation and levels."""
-    changes: dict[str, object] = {"start_date": market.date or model.start_date}
-    if market.curve:
-        changes["curve_maturities"], changes["curve_yields"] = np.array(
-            sorted(market.curve.items())
-        ).T
-    if market.ultimate_forward is not None:
-        changes["ultimate_forward"] = market.ultimate_forward
-    model = model.model_copy(update=changes)
+    """A model that is on the market's curve, from its shift, breakeven inflation and levels.
+
+    Extrapolated yields are linear in the points and the ultimate forward rate, with weights that
+    sum to 1. So adding the shift to all of those adds it to every yield.
+    """
+    shifted = {
+        "curve_yields": model.curve_yields + market.shift,
+        "ultimate_forward": model.ultimate_forward + market.shift,
+    }
+    model = model.model_copy(update=shifted)
     offered = [
         v.name for v in model.variables if v.name in INDICES + RATES and v.name != "real_yield"
     ]
@@ -43,17 +59,19 @@ def restart(model: EconomyModel, market: Market, measure: str) -> EconomyModel:
 
 def _world(model: EconomyModel, market: Market, breakeven: float) -> RealWorld:
     """News lasts: the trends move with the long rate and with breakeven inflation."""
-    world, tau = model.real_world, np.arange(1, 4 * LONGEST + 1) / 4
+    world, tau = model.real_world, MATURITIES
     yields, position = model.starting_yields(tau), world.states.index
     if yields.min() <= world.floor:
-        raise InputError(
-            f"market: curve reaches {yields.min():.2%} at {tau[yields.argmin()]:g} years, and "
-            f"real-world yields have a floor of {world.floor:.2%}. Correct the curve or "
-            "ultimate_forward, or lower economy.floor in params.yaml and recalibrate."
-        )
+        if (lowest := yields.min() - market.shift) < min(LOWEST, world.floor):
+            raise InputError(
+                f"market: curve reaches {lowest:.2%} at {tau[yields.argmin()]:g} years, and the "
+                f"floor of real-world yields makes way only for a curve above {LOWEST:.1%}. "
+                "Correct the curve or ultimate_forward. For a stress, use shift."
+            )
+        world = world.model_copy(update={"floor": float(yields.min()) - HEADROOM})
     shadow = unbounded(yields, world.floor, world.softness)
     starts = {name: world.start(name) for name in ("short", "bend", "long")}
-    if market.curve:
+    if market.has_curve or market.shift:
         short, long, inner = shadow[0], shadow[tau == curve.LONG][0], tau < curve.LONG
         bend = float(curve.bend(tau[inner], shadow[inner], short, long))
         starts = {"short": short, "bend": bend, "long": long}
@@ -65,12 +83,12 @@ def _world(model: EconomyModel, market: Market, breakeven: float) -> RealWorld:
     state[position("real_trend")] += starts["long"] - world.start("long") - inflation
     for name, level in market.levels.items():
         if name == "mortgage_rate":
-            if level <= yields[0]:
+            if level <= (bills := yields[0] - market.shift):  # a shift keeps the margin
                 raise InputError(
                     f"market: levels.mortgage_rate is {level:.2%}, but must lie above the 3-month "
-                    f"yield, {yields[0]:.2%}. Correct one of them."
+                    f"yield, {bills:.2%}. Correct one of them."
                 )
-            starts["margin"] = float(unbounded(level - yields[0], 0, world.softness))
+            starts["margin"] = float(unbounded(level - bills, 0, world.softness))
             continue
         readout = READOUT[name]
         starts[readout] = np.log(level)
@@ -111,15 +129,27 @@ def warnings(fitted: EconomyModel, market: Market) -> Iterator[str]:
         )
     if late < 0:
         yield f"the market's date is before the calibration's data end, on {fitted.start_date}"
-    for key, points in (("curve", market.curve), ("breakeven", market.breakeven)):
-        if points and max(points) < curve.LONG / 2:
-            yield f"the market's {key} ends at {max(points):g} years, and sets its 10-year rate too"
 
 
-def notes(fitted: EconomyModel, market: Market, measure: str) -> Iterator[str]:
-    if market.date not in (None, fitted.start_date) and not market.curve:
+def notes(fitted: EconomyModel, model: EconomyModel, market: Market, measure: str) -> Iterator[str]:
+    if market.date not in (None, fitted.start_date) and not market.has_curve:
         yield f"the curve is that of {fitted.start_date}"
-    unused = [key for key in ("volatilities", "income_yields", "swaptions") if getattr(market, key)]
+    if source := market.curve_source:
+        yield (
+            f"the curve is the row for {source.date} in {source.file}, read in "
+            f"{'per cent' if source.unit == 'percent' else 'decimals'} (SHA-256 {source.sha256})"
+        )
+    continuous = [key for key in ("breakeven", "ultimate_forward") if getattr(market, key)]
+    if continuous and market.compounding not in (None, "continuous"):
+        yield f"compounding applies to the curve alone, and not to {listing(continuous)}"
+    if market.shift:
+        yield f"every starting yield, nominal and real, is shifted by {1e4 * market.shift:+g} bp"
+    if (floor := model.real_world.floor) != fitted.real_world.floor:
+        yield (
+            f"to start from this curve, the floor under yields is lowered from "
+            f"{fitted.real_world.floor:.2%} to {floor:.2%}"
+        )
+    unused = [key for key in FOR_PRICING if getattr(market, key)]
     if measure == "risk_neutral":
         used = ("CPI", *fitted.risk_neutral.assets, *(paid for _, paid in WITH_INCOME.values()))
         unused = [f"levels.{name}" for name in market.levels if name not in used]
