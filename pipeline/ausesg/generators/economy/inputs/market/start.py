@@ -91,7 +91,12 @@ def _world(model: EconomyModel, market: Market, breakeven: float) -> RealWorld:
             starts["margin"] = float(unbounded(level - bills, 0, world.softness))
             continue
         readout = READOUT[name]
-        starts[readout] = np.log(level)
+        if name == "unemployment_rate" and world.ceiling and level >= world.ceiling:
+            raise InputError(
+                f"market: levels.{name} is {level:.1%}, but must lie below the model's ceiling of "
+                f"{world.ceiling:.1%}. Correct it."
+            )
+        starts[readout] = world.unlevel(readout, level)
         if name in ("AUD", "rental_yield"):  # whose long-run levels are set from today's
             state[position(f"mean_{name}")] += starts[name] - world.start(name)
     return world.model_copy(update={"state": state}).pinned(starts)
