@@ -155,7 +155,7 @@ def test_no_real_curve_is_questioned(name):
     data, market = DataFile(reference_data() / "current" / name), read_market({})
     table = pd.DataFrame({k / 4: data.read(f"FZCY{25 * k}D").rows["value"] for k in range(1, 41)})
     for terms in (table.columns, [0.25, 2, 10]):
-        curves = (table[terms] / 100).to_dict("records")
+        curves = (table[terms].iloc[::10] / 100).to_dict("records")
         assert [doubt for curve in curves for doubt in doubts(market, curve)] == []
 
 

@@ -19,7 +19,7 @@ from pydantic import (
 
 from ausesg.basics.errors import suggest
 from ausesg.basics.schema import Record
-from ausesg.generators.economy.inputs.given import Input, decimal, plain
+from ausesg.generators.economy.inputs.given import Input, as_number, decimal, plain
 from ausesg.generators.economy.inputs.market.spellings import is_number, points, quotes, years
 from ausesg.generators.economy.variables import TOTAL_RETURNS, WITH_INCOME
 
@@ -80,6 +80,7 @@ def _by_name(*choices: str) -> WrapValidator:
 
 Day = Annotated[str, AfterValidator(_day)]
 Rate = Annotated[float, decimal(-0.05, 0.25, "0.043 for 4.3%")]
+Level = Annotated[float, Field(gt=0), BeforeValidator(as_number)]
 Term = Annotated[float, BeforeValidator(_term)]
 Curve = Annotated[dict[Term, Rate], WrapValidator(_by_term)]
 Volatility = Annotated[float, decimal(0.001, 1, "0.16 for 16%")]
@@ -149,7 +150,7 @@ class Market(Input):
     ultimate_forward: Rate | None = None
     shift: Annotated[float, decimal(-0.1, 0.1, "0.01 for 100 bp")] = 0.0
     breakeven: Curve | None = None
-    levels: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
+    levels: dict[str, Level] = Field(default_factory=dict)
     volatilities: ByAsset = Field(default_factory=dict)
     own_volatilities: ByAsset = Field(default_factory=dict)
     correlations: Annotated[dict[str, Correlations], CORRELATED] = Field(default_factory=dict)
