@@ -32,6 +32,7 @@ def get_economy_simulation(
     calibration: Source = None,
     variables: Iterable[str] | None = None,
     antithetic: bool = False,
+    matched: bool = False,
     maturities: Iterable[float] | None = None,
     market: Mapping[str, Any] | str | os.PathLike[str] | None = None,
     views: Mapping[str, float] | str | os.PathLike[str] | None = None,
@@ -42,6 +43,8 @@ def get_economy_simulation(
     Args:
         frequency: "year", "quarter" or "month". Rows are values at the end of each period.
         measure: "real_world", or "risk_neutral", which adds `discount_factor`.
+        matched: Risk-neutral only. Adjust the paths so that bonds and funds reprice exactly on the
+            set itself, and options have less sampling error. They then depend on their number.
         maturities: Of the yields, in years: any whole number of quarters, to 50 years.
         market: Where the paths start: `date`, `curve`, `ultimate_forward`, `breakeven` and
             `levels`; for pricing also `volatilities`, `income_yields` and `swaptions`.
@@ -59,6 +62,7 @@ def get_economy_simulation(
         seed=seed,
         variables=variables,
         antithetic=antithetic,
+        matched=matched,
         measure=measure,
     )
     if maturities is not None:

@@ -50,5 +50,5 @@ def test_memory_that_only_seemed_free_is_an_input_error(monkeypatch):
         raise MemoryError
 
     monkeypatch.setattr(engine, "draw_block", refuse)
-    with pytest.raises(InputError, match=r"more memory than is free.*fewer paths"):
+    with pytest.raises(InputError, match=r"not enough memory.*fewer paths"):
         ausesg.get_var_simulations(1, 10)

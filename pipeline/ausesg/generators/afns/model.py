@@ -13,6 +13,7 @@ from ausesg.generators.afns.deflator import DEFLATOR, Deflator
 from ausesg.generators.core.diffusion import Step
 from ausesg.generators.core.matrices import Matrix, Vector, require_shapes
 from ausesg.generators.core.model import STEPS_A_YEAR, Model, Plan, Process, streams
+from ausesg.generators.core.prices import Prices
 from ausesg.generators.core.variables import DISCOUNT, Array, Variable, zero_coupon_yield
 
 AFNS_MODELS = ("interest_rate", "interest_house_stock")
@@ -161,6 +162,21 @@ class AfnsModel(Model):
 
         names = streams("afns", len(self.state)) + ["afns.integral"] * neutral
         return Process(chosen, start, self.start_date, names, plan.dates, evolve)
+
+    def todays_prices(self, plan: Plan) -> Prices:
+        """A price's Black variance to T is that of its log at T."""
+        t = np.arange(1, 12 * (plan.years + self.longest_maturity()) + 1) / 12
+        step, variances = self.risk_neutral.month, []
+        covariance = np.zeros_like(step.covariance)
+        for _ in range(12 * plan.years):
+            covariance = step.covariance + step.transition @ covariance @ step.transition.T
+            variances.append(covariance.diagonal()[YIELD_FACTORS:-1])
+        black = np.sqrt(np.transpose(variances) / t[: len(variances)])
+        return Prices(
+            -log_discount(plan.curve or self.curve, t) / t,
+            self._income(plan),
+            {price.name: own for price, own in zip(self.prices, black, strict=True)},
+        )
 
     def remarks(self, plan: Plan, paths: int) -> tuple[list[str], list[str]]:
         if not (deflator := self._deflator(plan)):

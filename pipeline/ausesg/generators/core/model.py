@@ -9,6 +9,7 @@ from pydantic import Field
 
 from ausesg.basics.errors import require_choice
 from ausesg.basics.schema import Record
+from ausesg.generators.core.prices import Prices
 from ausesg.generators.core.variables import Array, Variable
 
 STEPS_A_YEAR = {"year": 1, "quarter": 4, "month": 12}
@@ -102,6 +103,10 @@ class Model(Record):
 
     def measures(self) -> list[str]:
         return ["real_world"]
+
+    def todays_prices(self, plan: Plan) -> Prices | None:
+        """What its risk-neutral paths must reprice."""
+        return None
 
     def remarks(self, plan: Plan, paths: int) -> tuple[list[str], list[str]]:
         """Warnings and notes that depend on what is asked for."""

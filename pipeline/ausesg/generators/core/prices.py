@@ -43,6 +43,8 @@ class Prices:
     breakeven: Array | None = None
     real_term: float = 0.0  # of the real yield, in years
     rates: dict[str, float] | None = None  # the G2++ parameters, from which swaptions follow
+    # By asset that has a duration, the month from which that changes its correlations.
+    onsets: dict[str, int] = field(default_factory=dict)
 
     def bond(self, months: Months) -> Array:
         return np.exp(-self.yields[months - 1] * months / 12)
@@ -83,6 +85,7 @@ class Prices:
             None if stored["breakeven"] is None else np.array(stored["breakeven"], float),
             stored["real_term"],
             stored["rates"],
+            stored["onsets"],
         )
 
 

@@ -15,18 +15,18 @@ import psutil
 from numpy.typing import NDArray
 from rich.filesize import decimal
 
-from ausesg.basics.errors import InputError
+from ausesg.basics.errors import InputError, within_memory
 from ausesg.basics.processes import cores
 from ausesg.generators.core.model import Plan, Process
 from ausesg.generators.core.threads import one_blas_thread
 from ausesg.generators.core.variables import Array
+from ausesg.generators.scenarios.matching import batch_of, matched_block
 from ausesg.generators.scenarios.randomness import BLOCK, draw_block
 from ausesg.generators.scenarios.request import Request
 
 T = TypeVar("T")
 Paths = NDArray[np.int64]  # path numbers, from 0
 SIGNIFICANCE_YEARS = 15
-_LESS = "Ask for fewer paths or variables, or stream them to a file with `ausesg simulate`."
 
 
 @dataclass(frozen=True)
@@ -52,15 +52,6 @@ class Workers:
 
 
 @contextmanager
-def within_memory() -> Iterator[None]:
-    """Memory can run out although it seemed free: under `ulimit`, or when others take it."""
-    try:
-        yield
-    except MemoryError:
-        raise InputError(f"these scenarios need more memory than is free. {_LESS}") from None
-
-
-@contextmanager
 def threads(count: int | None = None) -> Iterator[Workers]:
     """The cores go to blocks, so the linear algebra inside each keeps to one."""
     count = count or min(cores(), 8)
@@ -72,10 +63,14 @@ def threads(count: int | None = None) -> Iterator[Workers]:
 
 
 def run_block(request: Request, process: Process, block: int, out: Array | None = None) -> Array:
-    """Paths (variable, path, date) of one whole block."""
+    """Paths (variable, path, date) of one whole block. If matched, only those asked for are set."""
     if out is None:
         out = np.empty((len(process.variables), BLOCK, request.plan.dates))
-    process.evolve(draw_block(process, request.seed, block, request.antithetic), out)
+    if request.matched:
+        with one_blas_thread():  # on a cluster too, where rounding would otherwise differ
+            matched_block(request, [variable.name for variable in process.variables], block, out)
+    else:
+        process.evolve(draw_block(process, request.seed, block, request.antithetic), out)
     return out
 
 
@@ -113,6 +108,7 @@ def _significance(request: Request, block: int) -> Array:
 
 def map_paths(request: Request, reduce: Callable[[Array], Array]) -> Array:
     """What `reduce` keeps of each path, (path, ...), without ever holding all the paths."""
+    assert not request.matched
     process, own = request.process(), threading.local()
 
     def run(block: int) -> Array:
@@ -138,14 +134,14 @@ def available_memory() -> int:
 
 def block_memory(request: Request, process: Process) -> int:
     """Roughly the bytes that one worker needs."""
-    return (
-        8
-        * BLOCK
-        * (
-            4 * len(process.streams) * process.steps
-            + 2 * len(process.variables) * request.plan.dates
-        )
+    shocks, values = (
+        len(process.streams) * process.steps,
+        len(process.variables) * request.plan.dates,
     )
+    if request.matched:
+        largest = max(len(batch_of(blocks(request)[-1], request.paths)), BLOCK)
+        return 8 * largest * (4 * shocks + 3 * values + 4 * request.plan.dates)
+    return 8 * BLOCK * (4 * shocks + 2 * values)
 
 
 def simulate(request: Request, count: int | None = None) -> tuple[Process, Paths, Array]:
@@ -159,7 +155,7 @@ def simulate(request: Request, count: int | None = None) -> tuple[Process, Paths
         if needed > (free := available_memory()):
             raise InputError(
                 f"these scenarios need {decimal(needed)} of memory, and {decimal(free)} is free. "
-                + _LESS
+                "Ask for fewer paths or variables, or stream them to a file with `ausesg simulate`."
             )
         chosen = choose_subset(request, workers)
         numbers = np.arange(request.paths) if chosen is None else chosen

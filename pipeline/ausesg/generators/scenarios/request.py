@@ -7,11 +7,14 @@ from math import isfinite
 from numbers import Real
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ausesg.basics.errors import InputError, require_choice
 from ausesg.generators.core.model import STEPS_A_YEAR, Model, Plan, Process
 from ausesg.generators.core.variables import zero_coupon_yield
 
 MOST_YEARS = 200
+FEWEST_MATCHED = 50  # paths
 
 
 class Origin(NamedTuple):
@@ -35,6 +38,7 @@ class Request:
     antithetic: bool = False
     subset: int | None = None  # keep this many representative paths
     origin: Origin = field(default_factory=Origin)
+    matched: bool = False
 
     @property
     def warnings(self) -> list[str]:
@@ -42,6 +46,11 @@ class Request:
 
     def process(self) -> Process:
         return self.model.process(self.plan)
+
+    def prices(self) -> dict[str, Any] | None:
+        """For a file's description, so that it can be checked without the calibration."""
+        found = self.model.todays_prices(self.plan) if self.plan.measure == "risk_neutral" else None
+        return found.to_json() if found else None
 
 
 def whole_number(what: str, value: Any, least: int = 1, most: float = float("inf")) -> int:
@@ -78,6 +87,7 @@ def make_request(
     *,
     seed: Any = None,
     antithetic: bool = False,
+    matched: bool = False,
     variables: Iterable[str] | None = None,
     subset: Any = None,
     measure: str = "real_world",
@@ -86,8 +96,9 @@ def make_request(
 ) -> Request:
     require_choice("frequency", frequency, STEPS_A_YEAR)
     require_choice("measure", measure, ("real_world", "risk_neutral"))
-    if antithetic not in (True, False):
-        raise InputError(f"antithetic must be True or False, not {antithetic!r}.")
+    for what, flag in (("antithetic", antithetic), ("matched", matched)):
+        if np.ndim(flag) or flag not in (True, False):
+            raise InputError(f"{what} must be True or False, not {flag!r}.")
     if curve := _rates("curve", curve):
         for maturity in curve:
             if not isinstance(maturity, Real) or not 0 < float(maturity) <= 150:
@@ -108,8 +119,23 @@ def make_request(
         raise InputError("a curve and income yields apply only under the measure risk_neutral.")
     years = whole_number("the number of years", years, most=MOST_YEARS)
     paths = whole_number("the number of paths", paths)
+    if matched and measure != "risk_neutral":
+        raise InputError(
+            "matched applies only under the measure risk_neutral, as real-world paths have no "
+            "prices to match. Choose that measure, or leave it out."
+        )
+    if matched and paths < FEWEST_MATCHED:
+        raise InputError(
+            f"matched needs {FEWEST_MATCHED} paths or more, not {paths}: matching fewer would "
+            "distort them. Ask for more paths, or leave it out."
+        )
     plan = Plan(years, frequency, variables, measure, curve, _rates("income_yields", income_yields))
     warnings, notes = model.remarks(plan, paths)
+    if matched:
+        notes.append(
+            "matched: bonds and funds reprice exactly on this set. Its paths depend on their "
+            "number, and are not independent"
+        )
     return Request(
         model,
         plan,
@@ -118,6 +144,7 @@ def make_request(
         bool(antithetic),
         None if subset is None else whole_number("subset", subset, most=paths),
         origin._replace(warnings=warnings, notes=notes),
+        bool(matched),
     )
 
 

@@ -23,4 +23,5 @@ def todays_prices(
         model.starting_breakeven(terms[: 12 * (years + INDEXED_BOND)]),
         INDEXED_BOND,
         dict(model.rates),
+        {name: asset.onset for name, asset in model.assets.items() if asset.duration},
     )
