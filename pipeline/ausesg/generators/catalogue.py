@@ -39,17 +39,24 @@ def economy(source: Source) -> Choice:
     return pick(calibration, "economy")
 
 
-def with_inputs(request: Request, market: Any, views: Any, conditions: Any) -> Request:
+def with_inputs(
+    request: Request,
+    market: Any,
+    views: Any,
+    conditions: Any,
+    assets: Any = None,
+    cause: str | None = None,
+) -> Request:
     """A request for the economy model, with these applied."""
     from ausesg.generators.economy.inputs.apply import apply  # the others do not need it
 
     assert isinstance(request.model, EconomyModel)
-    request.process()  # refuses unknown variables before the slower work
-    found = apply(
-        request.model, request.plan.measure, request.plan.years, market, views, conditions
-    )
+    if assets is None:
+        request.process()  # refuses unknown variables before the slower work
+    plan = request.plan
+    found = apply(request.model, plan.measure, plan.years, market, views, conditions, assets, cause)
     origin = request.origin._replace(
-        inputs=found.inputs, warnings=found.warnings, notes=found.notes
+        inputs=found.inputs, warnings=found.warnings, notes=[*found.notes, *request.origin.notes]
     )
     return replace(request, model=found.model, origin=origin)
 

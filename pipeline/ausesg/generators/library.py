@@ -15,6 +15,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import pandas as pd
+
 from ausesg.generators import catalogue
 from ausesg.generators.calibration.document import load_calibration as load_calibration
 from ausesg.generators.catalogue import Source
@@ -36,7 +38,9 @@ def get_economy_simulation(
     maturities: Iterable[float] | None = None,
     market: Mapping[str, Any] | str | os.PathLike[str] | None = None,
     views: Mapping[str, float] | str | os.PathLike[str] | None = None,
-    conditions: Mapping[str, Mapping[int, float]] | str | os.PathLike[str] | None = None,
+    conditions: Mapping[str, Mapping[Any, float]] | str | os.PathLike[str] | None = None,
+    cause: str | None = None,
+    assets: Mapping[str, Any] | str | os.PathLike[str] | pd.DataFrame | None = None,
 ) -> ScenarioSet:
     """The curve, inflation, wages, houses and asset returns, on the same paths.
 
@@ -49,10 +53,16 @@ def get_economy_simulation(
         market: Where the paths start: `date`, `curve`, `ultimate_forward`, `breakeven` and
             `levels`; for pricing also `volatilities`, `income_yields` and `swaptions`.
         views: Long-run means, by variable: a rate's level or an index's compound growth.
-        conditions: By variable and year, an index's growth or a rate at the year's end, which
-            then holds on average over the paths.
+        conditions: By variable and period, an index's growth or a rate at the period's end, which
+            then holds on average over the paths. A period is a year of the projection, a
+            calendar year, or a quarter such as "2027Q2".
+        cause: "policy" meets the conditions by monetary policy's own shock alone. Without it,
+            higher rates are read as a boom.
+        assets: By name, a `return`, `volatility` and `correlation`; or `follows` and
+            `own_volatility`; or a `mix`. Any can have a `fee`.
 
-    Each of the last three is a dict, or the path of a YAML file.
+    The market, views, conditions and assets are each a dict, or the path of a YAML file. The
+    assets can also be a table: a DataFrame, a CSV file or a workbook.
     """
     request = make_request(
         *catalogue.economy(calibration),
@@ -65,9 +75,8 @@ def get_economy_simulation(
         matched=matched,
         measure=measure,
     )
-    if maturities is not None:
-        request = with_maturities(request, maturities)
-    return generate(catalogue.with_inputs(request, market, views, conditions))
+    request = catalogue.with_inputs(request, market, views, conditions, assets, cause)
+    return generate(request if maturities is None else with_maturities(request, maturities))
 
 
 def get_afns_simulation(

@@ -1,17 +1,80 @@
 """The economy model with all of a user's inputs applied, each on top of those before it."""
 
-from ausesg.generators.economy.inputs.conditions import with_conditions
-from ausesg.generators.economy.inputs.given import Applied, Given
+from collections.abc import Container, Mapping
+
+import pandas as pd
+
+from ausesg.basics.errors import InputError, listing
+from ausesg.generators.core.threads import one_blas_thread
+from ausesg.generators.economy.inputs.assets.apply import read_assets, with_assets
+from ausesg.generators.economy.inputs.assets.steering import with_levels, with_satellite_views
+from ausesg.generators.economy.inputs.conditions.apply import with_conditions
+from ausesg.generators.economy.inputs.given import Applied, Given, read, require_real_world
 from ausesg.generators.economy.inputs.market.apply import with_market
-from ausesg.generators.economy.inputs.views import with_views
+from ausesg.generators.economy.inputs.market.schema import Market
+from ausesg.generators.economy.inputs.views import Views, with_views
 from ausesg.generators.economy.model import EconomyModel
+from ausesg.generators.economy.pilot import whole_decades
 
 
+@one_blas_thread()
 def apply(
-    fitted: EconomyModel, measure: str, years: int, market: Given, views: Given, conditions: Given
+    fitted: EconomyModel,
+    measure: str,
+    years: int,
+    market: Given,
+    views: Given,
+    conditions: Given,
+    assets: Given | pd.DataFrame = None,
+    cause: str | None = None,
 ) -> Applied:
-    model, inputs, warnings, notes = with_market(fitted, market, measure, years)
-    viewed = with_views(model, views, measure, years)
-    held = with_conditions(viewed.model, conditions, measure, years)
-    inputs |= viewed.inputs | held.inputs
-    return Applied(held.model, inputs, warnings + held.warnings, notes + held.notes)
+    """Assets come after the market and views, so that they meet their figures from those, and
+    before the conditions, so that a stress moves them."""
+    (stated, notes), held = read_assets(assets), read(Views, views).model_dump()
+    # Satellites are set from pilot paths of whole decades, whatever the horizon.
+    span = whole_decades(years) if stated or _split(fitted, held)[1] else years
+    steps = [_with_market(fitted, market, measure, span)]
+    steps.append(_with_views(steps[-1].model, held, stated, measure, span))
+    steps.append(with_assets(steps[-1].model, stated, measure, span))
+    steps.append(with_conditions(steps[-1].model, conditions, measure, years, cause))
+    return Applied(
+        steps[-1].model,
+        {key: value for step in steps for key, value in step.inputs.items()},
+        [text for step in steps for text in step.warnings],
+        [text for step in steps for text in step.notes] + notes,
+    )
+
+
+def _split(
+    model: EconomyModel, values: Mapping[str, float]
+) -> tuple[dict[str, float], dict[str, float]]:
+    """The values for the core's variables, and those for the satellites."""
+    names = {own.name for own in model.satellites.get("real_world", ())}
+    own = {name: value for name, value in values.items() if name in names}
+    return {name: value for name, value in values.items() if name not in own}, own
+
+
+def _with_market(fitted: EconomyModel, market: Given, measure: str, years: int) -> Applied:
+    today = read(Market, market)
+    core, own = _split(fitted, today.levels)
+    found = with_market(fitted, today.model_copy(update={"levels": core}), measure, years)
+    if own:
+        found.inputs["market"]["levels"] = today.levels
+    if unused := [f"levels.{name}" for name in own if name not in fitted.offered(measure)]:
+        found.notes.append(f"risk-neutral paths do not use the market's {listing(unused)}")
+    return found._replace(model=with_levels(found.model, own, measure))
+
+
+def _with_views(
+    model: EconomyModel, views: dict[str, float], assets: Container[str], measure: str, years: int
+) -> Applied:
+    if new := [name for name in views if name in assets and name not in model.offered(measure)]:
+        raise InputError(f"views: {listing(new)} is in `assets`. Give its return there.")
+    if views:
+        require_real_world("views", measure)
+    core, own = _split(model, views)
+    found = with_views(model, core, measure, years)
+    if overruled := [n for n in views if n in assets and n in model.payouts() | own]:
+        found.warnings.append(f"`assets` restates {listing(overruled)}, and so overrules the view")
+    viewed = with_satellite_views(found.model, own, years)
+    return found._replace(model=viewed, inputs={"views": views})

@@ -74,6 +74,8 @@ class _Chunk:
                 return self.zero(curve.LONG) - x["breakeven"]
             case "mortgage_rate":
                 return self.zero(curve.SHORT) + bounded(x["margin"], 0, self.model.softness)
+            case "recession":  # for satellites to load on
+                return x[name]
             case "cash":
                 growth = month * self.zero(curve.SHORT)[:-1]
             case "bonds":  # bought at its maturity, and sold a month shorter
@@ -86,6 +88,6 @@ class _Chunk:
                 price, income = WITH_INCOME[name]
                 growth = np.diff(x[price], axis=0) + np.log1p(month * self.get(income)[1:])
             case _:
-                return np.exp(x[READOUT[name]])
+                return self.model.level(READOUT[name], x[READOUT[name]])
         logs = running_sum(self.wealth, name, growth)
         return np.exp(logs, out=logs)

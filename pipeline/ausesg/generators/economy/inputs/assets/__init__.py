@@ -1,0 +1,1 @@
+"""A user's own assets, and levels and views for the model's satellites."""
