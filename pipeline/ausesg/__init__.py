@@ -1,8 +1,8 @@
 """Australian economic scenario generators. Only the names in ``__all__`` are public."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from ausesg.basics.errors import InputError
+from ausesg.basics.errors import InputError, with_packages
 from ausesg.basics.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -36,9 +36,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'ausesg' has no attribute {name!r}")
     if name == "fit_afns":
-        from ausesg.pipeline.families.afns.estimation import fit_afns
-
-        return fit_afns
+        return _fit_afns()
     if name == "read_scenarios":
         from ausesg.generators.scenario_files.reading import read_scenarios
 
@@ -46,6 +44,21 @@ def __getattr__(name: str) -> Any:
     from ausesg.generators import library
 
     return vars(library)[name]
+
+
+def _fit_afns() -> Any:
+    """In a light install the name must still exist, for `import *` and `help`. Calling it fails."""
+    try:
+        with with_packages("fit_afns"):
+            from ausesg.pipeline.families.afns.estimation import fit_afns
+    except InputError as error:
+        remedy = str(error)
+
+        def refuse(*_: Any, **__: Any) -> NoReturn:
+            raise InputError(remedy)
+
+        return refuse
+    return fit_afns
 
 
 def __dir__() -> list[str]:

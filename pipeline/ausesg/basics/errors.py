@@ -65,12 +65,31 @@ def within_memory() -> Iterator[None]:
 
 
 @contextmanager
+def with_packages(work: str = "this") -> Iterator[None]:
+    """A light install lacks the packages of the pipeline and the charts. Say what to add."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        package = (error.name or "ausesg").partition(".")[0]
+        if package == "ausesg":
+            raise
+        raise missing_package(work, "ruamel.yaml" if package == "ruamel" else package) from None
+
+
+def missing_package(work: str, package: str) -> InputError:
+    return InputError(
+        f"{work} needs the package {package}, which is not installed. Run `pip install {package}`, "
+        "or get all that ausesg uses by installing it again without --no-deps."
+    )
+
+
+@contextmanager
 def plain_errors() -> Iterator[None]:
     """End the program with a message, not a traceback, when the fault is not the program's."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a narrow code page must not stop a listing
     try:
-        with within_memory():
+        with within_memory(), with_packages("this command"):
             yield
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

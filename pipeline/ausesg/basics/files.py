@@ -16,7 +16,7 @@ from ausesg.basics.schema import R, check_version, parse
 def atomic(path: Path) -> Iterator[IO[bytes]]:
     """A binary stream whose content replaces `path` only once it is whole and on disk."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    temporary = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")  # hosts can share a pid
     try:
         with temporary.open("wb") as stream:
             yield stream

@@ -18,6 +18,7 @@ from ausesg.basics.schema import Location
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 50_000  # with each alias written out
+_COMMENTED = re.compile(r"""(?m)^((?:[^"'#\n]|"[^"\n]*"|'[^'\n]*')*+)((?<!\S)#.*)""")
 _PATH = "Write a path in single quotes, or with forward slashes"
 _REMEDIES = {
     "escape|hexdecimal": _PATH,
@@ -39,6 +40,8 @@ def decode(path: Path, raw: bytes) -> str:
         raise InputError(f"{path}: over the limit of 1 MB. Check that this is the right file.")
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = raw.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    if "\ufffd" in text:  # a comment saved in a Windows code page does no harm
+        text = _COMMENTED.sub(lambda line: line[1] + line[2].replace("\ufffd", "?"), text)
     if odd := re.search("[\0-\b\v\f\x0e-\x1f\x7f-\x84\x86-\x9f\ufffd-\uffff]", text):
         problem = "not valid YAML: a character is not text. Retype it, and save the file as UTF-8"
         raise _fault(path, text.count("\n", 0, odd.start()), problem)

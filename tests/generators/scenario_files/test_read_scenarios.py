@@ -21,7 +21,7 @@ from helpers import FORMAT_1, FORMAT_2, command
 
 pytestmark = pytest.mark.xdist_group("read_scenarios")
 KEPT = ["GDP", "CPI"]
-LAYOUTS = {"a.parquet": [], "a.csv": []}
+LAYOUTS = {"a.parquet": [], "a.csv": [], "parts": [], "w.csv": ["--format", "wide"], "w.xlsx": []}
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +76,7 @@ def test_the_inputs_and_notes_come_back_and_a_filter_by_date_finds_its_rows(tmp_
     assert (pd.read_parquet(out)["date"] == date(2026, 12, 31)).sum() == 3
 
 
-@pytest.mark.parametrize("format", ["academy", "parquet", "csv"])
+@pytest.mark.parametrize("format", ["academy", "parquet", "parts", "csv"])
 def test_a_subset_keeps_its_paths_numbers(tmp_path, format):
     flags = "--parameters fitted --years 1 --paths 900 --subset 7 --seed 2 --format"
     assert command("simulate", "equity", *flags.split(), format, "--out", tmp_path / "a") == 0
@@ -165,6 +165,21 @@ def test_a_description_that_cannot_serve_is_refused(files, change, message):
     note.write_text(json.dumps(json.loads(note.read_text()) | change))
     with pytest.raises(InputError, match=message):
         read_scenarios(files / "a.csv")
+
+
+def test_a_folder_that_has_lost_a_part_is_refused(files):
+    (files / "parts/part-000003.parquet").unlink()
+    with pytest.raises(InputError, match="parts: lacks the row of path 3001"):
+        read_scenarios(files / "parts")
+
+
+def test_a_wide_file_may_be_sorted_but_must_start_as_described(files, expected):
+    table = pd.read_csv(files / "w.csv").sort_values(["variable", "2023-03-31"])
+    table.to_csv(files / "w.csv", index=False)
+    assert_same(read_scenarios(files / "w.csv"), expected, 1e-15)
+    table.assign(**{"2021-03-31": 1}).to_csv(files / "w.csv", index=False)
+    with pytest.raises(InputError, match=r"CPI does not start at 117\.9"):
+        read_scenarios(files / "w.csv")
 
 
 def test_what_is_no_scenario_file_is_refused(files):

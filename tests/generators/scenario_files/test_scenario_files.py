@@ -17,9 +17,9 @@ import pytest
 from filelock import FileLock
 from pyarrow import csv, parquet
 
-from ausesg import get_afns_simulation, get_equity_simulation, get_var_simulations
+from ausesg import InputError, get_afns_simulation, get_equity_simulation, get_var_simulations
 from ausesg.generators.core.model import Plan
-from ausesg.generators.scenario_files import formats, writer
+from ausesg.generators.scenario_files import formats, parts, writer
 from ausesg.generators.scenario_files.cluster import cluster
 from ausesg.generators.scenarios.engine import threads
 from ausesg.generators.scenarios.request import Request
@@ -130,7 +130,42 @@ def test_a_killed_run_leaves_no_result_and_another_request_starts_afresh(tmp_pat
     assert_holds(out, get_var_simulations(1, 5000, seed=2))
 
 
-def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path):
+def interrupt(*_):
+    raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize(
+    ("change", "kept", "said"),
+    [
+        ({"code": "ausesg 1.1.0 f00d"}, True, "other code (ausesg 1.1.0 f00d; this is ausesg"),
+        ({"code": None, "package_version": "1.0.0", "calibration_id": "old"}, True, "ausesg 1.0.0"),
+        ({"years": 2}, False, "another request"),
+    ],
+)
+def test_blocks_that_cannot_be_resumed_are_made_again_and_that_is_said(
+    tmp_path, monkeypatch, capsys, change, kept, said
+):
+    out, note = tmp_path / "out.csv", tmp_path / "out.csv.partial/request"
+    with monkeypatch.context() as patch:
+        patch.setattr(writer, "_join", interrupt)
+        assert command(*var(out)) == 130
+    earlier = json.loads(note.read_text()) | change
+    note.write_text(json.dumps(earlier))
+    writer._write_part(note.with_name("0.0"), b"what the other code made")
+    assert command(*var(out)) == 0
+    news = capsys.readouterr().out.splitlines()[0]
+    assert said in news
+    assert str(earlier["seed"]) in news
+    assert (about(out)["seed"] == earlier["seed"]) == kept
+    assert_holds(out, get_var_simulations(1, 5000, seed=about(out)["seed"]))
+
+
+def test_running_out_of_memory_is_said_plainly(tmp_path, monkeypatch):
+    monkeypatch.setattr(formats, "run_block", lambda *_: np.empty(2**58))
+    assert re.match("Error: .* memory.* fewer paths", command(*var(tmp_path / "a.csv")))
+
+
+def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     options = {
         "n_workers": 2,
@@ -152,7 +187,25 @@ def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path):
         with cluster(local.scheduler_address) as workers:
             request = Request(MODELS["equity.academy"], Plan(3, "year"), 30_000, 1)
             writer.write_scenarios(request, tmp_path / "b.parquet", workers, progress=kill)
-        assert local.workers[0].pid != victim
+            assert local.workers[0].pid != victim
+
+            monkeypatch.setattr(parts, "_save", interrupt)  # on the client, which has no part in it
+            writer.write_scenarios(request, tmp_path / "b", workers)
+
+            def become_other_code():
+                from ausesg.generators.scenario_files import cluster as own
+
+                own._own_code.cache_clear()
+                own.fingerprint = lambda: "ausesg 9 f00d"
+
+            with distributed.Client(local, set_as_default=False) as client:
+                client.run(become_other_code)
+            with pytest.raises(InputError, match="one has ausesg 9 f00d"):  # as if it joined late
+                writer.write_scenarios(request, tmp_path / "c.parquet", workers)
+        said = command(*var(tmp_path / "d.csv", "--scheduler", local.scheduler_address))
+        assert "one has ausesg 9 f00d" in said
+        assert not list(tmp_path.glob("d.*"))
+    assert pd.read_parquet(tmp_path / "b").equals(pd.read_parquet(tmp_path / "b.parquet"))
     assert_holds(tmp_path / "a.csv", get_var_simulations(1, 5000, seed=1))
     expected = get_equity_simulation(3, 30_000, "year", seed=1).to_frame()
     np.testing.assert_array_equal(
@@ -221,17 +274,19 @@ def test_losing_the_last_worker_or_the_scheduler_is_said_plainly_and_resumed(tmp
         "var --variables GDP --format csv",
         "afns --frequency quarter --format csv",
         "equity --format academy",
+        "var --format parts",
     ],
 )
 def test_the_disk_that_a_run_asks_for_is_what_it_takes(tmp_path, monkeypatch, options):
     arguments = ["simulate", *options.split(), "--years", 2, "--paths", 2000, "--out"]
-    taken, publish = [], writer._publish
+    taken, last_step = [], "_swap_in" if "parts" in options else "_publish"
+    publish = getattr(writer, last_step)
 
     def measure(folder, *rest):
         taken.append(sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()))
         publish(folder, *rest)
 
-    monkeypatch.setattr(writer, "_publish", measure)
+    monkeypatch.setattr(writer, last_step, measure)
     assert command(*arguments, tmp_path / "a") == 0
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=taken[0] - 1))
     assert re.search(r"needs about [1-9][\d.]* [kM]B", command(*arguments, tmp_path / "b"))
@@ -278,14 +333,17 @@ def test_a_users_folder_is_never_taken_for_parts(tmp_path):
         ("var --model bvar", "Choose from: var, cascade, anchored"),
         ("var --format xlsx", "'xlsx' is unknown"),
         ("var --format academy", "only funds"),
+        ("var --out a.txt --format wide", "End it in .csv or .xlsx"),
+        ("var --out a.xlsx --paths 104858", "1,048,580 rows, .* at most 104,857 paths"),
+        ("var --out .", "in the way"),
         ("afns --maturities 40", "not one of 0.25"),
         ("afns --measure risk_neutral --curve 0.04", "--curve"),
         ("equity --subset 11", "subset"),
     ],
 )
-def test_bad_options_leave_nothing_behind(tmp_path, options, message):
+def test_bad_options_leave_nothing_behind(tmp_path, monkeypatch, options, message):
+    monkeypatch.chdir(tmp_path)
     kind, *rest = options.split()
-    assert message in command(
-        "simulate", kind, "--years", 1, "--paths", 10, "--out", tmp_path / "a.csv", *rest
-    )
+    said = command("simulate", kind, "--years", 1, "--paths", 10, "--out", "a.csv", *rest)
+    assert re.search(message, said)
     assert not list(tmp_path.iterdir())

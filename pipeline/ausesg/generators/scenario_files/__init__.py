@@ -1,1 +1,1 @@
-"""Scenario files: their layouts, and writing them on threads or on a cluster."""
+"""Scenario files: their layouts, writing them on threads or a cluster, and reading them back."""

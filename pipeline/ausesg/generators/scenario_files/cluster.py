@@ -1,15 +1,15 @@
-"""Run blocks on a Dask cluster. Results come back to the client, so no shared disk is needed."""
+"""Run blocks on a Dask cluster, whose workers must all have the client's code."""
 
 import logging
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from ausesg.basics.errors import InputError
-from ausesg.basics.version import __version__
+from ausesg.basics.fingerprint import fingerprint
 from ausesg.generators.scenarios.engine import Workers
 
 TIMEOUT = 10  # seconds, to connect and to see a first worker
@@ -17,8 +17,24 @@ PATIENCE = 60  # seconds, for a cluster that has lost every worker to get one ba
 _RESUME = "then run the same command to resume."
 
 
-def _installed_version() -> str:
-    return __version__
+@cache
+def _own_code() -> str:
+    """Kept from the first call, as a process goes on running what it loaded after an upgrade."""
+    return fingerprint()
+
+
+def _other_code(address: str, code: str, found: str) -> InputError:
+    return InputError(
+        f"{address} needs workers that all run this code, {code}, but one has {found}. Install "
+        f"the same ausesg on each and restart them, {_RESUME}"
+    )
+
+
+def _if_same_code(address: str, code: str, function: Callable[[Any], Any], item: Any) -> Any:
+    """A worker can join at any time, so each block checks its own."""
+    if _own_code() != code:
+        raise _other_code(address, code, _own_code())
+    return function(item)
 
 
 @contextmanager
@@ -35,12 +51,16 @@ def cluster(address: str) -> Iterator[Workers]:
         raise InputError(f"no Dask scheduler at {address} ({error}). Check the address.") from None
     with client:
         with _plain_losses(client, address):
-            versions = set()
-            with suppress(TimeoutError, ImportError):
+            try:
                 client.wait_for_workers(1, timeout=TIMEOUT)
-                versions = set(client.run(_installed_version).values())
-            if versions != {__version__}:
-                raise InputError(f"{address} needs workers that all have ausesg {__version__}.")
+            except TimeoutError:
+                raise InputError(f"{address} has no workers. Start one, and run again.") from None
+            try:
+                codes = set(client.run(_own_code).values())
+            except (ImportError, AttributeError):  # it could not even find that function
+                codes = {"another release, or none"}
+            if others := codes - {_own_code()}:
+                raise _other_code(address, _own_code(), min(others))
             count = sum(client.nthreads().values())
         submit, result = (partial(own, client, address) for own in (_submit, _result))
         yield Workers(submit, count, False, result)
@@ -48,7 +68,7 @@ def cluster(address: str) -> Iterator[Workers]:
 
 def _submit(client: Any, address: str, function: Callable[[Any], Any], item: Any) -> Any:
     with _plain_losses(client, address):
-        return client.submit(function, item, pure=False)
+        return client.submit(_if_same_code, address, _own_code(), function, item, pure=False)
 
 
 def _result(client: Any, address: str, future: Any) -> Any:

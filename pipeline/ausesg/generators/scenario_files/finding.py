@@ -13,6 +13,7 @@ from ausesg.generators.scenario_files.description import (
     from_metadata,
     read_description,
 )
+from ausesg.generators.scenario_files.staging import partial_of
 
 
 class Found(NamedTuple):
@@ -25,7 +26,7 @@ def find(path: Path) -> Found:
     if path.is_dir():
         return _in_folder(path)
     if not path.exists():
-        if path.with_name(f"{path.name}.partial").exists():
+        if partial_of(path).exists():
             raise InputError(f"{path}: is not finished. Run its command again to resume it.")
         raise InputError(f"{path}: no such file. Check the name.")
     with path.open("rb") as stream:

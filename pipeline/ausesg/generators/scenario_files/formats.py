@@ -15,7 +15,8 @@ from ausesg.basics.files import as_text
 from ausesg.generators.core.model import Process
 from ausesg.generators.core.variables import Array
 from ausesg.generators.scenario_files.description import About, as_metadata
-from ausesg.generators.scenarios.engine import Paths
+from ausesg.generators.scenarios.engine import Paths, kept_in, run_block
+from ausesg.generators.scenarios.randomness import BLOCK
 from ausesg.generators.scenarios.request import Request
 from ausesg.generators.scenarios.scenario_set import future_dates
 
@@ -23,6 +24,8 @@ TEXT = 21  # bytes of a number at full precision, with its comma
 
 
 class Format(Protocol):
+    described_beside: bool  # its description is in OUT.json
+
     def files(self, request: Request) -> list[str]:
         """The names of the files in the result's folder, or [""] if it is one file."""
 
@@ -51,21 +54,53 @@ def _rows(request: Request) -> int:
     return (request.subset or request.paths) * request.plan.dates
 
 
-def _tidy(request: Request, process: Process, numbers: Paths, values: Array) -> pa.Table:
+def kept_paths(
+    request: Request, process: Process, chosen: Paths | None, block: int
+) -> tuple[Paths, Array]:
+    """The numbers and values (variable, path, date) of a block's paths that were asked for."""
+    kept, values = kept_in(block, request, chosen), run_block(request, process, block)
+    return kept, values if len(kept) == BLOCK else values[:, kept % BLOCK]
+
+
+def tidy_table(request: Request, process: Process, numbers: Paths, values: Array) -> pa.Table:
     dates = future_dates(process, request.plan).to_numpy().astype("M8[D]")
     columns = {"path": (numbers + 1).repeat(len(dates)), "date": np.tile(dates, len(numbers))}
     names = (variable.name for variable in process.variables)
     return pa.table(columns | dict(zip(names, values.reshape(len(values), -1), strict=True)))
 
 
-def _as_csv(table: pa.Table) -> pa.Buffer:
+def as_csv(table: pa.Table) -> pa.Buffer:
     sink = pa.BufferOutputStream()
     arrow_csv.write_csv(table, sink, arrow_csv.WriteOptions(include_header=False))
     return sink.getvalue()
 
 
-class Parquet:
+def as_arrow(table: pa.Table) -> pa.Buffer:
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as stream:
+        stream.write(table)
+    return sink.getvalue()
+
+
+def from_arrow(part: pa.Buffer) -> pa.Table:
+    return pa.ipc.open_stream(part).read_all()
+
+
+def write_parquet(tables: Iterable[pa.Table], about: About, target: IO[bytes]) -> None:
     """A row group per block. Random numbers do not compress, so nothing tries."""
+    keys = ["path", "date"]
+    columns = [("path", pa.int64()), ("date", pa.date32())]
+    columns += [(variable["name"], pa.float64()) for variable in about["variables"]]
+    schema = pa.schema(columns, as_metadata(about))
+    with parquet.ParquetWriter(
+        target, schema, compression="none", use_dictionary=keys, write_statistics=keys
+    ) as writer:
+        for table in tables:
+            writer.write_table(table)
+
+
+class Parquet:
+    described_beside = False
 
     def files(self, request: Request) -> list[str]:
         return [""]
@@ -76,24 +111,15 @@ class Parquet:
     def encode(
         self, request: Request, process: Process, numbers: Paths, values: Array
     ) -> list[pa.Buffer]:
-        table, sink = _tidy(request, process, numbers, values), pa.BufferOutputStream()
-        with pa.ipc.new_stream(sink, table.schema) as stream:
-            stream.write(table)
-        return [sink.getvalue()]
+        return [as_arrow(tidy_table(request, process, numbers, values))]
 
     def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None:
-        keys = ["path", "date"]
-        columns = [("path", pa.int64()), ("date", pa.date32())]
-        columns += [(variable["name"], pa.float64()) for variable in about["variables"]]
-        schema = pa.schema(columns, as_metadata(about))
-        with parquet.ParquetWriter(
-            target, schema, compression="none", use_dictionary=keys, write_statistics=keys
-        ) as writer:
-            for part in parts:
-                writer.write_table(pa.ipc.open_stream(part).read_all())
+        write_parquet(map(from_arrow, parts), about, target)
 
 
 class Csv:
+    described_beside = True
+
     def files(self, request: Request) -> list[str]:
         return [""]
 
@@ -103,8 +129,11 @@ class Csv:
     def encode(
         self, request: Request, process: Process, numbers: Paths, values: Array
     ) -> list[pa.Buffer]:
-        table, label = _tidy(request, process, numbers, values), stamp(request.origin._asdict())
-        return [_as_csv(table.append_column("calibration_id", pa.repeat(label, len(table))))]
+        table, label = (
+            tidy_table(request, process, numbers, values),
+            stamp(request.origin._asdict()),
+        )
+        return [as_csv(table.append_column("calibration_id", pa.repeat(label, len(table))))]
 
     def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None:
         header = io.StringIO()
@@ -116,6 +145,8 @@ class Csv:
 
 class Academy:
     """A file per fund and a row per path: a one, then the monthly growth factors."""
+
+    described_beside = False
 
     def files(self, request: Request) -> list[str]:
         process = request.process()
@@ -137,10 +168,7 @@ class Academy:
         wealth = np.pad(values, ((0, 0), (0, 0), (2, 0)), constant_values=1)
         factors = wealth[..., 1:] / wealth[..., :-1]
         names = [str(month) for month in range(factors.shape[2])]
-        return [_as_csv(pa.table(list(fund.T), names)) for fund in factors]
+        return [as_csv(pa.table(list(fund.T), names)) for fund in factors]
 
     def join(self, parts: Iterable[pa.Buffer], about: About, target: IO[bytes]) -> None:
         target.writelines(parts)
-
-
-FORMATS: dict[str, Format] = {"parquet": Parquet(), "csv": Csv(), "academy": Academy()}

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 from rich.filesize import decimal
 
-from ausesg.basics.errors import InputError, require_choice, within_memory
+from ausesg.basics.errors import InputError, require_choice, with_packages, within_memory
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array, Variable
 from ausesg.generators.scenario_files import rows, workbook
@@ -99,7 +99,7 @@ class ScenarioFile:
 @contextmanager
 def _readable(path: Path) -> Iterator[None]:
     try:
-        with within_memory():
+        with within_memory(), with_packages(f"{path}: reading it"):
             yield
     except InputError:
         raise

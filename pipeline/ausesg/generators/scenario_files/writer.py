@@ -4,145 +4,147 @@ Finished blocks are kept in OUT.partial, so a rerun resumes. OUT itself is touch
 last step, a rename.
 """
 
-import json
-import shutil
+import os
 import zlib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-from filelock import FileLock, Timeout
-from rich.filesize import decimal
 
 from ausesg.basics import files
 from ausesg.basics.errors import InputError, require_choice
 from ausesg.generators.core.variables import Array
-from ausesg.generators.scenario_files.description import About, describe
-from ausesg.generators.scenario_files.formats import FORMATS
-from ausesg.generators.scenarios.engine import (
-    Paths,
-    Workers,
-    available_memory,
-    block_memory,
-    blocks,
-    choose_subset,
-    kept_in,
-    run_block,
-)
-from ausesg.generators.scenarios.randomness import BLOCK
+from ausesg.generators.scenario_files import parts, room
+from ausesg.generators.scenario_files.description import About, beside, describe
+from ausesg.generators.scenario_files.formats import Academy, Csv, Format, Parquet, kept_paths
+from ausesg.generators.scenario_files.staging import PARTS, resume, staging
+from ausesg.generators.scenario_files.wide import WideCsv, WideWorkbook
+from ausesg.generators.scenarios.engine import Paths, Workers, blocks, choose_subset, kept_in
 from ausesg.generators.scenarios.request import Request
 
 Progress = Callable[[str, int, int], None]  # phase, steps done, steps in all
+FORMATS: dict[str, Format] = {
+    "parquet": Parquet(),
+    "parts": Parquet(),
+    "csv": Csv(),
+    "wide": WideCsv(),
+    "academy": Academy(),
+}
+
+
+def choose_format(out: str | Path, asked: str | None) -> tuple[str, Format]:
+    """As asked, or else by the ending. Parquet to a name that ends in a slash goes in parts."""
+    ending, slash = Path(out).suffix.lower().lstrip("."), str(out).endswith(("/", os.sep))
+    name = asked or {"xlsx": "wide", "": "parts"}.get(ending, ending)
+    if slash and (name == "parquet" or (not asked and name not in FORMATS)):
+        name = "parts"
+    require_choice(f"the format of {out} (its ending, or --format)", name, FORMATS)
+    if name == "wide" and ending not in ("csv", "xlsx"):
+        raise InputError(f"{out}: --format wide writes CSV or a workbook. End it in .csv or .xlsx.")
+    return name, WideWorkbook() if (name, ending) == ("wide", "xlsx") else FORMATS[name]
 
 
 def write_scenarios(
     request: Request,
-    out: Path,
+    out: str | Path,
     workers: Workers,
     format: str | None = None,
     progress: Progress = lambda *_: None,
     any_seed: bool = False,
+    tell: Callable[[str], None] = print,
 ) -> About:
-    """With `any_seed`, an unfinished run that differs only in its seed is resumed."""
-    format = format or out.suffix.lower().lstrip(".")
-    require_choice(f"the format of {out} (its ending, or --format)", format, FORMATS)
-    names = FORMATS[format].files(request)
-    _check_room(request, out, format, workers)
-    with _staging(out) as folder:
-        about = _resume(folder, describe(request, format), any_seed)
+    """With `any_seed`, an unfinished run that differs only in its seed is resumed. `tell` hears at
+    once of any that cannot be."""
+    format, form = choose_format(out, format)
+    out, about, names = Path(out), describe(request, format), form.files(request)
+    room.check_place(out, format, form.described_beside)
+    if format == "parts":
+        out = out.resolve() if out.is_symlink() else out  # so that they land on the disk it names
+        room.check_disk(out, parts.size(request, about))
+    else:  # the blocks stay until the result is whole
+        room.check_disk(out, 2 * form.size(request, request.process()))
+    room.check_memory(request, workers)
+    with staging(out) as folder:
+        about["seed"] = resume(folder, about, any_seed, tell)
         request = replace(request, seed=about["seed"])
         chosen = choose_subset(request, workers)
         wanted = [block for block in blocks(request) if len(kept_in(block, request, chosen))]
-        todo = [
-            block
-            for block in wanted
-            if not all(_is_whole(folder / f"{block}.{i}") for i in range(len(names)))
-        ]
-        encoded = workers.map(partial(_encode, request, format, chosen), todo)
-        for done, (block, parts) in enumerate(zip(todo, encoded, strict=True), 1):
-            for i, part in enumerate(parts):
-                _write_part(folder / f"{block}.{i}", part)
-            progress("simulating", len(wanted) - len(todo) + done, len(wanted))
-
-        def parts_of(i: int) -> Iterable[pa.Buffer]:
-            for done, block in enumerate(wanted, i * len(wanted) + 1):
-                yield _read_part(folder / f"{block}.{i}")[1]
-                progress("joining", done, len(names) * len(wanted))
-
-        for i, name in enumerate(names):
-            with files.atomic(folder / "result" / name) as target:
-                FORMATS[format].join(parts_of(i), about, target)
-        if chosen is not None:
+        if chosen is not None and not isinstance(form, Parquet):  # every part would repeat it
             about["chosen_paths"] = (chosen + 1).tolist()
-        _publish(folder, out, about)
+
+        def simulated(done: int) -> None:
+            progress("simulating", done, len(wanted))
+
+        if format == "parts":
+            parts.write_parts(request, about, chosen, wanted, folder / PARTS, workers, simulated)
+            _swap_in(folder / PARTS, out)
+        else:
+            encode = partial(_encode, request, form, chosen)
+            _write_blocks(encode, wanted, len(names), folder, workers, simulated)
+            _join(form, names, wanted, folder, about, progress)
+            _publish(folder, out, about, form)
     return about
 
 
 def write_in_one_pass(request: Request, out: Path, keep: int) -> Array:
     """The same Parquet file, on this thread and with no parts to resume from. Return its first
     `keep` paths (variable, path, date)."""
-    process, form, first = request.process(), FORMATS["parquet"], []
-    _check_disk(out, form.size(request, process))
+    process, form, first = request.process(), Parquet(), []
+    room.check_disk(out, form.size(request, process))
 
-    def parts() -> Iterator[pa.Buffer]:
+    def encoded() -> Iterator[pa.Buffer]:
         for block in blocks(request):
-            kept = kept_in(block, request, None)
-            values = run_block(request, process, block)[:, : len(kept)]
+            kept, values = kept_paths(request, process, None, block)
             if kept[0] < keep:
                 first.append(values[:, : keep - kept[0]])
             yield from form.encode(request, process, kept, values)
 
     with files.atomic(out) as target:
-        form.join(parts(), describe(request, "parquet"), target)
+        form.join(encoded(), describe(request, "parquet"), target)
     return np.concatenate(first, axis=1)
 
 
-def _check_room(request: Request, out: Path, format: str, workers: Workers) -> None:
-    """Refuse at once what would overwrite something else, or overflow the disk or the memory."""
-    if out.exists() if format == "academy" else out.is_dir():
-        raise InputError(
-            f"{out}: is in the way, and will not be overwritten. Choose another --out."
-        )
-    sidecar = out.with_name(f"{out.name}.json")
-    if (
-        format == "csv"
-        and sidecar.exists()
-        and b'"format": "csv"' not in sidecar.read_bytes()[:200]
-    ):
-        raise InputError(
-            f"{sidecar}: would be overwritten by the description. Choose another --out."
-        )
+def _encode(request: Request, form: Format, chosen: Paths | None, block: int) -> list[pa.Buffer]:
     process = request.process()
-    # The parts stay until the result is whole. Those of an earlier try are reused or cleared.
-    earlier = (p for p in out.with_name(f"{out.name}.partial").rglob("*") if p.is_file())
-    held = sum(path.stat().st_size for path in earlier)
-    _check_disk(out, 2 * FORMATS[format].size(request, process) - held)
-    needed = 3 * workers.count * block_memory(request, process)
-    if workers.local and needed > available_memory():
-        raise InputError(
-            f"{workers.count} workers need {decimal(needed)} of memory, more than is free. "
-            "Use fewer --workers, --years or --variables."
-        )
+    return form.encode(request, process, *kept_paths(request, process, chosen, block))
 
 
-def _check_disk(out: Path, needed: int) -> None:
-    free = shutil.disk_usage(next(p for p in out.resolve().parents if p.exists())).free
-    if needed > free:
-        raise InputError(
-            f"{out}: needs about {decimal(needed)} while it is written, and the disk has "
-            f"{decimal(free)} free. Make room, or ask for fewer paths or variables."
-        )
+def _write_blocks(
+    encode: Callable[[int], list[pa.Buffer]],
+    wanted: Sequence[int],
+    count: int,
+    folder: Path,
+    workers: Workers,
+    progress: Callable[[int], None],
+) -> None:
+    """Each block has a part of each of the result's `count` files."""
+    todo = [b for b in wanted if not all(_is_whole(folder / f"{b}.{i}") for i in range(count))]
+    encoded = zip(todo, workers.map(encode, todo), strict=True)
+    for done, (block, contents) in enumerate(encoded, len(wanted) - len(todo) + 1):
+        for i, content in enumerate(contents):
+            _write_part(folder / f"{block}.{i}", content)
+        progress(done)
 
 
-def _encode(request: Request, format: str, chosen: Paths | None, block: int) -> list[pa.Buffer]:
-    process, kept = request.process(), kept_in(block, request, chosen)
-    values = run_block(request, process, block)
-    values = values if len(kept) == BLOCK else values[:, kept % BLOCK]
-    return FORMATS[format].encode(request, process, kept, values)
+def _join(
+    form: Format,
+    names: list[str],
+    wanted: Sequence[int],
+    folder: Path,
+    about: About,
+    progress: Progress,
+) -> None:
+    def parts_of(i: int) -> Iterable[pa.Buffer]:
+        for done, block in enumerate(wanted, i * len(wanted) + 1):
+            yield _read_part(folder / f"{block}.{i}")[1]
+            progress("joining", done, len(names) * len(wanted))
+
+    for i, name in enumerate(names):
+        with files.atomic(folder / "result" / name) as target:
+            form.join(parts_of(i), about, target)
 
 
 def _write_part(path: Path, content: pa.Buffer) -> None:
@@ -161,57 +163,25 @@ def _is_whole(path: Path) -> bool:
     return len(content) > 0 and checksum == zlib.crc32(content)
 
 
-@contextmanager
-def _staging(out: Path) -> Iterator[Path]:
-    """The folder of parts, for one run at a time. It is removed only after a success."""
-    folder = out.with_name(f"{out.name}.partial")
-    if (
-        folder.exists()
-        and not (folder / "lock").exists()
-        and not (folder / "request").exists()
-        and any(folder.iterdir())
-    ):
-        raise InputError(f"{folder}: is in the way, and is not an unfinished run. Move it.")
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        with FileLock(folder / "lock", timeout=0):
-            yield folder
-    except Timeout:
-        raise InputError(
-            f"{out}: another run is writing it. Wait, or choose another --out."
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{out}: {error.strerror or error}. Any earlier result is untouched. Put that right "
-            f"and run the same command to resume, or delete {folder}."
-        ) from None
-    shutil.rmtree(folder)
-
-
-def _resume(folder: Path, about: About, any_seed: bool) -> About:
-    """Keep the finished blocks if they belong to this request, and clear everything else."""
-    note = folder / "request"
-    earlier = json.loads(note.read_bytes()) if note.exists() else {}
-    if any_seed and earlier | {"seed": about["seed"]} == about:
-        about = earlier
-    for item in folder.iterdir():
-        if item.is_dir():
-            shutil.rmtree(item)
-        elif item.name not in ("lock", "request") and (
-            earlier != about or not item.name[0].isdigit()
-        ):
-            item.unlink()
-    files.write_json(note, about)
-    return about
-
-
-def _publish(folder: Path, out: Path, about: About) -> None:
-    """Parquet holds its own description. The other formats get it in a file beside them."""
-    result, sidecar = folder / "result", out.with_name(f"{out.name}.json")
+def _publish(folder: Path, out: Path, about: About, form: Format) -> None:
+    """Parquet and workbooks hold their own description. The others get it in a file of its own."""
+    result = folder / "result"
     if result.is_dir():
         files.write_json(result / "about.json", about)
-    elif about["format"] == "csv":
+    elif form.described_beside:
         files.write_json(folder / "sidecar", about)
     result.replace(out)
-    if about["format"] == "csv":
-        (folder / "sidecar").replace(sidecar)
+    if form.described_beside:
+        (folder / "sidecar").replace(beside(out))
+
+
+def _swap_in(result: Path, out: Path) -> None:
+    """No rename replaces a folder that holds files, so the earlier result steps aside first."""
+    room.check_place(out, "parts", False)  # a file may have been put there during the run
+    earlier = out.replace(result.with_name("earlier")) if out.exists() else None
+    try:
+        result.replace(out)
+    except BaseException:
+        if earlier and not out.exists():
+            earlier.replace(out)
+        raise

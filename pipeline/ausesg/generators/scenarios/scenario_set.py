@@ -11,7 +11,15 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import compute
 
-from ausesg.basics.errors import InputError, listing, require_choice, suggest, warn, within_memory
+from ausesg.basics.errors import (
+    InputError,
+    listing,
+    require_choice,
+    suggest,
+    warn,
+    with_packages,
+    within_memory,
+)
 from ausesg.generators.core.model import STEPS_A_YEAR, Plan, Process
 from ausesg.generators.core.variables import Array, Variable
 from ausesg.generators.scenarios.engine import Paths, simulate
@@ -154,7 +162,8 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
 
     def plot(self, variable: str | None = None, ax: "Axes | None" = None) -> "Axes":
         """A fan chart of one variable, by default the first."""
-        from matplotlib import pyplot, ticker
+        with with_packages("plot"):
+            from matplotlib import pyplot, ticker
 
         name = variable or next(iter(self))
         require_choice("variable", name, self)
