@@ -51,8 +51,18 @@ def economy(
         list[str] | None, Option(help="Long-run means: CPI=0.025,wages=0.037; or a YAML file.")
     ] = None,
     conditions: Annotated[
-        list[str] | None, Option(help="As NAME.YEAR=VALUE: CPI.1=0.07,GDP.1=-0.01; or a YAML file.")
+        list[str] | None,
+        Option(help="By year or quarter: CPI.1=0.07,GDP.2027Q1=-0.01; or a YAML file."),
     ] = None,
+    cause: Annotated[
+        str | None, Option(help="policy: meet the conditions by monetary policy alone.")
+    ] = None,
+    assets: Annotated[
+        Path | None, Option(help="Your own assets: a YAML file, or a table in CSV or a workbook.")
+    ] = None,
+    matched: Annotated[
+        bool, Option("--matched", help="Risk-neutral only: make bonds and funds reprice exactly.")
+    ] = False,
     maturities: Maturities = None,
     frequency: Frequency = "month",
     seed: Seed = None,
@@ -71,8 +81,8 @@ def economy(
     """
     from ausesg.generators import catalogue
 
-    inputs = market, named("--views", views), named("--conditions", conditions)
-    write(catalogue.economy(calibration), locals(), inputs, measure=measure)
+    inputs = market, named("--views", views), named("--conditions", conditions), assets, cause
+    write(catalogue.economy(calibration), locals(), inputs, measure=measure, matched=matched)
 
 
 @app.command()

@@ -14,7 +14,7 @@ def write(
     choice: "Choice", options: dict[str, Any], inputs: tuple[Any, ...] = (), **specific: Any
 ) -> None:
     """`options` holds the command's arguments; those that they all share are used here. `inputs`
-    are the economy model's market, views and conditions."""
+    are the economy model's market, views, conditions, assets and cause."""
     from rich.console import Console
     from rich.progress import Progress
 
@@ -33,12 +33,12 @@ def write(
         variables=None if names is None else [name.strip() for name in names.split(",")],
         **specific,
     )
+    if inputs:
+        request = with_inputs(request, *inputs)
     if (maturities := options.get("maturities")) is not None:
         request = with_maturities(
             request, [number("--maturities", t) for t in maturities.split(",")]
         )
-    if inputs:
-        request = with_inputs(request, *inputs)
     if count is not None and options["scheduler"]:
         raise InputError("--workers counts local threads, so leave it out with --scheduler.")
     count = None if count is None else whole_number("--workers", count)

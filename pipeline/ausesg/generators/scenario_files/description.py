@@ -32,6 +32,7 @@ def describe(request: Request, format: str) -> About:
         "seed": request.seed,
         "paths": request.paths,
         "antithetic": request.antithetic,
+        "matched": request.matched,
         "subset": request.subset,
         "years": plan.years,
         "frequency": plan.frequency,
@@ -44,6 +45,7 @@ def describe(request: Request, format: str) -> About:
             {"name": v.name, "label": v.label, "unit": v.unit, "start": process.start[v.name]}
             for v in process.variables
         ],
+        "prices": request.prices(),  # what risk-neutral paths must give back
     }
     return json.loads(json.dumps(about))
 
@@ -107,6 +109,7 @@ def read_description(text: str | bytes, place: Path) -> About:
         "label": f"{needed.model} model",
         "averaged": quarterly and needed.frequency == "year",
         "matched": False,
+        "prices": None,
         "warnings": [],
         "notes": [],
     }

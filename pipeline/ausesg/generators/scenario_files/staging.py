@@ -53,7 +53,8 @@ def staging(out: Path) -> Iterator[Path]:
 def resume(folder: Path, about: About, any_seed: bool, tell: Callable[[str], None]) -> int:
     """Settle the seed. Keep the finished blocks if this code made them for this request, and
     clear everything else."""
-    note, now = folder / "request", about | {"code": fingerprint()}
+    note = folder / "request"
+    now: About = about | {"code": fingerprint()}
     earlier = _noted(note)
     other_code = earlier.get("code") != now["code"]
     compared = ASKED if other_code else now.keys() - {"seed"}

@@ -58,7 +58,7 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
     seed: int
     calibration_id: str
     synthetic: bool
-    inputs: dict[str, Any]  # the market, views and conditions, as they can be given again
+    inputs: dict[str, Any]  # the market, views, conditions and assets, as they can be given again
     notes: list[str]  # warnings first
     _title: str
     _model: str  # its key in a calibration
