@@ -63,13 +63,14 @@ def find_dates(sheet: Sheet, chosen: str | None) -> list[Dates]:
             found.append(own)
     parts = {j for own in found for j in own.joined}
     found = [own for own in found if own.position not in parts]
-    return _first_column(sheet, found) + found
+    return _first_column(sheet, found) + found or _after_a_ticker(sheet)
 
 
 def _chosen(sheet: Sheet, name: str) -> list[Dates]:
     heads = [cells[:HEAD] for cells in sheet.columns]
     named = [j for j, head in enumerate(heads) if name in head]
     named = named or [j for j, head in enumerate(heads) if fold(name) in map(fold, head)]
+    named = named or [j for j in range(len(heads)) if fold(name) == f"column{j + 1}"]
     if found := [own for j in named if (own := _dates(sheet, j, sure=True)) and own.rows]:
         return found
     tried = [label(cell) for j in named for cell in heads[j] if re.search(r"\d", label(cell))]
@@ -105,6 +106,16 @@ def _first_column(sheet: Sheet, found: list[Dates]) -> list[Dates]:
     bare = not varied and (not own.heading or len(sheet.rows[own.top - 1]) == at + 1)
     compact = all(map(is_compact, filter(is_number, cells)))
     return [own] if stated or compact or (bare and not any(map(is_number, own.cells))) else []
+
+
+def _after_a_ticker(sheet: Sheet) -> list[Dates]:
+    """With no dates elsewhere, the first column of numbers may hold them, as 20210331."""
+    at = next((j for j, cells in enumerate(sheet.columns) if any(map(is_number, cells))), None)
+    if at is None or not (own := _dates(sheet, at, sure=True)):
+        return []
+    numbers = filter(is_number, sheet.columns[at])
+    days = all(is_compact(cell) and len(label(cell)) >= 8 for cell in numbers)
+    return [own] if days and own.rows else []
 
 
 def _dates(sheet: Sheet, at: int, sure: bool) -> Dates | None:

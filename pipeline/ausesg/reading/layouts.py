@@ -50,6 +50,7 @@ class Table:
     columns: list[Column]
     key: str | None = None
     alias: str | None = None  # the key with, or without, its labels and attributes
+    notes: tuple[str, ...] = ()  # on the rows that a filter left out
 
     def place(self, index: int) -> str:
         return f"{self.sheet.place}, row {self.rows[index]}"

@@ -14,6 +14,8 @@ _BLANKS = {"", "-", "--", "\u2013", "\u2014", ".", "..", "...", "#n/a"}
 _BLANKS |= {"na", "n/a", "n.a.", "n.a", "nan", "null", "none", "np", "n.p."}
 _BLANKS |= {"#na", "<na>", "nd", "n.d.", "n.y.a.", ":", "---"}
 ERRORS = {"#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}  # of a spreadsheet
+# What publishers print in place of a figure that they withhold.
+MASKS = {"*", "**", "***", "..c", "[c]", "[x]", "confidential", "masked", "suppressed", "withheld"}
 RECALCULATE = "is a formula without a saved value. Open the file in a spreadsheet, and save it."
 _PLAIN = re.compile(r"(?:(?:-?[0-9]+(?:\.[0-9]+)?)?\|)*+")  # cells joined by bars
 _MARKS: dict[Decimal, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}

@@ -1,9 +1,10 @@
 """Which of a file's series a name means, and which rows a filter keeps."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ausesg.basics.errors import InputError, suggest
-from ausesg.reading.layouts import Table, fold, label, spellings
+from ausesg.reading.layouts import Column, Table, fold, label, spellings
 from ausesg.reading.numbers import is_number
 from ausesg.reading.series import Entry
 
@@ -47,6 +48,7 @@ def _by_case(entries: list[Entry], series: str) -> list[Entry]:
 def _rows_named(table: Table, entries: list[Entry], series: str) -> list[Entry]:
     """A tidy table has one column of values, and names each row's series in another."""
     own = [entry for entry in entries if entry.table is table]
+    own = [entry for entry in own if entry.column.headings] or own
     for column in table.columns:
         cells = {cell for cell in set(column.cells) if isinstance(cell, str)}
         if any(fold(series) == fold(cell) and not is_number(cell) for cell in cells):
@@ -73,10 +75,18 @@ def keep_rows(entries: list[Entry], key: str, wanted: list[str]) -> list[Entry]:
         good = {cell for cell in cells if spellings(cell) & set(map(fold, wanted))}
         rows = sorted({i for c in columns for i, cell in enumerate(c.cells) if cell in good})
         if rows:
-            table = entry.table.take(rows)
+            table = replace(entry.table.take(rows), notes=_unnamed(entry, columns[0]))
             kept.append(Entry(table, table.columns[entry.table.columns.index(entry.column)]))
     for value in wanted:
         if not any(fold(value) in spellings(cell) for cell in present):
             choices = sorted(label(cell) for cell in present if cell != "")
             raise InputError(f"{path}: no row has {key} = {value!r}. {suggest(value, choices)}")
     return kept
+
+
+def _unnamed(entry: Entry, names: Column) -> tuple[str, ...]:
+    """A blank may stand for the name above it, so a filter does not drop its row in silence."""
+    pairs = zip(names.cells, entry.column.cells, strict=True)
+    count = sum(name == "" and is_number(value) for name, value in pairs)
+    note = f"rows left out, as {names.name} is blank in them: {count}"
+    return (*entry.table.notes, note) if count else entry.table.notes

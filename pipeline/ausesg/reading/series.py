@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ausesg.basics.errors import InputError
-from ausesg.reading.dates import MONTHS, DateOrder
+from ausesg.reading.dates import MONTHS, DateOrder, is_date
 from ausesg.reading.keys import multipliers
 from ausesg.reading.layouts import Column, Table, label
-from ausesg.reading.numbers import ERRORS, Decimal, is_blank, is_number, parse_numbers
+from ausesg.reading.numbers import ERRORS, MASKS, Decimal, is_blank, is_number, parse_numbers
 from ausesg.reading.sheets import UNSAVED
 from ausesg.reading.tables import not_a_date
 from ausesg.reading.timeline import parse_dates
@@ -32,7 +32,8 @@ class Entry:
         if self.table.key:
             texts = [label(c.cells[0]) for c in self.table.columns if not is_number(c.cells[0])]
             return "; ".join(text for text in texts if re.search("[a-z]{3}", text))
-        return next((text for text in self.column.headings if text != self.name), "")
+        others = [text for text in self.column.headings if text != self.name]
+        return min(others, key=lambda text: is_number(text) or is_date(text), default="")
 
     @property
     def address(self) -> str:
@@ -72,8 +73,12 @@ def parse_timeline(table: Table, order: DateOrder | None) -> Timeline:
 
 def parse_series(entry: Entry, timeline: Timeline, decimal: Decimal | None) -> Reading:
     table, dated = entry.table, timeline.dated
-    notes = timeline.notes + _undated_rows(entry, timeline)
+    notes = [*table.notes, *timeline.notes, *_undated_rows(entry, timeline)]
     cells = [entry.column.cells[i] for i in dated]
+    if masks := {cell for cell in set(cells) if isinstance(cell, str) and cell.lower() in MASKS}:
+        masked = [table.rows[i] for i, cell in zip(dated, cells, strict=True) if cell in masks]
+        notes.append(f"values masked by the publisher: {len(masked)}, first in row {masked[0]}")
+        cells = ["" if cell in masks else cell for cell in cells]
     values = parse_numbers(
         cells,
         decimal,

@@ -10,6 +10,7 @@ from itertools import pairwise
 from ausesg.basics.errors import InputError, listing
 from ausesg.reading.date_columns import Dates, is_plain
 from ausesg.reading.dates import covers
+from ausesg.reading.headings import lone_name
 from ausesg.reading.layouts import fold, label
 from ausesg.reading.numbers import is_blank, is_number, is_value
 from ausesg.reading.sheets import HEAD, Sheet
@@ -71,6 +72,8 @@ def _is_subsidiary(own: Dates, dates: list[Dates], plan: str, sheet: Sheet) -> b
     leads, plain = _VALUES_NEXT.match(after), is_plain(own.heading)
     if leads and re.search("v[t ]* t*$", before):
         return False  # it opens a table after a gap
+    if leads and _is_named(own, sheet) and _is_named(dates[0], sheet):
+        return False
     other = dates[i - 1] if i else dates[1]
     if not own.rows:  # in an unknown spelling
         return not leads or (i > 0 and "v" not in before) or _filled(own) == _filled(other)
@@ -88,6 +91,11 @@ def _is_subsidiary(own: Dates, dates: list[Dates], plan: str, sheet: Sheet) -> b
     beside = sheet.columns[own.position + leads.end()][own.top :] if leads else []
     its_own = 0 < sum(map(is_value, beside)) <= len(own.rows)
     return not plain and (scattered or (len(own.rows) < 0.8 * len(other.rows) and not its_own))
+
+
+def _is_named(own: Dates, sheet: Sheet) -> bool:
+    """Whether a name stands alone to the left of its first row."""
+    return bool(own.position and own.rows and lone_name(sheet, own.position - 1, own.rows[0]))
 
 
 def _filled(own: Dates) -> list[int]:
@@ -108,6 +116,8 @@ def _cut(left: Dates, right: Dates, plan: str, sheet: Sheet) -> int:
     elif "v" in between and _VALUES_NEXT.match(plan, right.position + 1):
         if gap := re.search(" [t ]*$", between):
             return start + gap.start()
+        if _is_named(left, sheet) and _is_named(right, sheet):
+            return right.position - 1
         if left.rows != right.rows or (is_plain(left.heading) and is_plain(right.heading)):
             return right.position
     names = listing(own.heading or f"column_{own.position + 1}" for own in (left, right))

@@ -6,8 +6,9 @@ from ausesg.basics.errors import InputError
 from ausesg.reading.codes import spell_out_periods
 from ausesg.reading.date_columns import Dates, find_dates, is_plain
 from ausesg.reading.dates import is_date
+from ausesg.reading.headings import apply_names_beside, name_columns
 from ausesg.reading.keys import dimensions, split_by_key
-from ausesg.reading.layouts import DATE_LABEL, ID_LABEL, Column, Table, fold, label
+from ausesg.reading.layouts import ID_LABEL, Column, Table, fold, label
 from ausesg.reading.numbers import RECALCULATE, is_blank, is_number, is_value
 from ausesg.reading.sheets import HEAD, UNSAVED, Cell, Sheet
 from ausesg.reading.side_by_side import share_out
@@ -26,10 +27,11 @@ def find_tables(sheet: Sheet, date_column: str | None = None) -> list[Table]:
     down = any(own.rows and (own.rows[1:] or is_plain(own.heading)) for own in found)
     if not down and (across := _periods_across(sheet)):
         return across
+    shares = share_out(sheet, found)
     tables = [
         own
-        for dates, positions in share_out(sheet, found)
-        if (table := _dates_down(sheet, dates, positions))
+        for dates, positions in shares
+        if (table := _dates_down(sheet, dates, positions, len(shares) > 1))
         for own in split_by_key(table, dates.position)
     ]
     return tables or _periods_across(sheet)
@@ -62,7 +64,9 @@ def not_a_date(place: str, cell: Cell, context: str) -> InputError:
     )
 
 
-def _dates_down(sheet: Sheet, dates: Dates, positions: list[int]) -> Table | None:
+def _dates_down(
+    sheet: Sheet, dates: Dates, positions: list[int], beside_another: bool
+) -> Table | None:
     columns, dated = sheet.columns, set(dates.rows)
 
     def values(i: int) -> int:
@@ -82,47 +86,9 @@ def _dates_down(sheet: Sheet, dates: Dates, positions: list[int]) -> Table | Non
     while top and (top - 1 in dated or lost(top - 1)):
         top -= 1
     filled = [j for j in positions if not all(map(is_blank, columns[j][top:]))]
-    head = {j: [label(cell) for cell in columns[j][:top]] for j in (dates.position, *filled)}
-    names = _names(head[dates.position], [head[j] for j in filled])
-    last_headed = max((j for j in filled if any(head[j])), default=None)
-    found = []
-    for j, name in zip(filled, names, strict=True):
-        cells = columns[j][top:]
-        if name or last_headed is None:
-            found.append(Column(name or f"column_{j + 1}", list(filter(None, head[j])), cells, j))
-        elif sheet.separator and j > last_headed:
-            spill = [i for i in dates.rows if i >= top and is_number(columns[j][i])]
-            if spill:
-                raise InputError(
-                    f"{sheet.place}, row {sheet.numbers[spill[0]]}: more values than headings. "
-                    f"Name the column, or put quotes around numbers that hold {sheet.separator!r}."
-                )
+    found = name_columns(sheet, dates, filled, top)
+    found = apply_names_beside(sheet, dates, found, top, beside_another)
     return Table(sheet, sheet.numbers[top:], dates.cells[top:], found)
-
-
-def _names(labels: list[str], headings: list[list[str]]) -> list[str]:
-    """Each column's name, from the heading row that best tells the columns apart."""
-
-    def merit(i: int) -> tuple[object, ...]:
-        cells = [heading[i] for heading in headings if heading[i]]
-        return (
-            bool(cells) and bool(ID_LABEL.fullmatch(fold(labels[i]))),
-            len(cells) == len(headings) and fold(labels[i]) != "publicationdate"
-            and bool(DATE_LABEL.fullmatch(fold(labels[i]))),
-            len({cell for cell in cells if not is_date(cell)}),
-            fold(labels[i]) != "ticker",
-            i,
-        )  # fmt: skip
-
-    if not labels:
-        return [""] * len(headings)
-    best = max(range(len(labels)), key=merit)
-    names = [heading[best] for heading in headings]
-    if "ticker" in (folded := list(map(fold, labels))):
-        row = folded.index("ticker")
-        if len({heading[row] for heading in headings}) > 1:  # several shares side by side
-            return [" ".join(filter(None, heading)) for heading in headings]
-    return names
 
 
 def _periods_across(sheet: Sheet) -> list[Table]:
