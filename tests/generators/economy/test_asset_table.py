@@ -101,6 +101,10 @@ LAYOUTS = {
     "below, wrapped": f"{TABLE}\n,Australian,Private,Cash\n,shares,equity\n{LOWER}",
     "weights too": f"{wide()}\nOption,Balanced,Growth\nCash,1,0\nPrivate equity,99,100",
     "joined words": wide("Name,ExpReturn,StdDev", names="corr_shares,corr_private_equity,Cash"),
+    "a mark in front": wide(rows=(A, f"*{P}", C)),
+    "labels last": wide(
+        "Return,Risk,Asset", ("7.5,16,Australian shares", "9.1,20,Private equity", "3.5,0.5,Cash")
+    ),
     "above": f",{NAMES}\n{LOWER}\n{TABLE}",
     "assets across": f",{NAMES}\nReturn,7.5,9.1,3.5\nVolatility,16,20,0.5\n{LOWER}",
 }

@@ -9,7 +9,13 @@ import pandas as pd
 
 from ausesg.basics.errors import InputError, listing
 from ausesg.generators.economy.inputs.assumptions.correlations import correlations
-from ausesg.generators.economy.inputs.assumptions.grid import Grid, read_grids, texts, transposed
+from ausesg.generators.economy.inputs.assumptions.grid import (
+    Grid,
+    labels_first,
+    read_grids,
+    texts,
+    transposed,
+)
 from ausesg.generators.economy.inputs.assumptions.headings import (
     ARITHMETIC,
     COMPOUND,
@@ -46,8 +52,8 @@ def read_asset_table(source: Path | pd.DataFrame) -> tuple[Assets, list[str]]:
 
 def _find(grids: list[Grid], place: str) -> tuple[Table, list[Grid]]:
     """The one table, and the grids turned so that its assets are rows."""
-    for turned in (grids, map(transposed, grids)):
-        turned = list(turned)
+    for turn in (list, transposed, labels_first):
+        turned = [turn(grid) for grid in grids]
         tables = [table for grid in turned for table in find_tables(grid)]
         if len(tables) > 1:
             places = (table.rows[0].spots[table.labels].place for table in tables)
@@ -95,11 +101,14 @@ def _figures(table: Table, remarks: str, notes: list[str]) -> tuple[Assets, list
                     assets[name][kind] = figure
     for row in table.rows:
         own, spot = assets[row.name], row.spots[used[1].position]
-        if row.name not in OWN and (lacking := {"return", "volatility"} - set(own)):
+        lacking = " or ".join(kind for kind in ("return", "volatility") if kind not in own)
+        if lacking and row.name not in OWN:
             raise InputError(
-                f"{table.place}, row {spot.row}: {row.label!r} has no "
-                f"{' or '.join(sorted(lacking))}. Give it one, or remove the asset."
+                f"{table.place}, row {spot.row}: {row.label!r} has no {lacking}. "
+                "Give it one, or remove the asset."
             )
+        if lacking:
+            notes.append(f"The table gives {row.name} no {lacking}, so the model's own stands.")
         # Beside figures in per cent, a volatility of 0.2 with a high return was meant as 20%.
         if (
             own.get("return", 0) > 0.07

@@ -80,6 +80,12 @@ def transposed(grid: Grid) -> Grid:
     return [list(column) for column in zip(*grid, strict=True) if any(s.cell != "" for s in column)]
 
 
+def labels_first(grid: Grid) -> Grid:
+    """With the column that has most words moved to the left."""
+    at = max(range(len(grid[0])), key=lambda j: sum(bool(row[j].text) for row in grid))
+    return [[row[at], *row[:at], *row[at + 1 :]] for row in grid]
+
+
 def texts(row: list[Spot]) -> list[str]:
     return [spot.text for spot in row if spot.text]
 

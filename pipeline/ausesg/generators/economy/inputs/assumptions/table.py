@@ -124,7 +124,7 @@ def _rows(grid: Grid, first: int, labels: int, figures: list[int]) -> tuple[list
         cells = [spots[j] for j in figures]
         if _counts(spots, labels) or (not has_numbers(cells) and _opens_matrix(spots, labels)):
             break
-        if written and _FOOTNOTE.match(written[0]):
+        if written and _FOOTNOTE.match(written[0]) and None in [spot.number for spot in cells[:2]]:
             continue
         if not has_numbers(cells) or _SUMMARY.fullmatch(label):
             after_headings = len(written) > 2
