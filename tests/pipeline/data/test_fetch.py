@@ -1,13 +1,15 @@
 """`ausesg fetch`, against a server on loopback."""
 
+import re
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import requests
 
 from ausesg.pipeline.data import fetch
-from helpers import command, edit_yaml, make_workspace
+from helpers import ROOT, command, edit_yaml, make_workspace
 
 OLD = b"Series ID,FILRHLBVS\n2020-01-31,5\n2020-02-29,5.1\n"
 NEW = OLD + b"2020-03-31,5.2\n"
@@ -71,6 +73,13 @@ def test_a_good_file_replaces_the_old(run, route):
     assert "by hand    asx200_price.csv: It is missing; save it at raw_data/asx200_price.csv" in out
     assert seen[0]["User-Agent"].startswith("ausesg/")
     assert seen[0]["If-Modified-Since"] is None
+
+
+def test_fred_is_sent_requests_own_user_agent(run, monkeypatch):
+    hosts = re.findall(r"//([\w.]*fred[\w.]*)/", (ROOT / "raw_data/open.yaml").read_text())
+    assert set(hosts) == fetch.PLAIN_HOSTS
+    monkeypatch.setattr(fetch, "PLAIN_HOSTS", {"127.0.0.1"})
+    assert run("/data")[3][0]["User-Agent"] == requests.utils.default_user_agent()
 
 
 def test_an_unmodified_file_is_not_sent_again(run):

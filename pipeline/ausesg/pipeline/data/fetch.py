@@ -4,11 +4,13 @@ import hashlib
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Literal
+from urllib.parse import urlsplit
 
 import pandas as pd
 import requests
@@ -24,6 +26,7 @@ from ausesg.reading.sheets import MAX_BYTES
 Progress = Callable[[str, int, int | None], None]  # file, bytes so far, bytes in all
 ATTEMPTS = 3
 PAUSE = 1.0  # seconds before the first retry; it doubles
+PLAIN_HOSTS = {"fred.stlouisfed.org"}
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ def _update(
         old = _spans(path, sources)
     except InputError:
         old = None  # missing or unusable, so anything sound is better
-    headers = {"User-Agent": f"ausesg/{__version__} (economic scenario calibration)"}
+    headers = _introduction(url)
     # The file's own time stamp says when it was copied here, not how old its data are.
     stamp = path.with_name(f".{path.name}.fetched")
     if old and stamp.exists():
@@ -107,6 +110,14 @@ def _update(
     files.write(path, content)
     files.write(stamp, f"{hashlib.sha256(content).hexdigest()} {modified}")
     return Outcome(name, "unchanged" if same else "updated", _age(new))
+
+
+def _introduction(url: str) -> dict[str, str]:
+    """Say who is asking, unless the publisher stalls on any User-Agent but requests' own."""
+    with suppress(ValueError):  # requests will name the address's fault
+        if urlsplit(url).hostname in PLAIN_HOSTS:
+            return {}
+    return {"User-Agent": f"ausesg/{__version__} (economic scenario calibration)"}
 
 
 def _spans(path: Path, sources: list[Source]) -> list[pd.DatetimeIndex]:
