@@ -68,7 +68,9 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
     after = contents(tmp_path)
 
     assert all(after[name] == before[name] for name in (*own, "raw_data/open.yaml"))
-    assert after[".gitignore"].endswith(b"/?*\n!/raw_data/*.yaml\n/mine\n!/raw_data/*.dvc\n")
+    assert after[".gitignore"].endswith(
+        b"/?*\n!/raw_data/*.yaml\n/mine\n!/raw_data/*.dvc\ndvc_plots/\n"
+    )
     assert after["dvc.yaml"] == (make_workspace(tmp_path / "new") / "dvc.yaml").read_bytes()
     assert list(YAML().load(after["dvc.lock"])["stages"]) == ["panel", "mine"]
     assert contents(next(tmp_path.glob("outputs/replaced-*"))) == {
@@ -125,6 +127,16 @@ def test_the_next_steps_suit_the_shell(tmp_path, monkeypatch, capsys, system, st
     monkeypatch.setattr(platform, "system", lambda: system)
     assert command("init", "my esg") == 0
     assert steps.format(tmp_path / "activate") in capsys.readouterr().out
+
+
+def test_git_ignores_dvcs_plots_in_the_checkout_and_in_new_and_upgraded_workspaces(tmp_path):
+    rules = make_workspace(tmp_path) / ".gitignore"
+    shell("git check-ignore dvc_plots/index.html", tmp_path)
+    rules.write_text("/outputs/\n")
+    (tmp_path / RECORD).write_text("ausesg 1.1.0 0123456789abcdef\n")
+    assert command("init", tmp_path) == 0
+    assert rules.read_text() == "/outputs/\ndvc_plots/\n"
+    assert "dvc_plots/" in (ROOT / ".gitignore").read_text().split()
 
 
 def test_raw_files_that_were_added_reach_a_colleague(sample, tmp_path):

@@ -18,6 +18,7 @@ from ausesg.pipeline.workspace import upgrade
 DATASETS = ("sample", "paper", "open")
 _MARK = "# The stages of ausesg."
 _DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
+_PLOTS = "dvc_plots/"  # `dvc plots` writes it wherever it is run
 _RULES = {
     ".dvc/.gitignore": ["/config.local", "/tmp", "/cache"],
     # What Python, the file managers and Excel leave about must not make a stage stale.
@@ -26,6 +27,7 @@ _RULES = {
         *("/.venv/", "/outputs/", "/reports/"),
         # With a plain *, DVC takes the folder itself as ignored, and never pushes what is added.
         *("/raw_data/?*", "!/raw_data/*.yaml", "!/raw_data/*.dvc"),
+        _PLOTS,
     ],
     # DVC hashes these files' bytes, so git must not convert their line endings.
     ".gitattributes": [f"/{RECORD} -text", "/params.yaml -text", "/raw_data/** -text"],
@@ -118,6 +120,7 @@ def _renew(folder: Path) -> Iterator[str]:
         if before is None or not (folder / name).exists():
             _add_rules(folder / name, rules)
     if before != now:
+        _add_rules(folder / ".gitignore", [_PLOTS])  # which release 1.1.0 lacked
         files.write(folder / RECORD, f"{now}\n")
         yield f"The workspace now uses {now}. `dvc repro` will rerun every stage."
 
