@@ -26,8 +26,11 @@ def diff(
     for side, calibration in zip(("Old", "New"), pair, strict=True):
         about = calibration.provenance
         print(f"{side}: {calibration.id}, {about.title}" + " (SYNTHETIC data)" * about.synthetic)
-    if pair[0].id == pair[1].id:
+    if same := pair[0].id == pair[1].id:
         print("They are the same calibration.")
+    if len(libraries := comparison.library_changes(*pair)):
+        _show("Libraries", list(libraries.columns), libraries.to_numpy())
+    if same:
         return
     settings = comparison.setting_changes(*pair)
     shown = settings if everything else settings.head(4 * SHOWN)

@@ -3,7 +3,10 @@
 import hashlib
 import json
 import os
+import platform
+from contextlib import suppress
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,6 +23,8 @@ FORMAT_VERSION = 2
 SHIPPED = {
     name: PACKAGE / "calibration" / name / "calibration.json" for name in ("paper", "latest")
 }
+_UNHASHED = "id", "libraries"
+_LIBRARIES = "numpy", "scipy", "pandas", "statsmodels", "arch", "numba"  # those that do the sums
 
 
 class Input(Record):
@@ -55,6 +60,7 @@ class Calibration(Record):
     id: str
     provenance: Provenance
     models: dict[str, AnyModel]
+    libraries: dict[str, str] = Field(default_factory=dict)  # their versions; no part of the ID
 
     def __repr__(self) -> str:
         data = "SYNTHETIC data" if self.provenance.synthetic else "real data"
@@ -65,8 +71,11 @@ class Calibration(Record):
 
 
 def content_id(content: dict[str, Any]) -> str:
-    """A hash of everything but the ID. Layout, key order and 1 against 1.0 make no difference."""
-    rest = json.dumps({key: value for key, value in content.items() if key != "id"})
+    """A hash of everything but the ID and the libraries' versions.
+
+    Layout, key order and 1 against 1.0 make no difference.
+    """
+    rest = json.dumps({key: value for key, value in content.items() if key not in _UNHASHED})
     numbers = json.loads(rest, parse_int=float)
     canonical = json.dumps(numbers, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(canonical.encode()).hexdigest()[:16]
@@ -78,9 +87,18 @@ def assemble(provenance: Provenance, models: dict[str, Any]) -> Calibration:
         "id": "",
         "provenance": provenance,
         "models": models,
+        "libraries": _installed(),
     }
     draft = Calibration.model_validate(content)
     return draft.model_copy(update={"id": content_id(draft.model_dump(mode="json"))})
+
+
+def _installed() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
 
 
 def write_calibration(calibration: Calibration, path: Path) -> None:

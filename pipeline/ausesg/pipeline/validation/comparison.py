@@ -27,9 +27,26 @@ def data_changes(old: Calibration, new: Calibration) -> pd.DataFrame:
         for item in about.inputs:
             text = f"{item.file} ({item.sha256[:8]}), {item.column}, {item.first} to {item.last}"
             rows[item.series] = "\n".join(filter(None, [rows.get(item.series), text]))
+        for name, series in about.settings.get("dataset", {}).get("series", {}).items():
+            if recipes := list(_recipes(series)):
+                rows[name] = "\n".join(filter(None, [rows.get(name), *recipes]))
         return rows
 
     return _side_by_side(describe(old), describe(new), "data")
+
+
+def _recipes(series: dict[str, Any]) -> Iterator[str]:
+    """How a series is made from others. No file stands for it among the inputs."""
+    for way in ("difference", "ratio", "total_return"):
+        if parts := series.get(way):
+            yield f"the {way.replace('_', ' ')} of {' and '.join(parts)}"
+    for source in series.get("sources", []):
+        if "file" not in source:
+            yield f"from {source['series']}"
+
+
+def library_changes(old: Calibration, new: Calibration) -> pd.DataFrame:
+    return _side_by_side(old.libraries, new.libraries, "library").replace("absent", "not recorded")
 
 
 def _leaves(content: Any, *keys: object) -> Iterator[tuple[str, str]]:
