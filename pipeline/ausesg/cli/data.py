@@ -4,11 +4,14 @@ import platform
 import shlex
 import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
+
+from ausesg.basics.errors import missing_package
 
 
 def init(
@@ -26,6 +29,8 @@ def init(
     Example:
       ausesg init my-esg --dataset open
     """
+    if not find_spec("dvc"):
+        raise missing_package("a workspace", "dvc")
     from ausesg.pipeline.workspace import setup as workspace
 
     new = not (folder / "params.yaml").exists()
