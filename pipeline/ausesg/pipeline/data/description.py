@@ -11,6 +11,7 @@ from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Quarter, Record
 from ausesg.generators.core.variables import Bound, Modelled, Transform, zero_coupon_yield
 from ausesg.generators.economy.variables import ROLES
+from ausesg.reading.maturities import fill
 from ausesg.reading.reader import Format, Text
 
 FORMAT_VERSION = 2
@@ -99,7 +100,7 @@ class Curve(Record):
     @model_validator(mode="after")
     def _has_patterns(self) -> Self:
         for source in self.sources:
-            if len(self._held(source)) > 1 and _fill(source.series, 1) == source.series:
+            if len(self._held(source)) > 1 and fill(source.series, 1) == source.series:
                 raise ValueError(
                     f"series {source.series!r} must hold {{quarters}}, {{months}}, {{years}} or "
                     "{hundredths} in place of the maturity, or list its one maturity in years, as "
@@ -121,19 +122,13 @@ class Curve(Record):
                 label=zero_coupon_yield(tau).label,
                 unit=self.unit,
                 sources=[
-                    source.model_copy(update={"series": _fill(source.series, tau)})
+                    source.model_copy(update={"series": fill(source.series, tau)})
                     for source in self.sources
                     if tau in self._held(source)
                 ],
             )
             for name, tau in self.years().items()
         }
-
-
-def _fill(pattern: str, years: float) -> str:
-    for word, scale in {"quarters": 4, "months": 12, "years": 1, "hundredths": 100}.items():
-        pattern = pattern.replace(f"{{{word}}}", f"{round(years * scale, 2):g}")
-    return pattern
 
 
 class Dataset(Record):

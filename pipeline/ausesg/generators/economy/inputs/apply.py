@@ -11,7 +11,7 @@ from ausesg.generators.economy.inputs.assets.steering import with_levels, with_s
 from ausesg.generators.economy.inputs.conditions.apply import with_conditions
 from ausesg.generators.economy.inputs.given import Applied, Given, read, require_real_world
 from ausesg.generators.economy.inputs.market.apply import with_market
-from ausesg.generators.economy.inputs.market.schema import Market
+from ausesg.generators.economy.inputs.market.reading import read_market
 from ausesg.generators.economy.inputs.views import Views, with_views
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import whole_decades
@@ -33,7 +33,7 @@ def apply(
     (stated, notes), held = read_assets(assets), read(Views, views).model_dump()
     # Satellites are set from pilot paths of whole decades, whatever the horizon.
     span = whole_decades(years) if stated or _split(fitted, held)[1] else years
-    steps = [_with_market(fitted, market, measure, span)]
+    steps = [_with_market(fitted, market, measure, years)]
     steps.append(_with_views(steps[-1].model, held, stated, measure, span))
     steps.append(with_assets(steps[-1].model, stated, measure, span))
     steps.append(with_conditions(steps[-1].model, conditions, measure, years, cause))
@@ -55,7 +55,7 @@ def _split(
 
 
 def _with_market(fitted: EconomyModel, market: Given, measure: str, years: int) -> Applied:
-    today = read(Market, market)
+    today = read_market(market)
     core, own = _split(fitted, today.levels)
     found = with_market(fitted, today.model_copy(update={"levels": core}), measure, years)
     if own:

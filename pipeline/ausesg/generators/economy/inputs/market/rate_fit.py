@@ -60,7 +60,7 @@ def _fitted(own: RiskNeutral, quotes: Sequence[Swaption], yields: Yields) -> Fit
     elif bounded:
         notes.append(unsettled)
     if abs(errors).max() > SWAPTION_ERROR:
-        worst = quotes[np.argmax(abs(errors))]
+        worst = quotes[int(np.argmax(abs(errors)))]
         warnings.append(
             f"the fit misses a swaption's volatility by {1e4 * abs(errors).max():.0f} bp, at "
             f"{worst.expiry:g} into {worst.tenor:g} years"

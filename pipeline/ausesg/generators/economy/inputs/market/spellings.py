@@ -1,7 +1,8 @@
 """Terms, curves and swaption quotes in the shapes in which people have them."""
 
 import re
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -114,6 +115,6 @@ def _lower(name: Any) -> Any:
 
 
 def _limit(given: Any, most: int, what: str) -> None:
-    sized = isinstance(given, Sized) and not isinstance(given, str) and getattr(given, "ndim", 1)
-    if sized and len(given) > most:
-        raise ValueError(f"{len(given):,} {what} are over the limit of {most:,}. Give fewer")
+    count = 0 if isinstance(given, str) else length_hint(given)
+    if count > most:
+        raise ValueError(f"{count:,} {what} are over the limit of {most:,}. Give fewer")
