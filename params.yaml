@@ -94,6 +94,20 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     slump:
       {GDP: -0.015, growth_cycle: -0.02, ASX200: -0.2, world_shares: -0.12, AUD: -0.06,
        house_cycle: -0.08, short: -0.01, long: -0.004}
+  credit:  # docs/assets.md has the equations
+    # The prior of the mean spread; defaults in five years; downgrades less upgrades, a year.
+    A: {spread: 0.013, defaults: 0.0035, downgrades: 0.04}
+    BBB: {spread: 0.02, defaults: 0.015, downgrades: 0.02}
+    recovery: 0.4  # of a bond that defaults
+    junk_multiple: 2.0  # a BB spread over a BBB spread
+    recession: 0.5  # what one adds to the log of spreads, on top of its share crash
+    # Used only without data, for the log of A's spread.
+    volatility: 0.4
+    share_correlation: -0.4
+    half_life: 2.0  # years
+  added:  # the series with `economy` in the dataset description
+    excess_growth: 0.03  # prior standard deviation of real growth that the drivers do not explain
+    gap_half_life: 6.0  # years, of an index's distance from the one that it follows
 
 var:
   lags: 1

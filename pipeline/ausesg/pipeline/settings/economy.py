@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from ausesg.basics.schema import Record
+from ausesg.pipeline.settings.satellites import Added, Credit
 
 
 def _prior(largest: float, least: float | None = None) -> AfterValidator:
@@ -136,3 +137,5 @@ class Economy(Record):
     dynamics: Dynamics = Dynamics()
     trends: Trends = Trends()
     tails: Tails = Tails()
+    credit: Credit = Credit()
+    added: Added = Added()

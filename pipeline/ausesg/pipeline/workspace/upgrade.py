@@ -103,7 +103,8 @@ def retire_old_stages(folder: Path, pipeline: str, attic: Path) -> None:
     except (YAMLError, KeyError, TypeError):
         raise InputError(f"{path}: cannot be read. Restore it with git, or delete it.") from None
     stages = YAML(typ="safe").load(pipeline)["stages"]
-    current = [out for s in stages.values() for out in (*s.get("outs", ()), *s.get("metrics", ()))]
+    outs = [out for s in stages.values() for out in (*s.get("outs", ()), *s.get("metrics", ()))]
+    current = [out if isinstance(out, str) else next(iter(out)) for out in outs]  # it has options
     for old in (Path(out["path"]) for stage in ours.values() for out in stage.get("outs", ())):
         overlaps = any(old.is_relative_to(new) or Path(new).is_relative_to(old) for new in current)
         if old.parent == Path("outputs") and not overlaps and (folder / old).exists():
