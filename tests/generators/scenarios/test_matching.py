@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from ausesg import get_economy_simulation
+from ausesg import get_economy_simulation, read_scenarios
 from ausesg.basics.errors import InputError
 from ausesg.generators import catalogue
 from ausesg.generators.core.model import Plan, streams
-from ausesg.generators.scenarios.engine import simulate
+from ausesg.generators.scenario_files.writer import write_scenarios
+from ausesg.generators.scenarios.engine import simulate, threads
 from ausesg.generators.scenarios.request import make_request
 from ausesg.generators.scenarios.whitening import whiten
 from helpers import assert_mean
@@ -20,7 +21,11 @@ MARKET = {
     "curve": {1: RATE, 100: RATE},
     "breakeven": {10: BREAKEVEN},
     "income_yields": INCOME,
-    "volatilities": BLACK,
+}
+ASSETS = {
+    "equity": {"return": 0.09, "volatility": 0.2, "correlation": {"shares": 0.7}},
+    "my_house": {"follows": "home_index", "own_volatility": 0.1},
+    "balanced": {"mix": {"shares": 0.4, "equity": 0.2, "bonds": 0.4}, "fee": 0.006},
 }
 
 
@@ -61,7 +66,7 @@ def test_everything_reprices_at_every_date(years, paths, frequency, antithetic):
 
 def test_matching_moves_each_path_only_a_little():
     """So the targets are the model's own: a wrong one would show here as a drift."""
-    plain, matched = (neutral(5, 3000, matched=own) for own in (False, True))
+    plain, matched = (neutral(5, 3000, matched=own, assets=ASSETS) for own in (False, True))
     for name in matched:
         index = plain.start[name] >= 1
         before, after = (np.log(q[name]) if index else q[name] for q in (plain, matched))
@@ -77,12 +82,40 @@ def test_neither_the_variables_nor_the_frequency_change_the_values():
     np.testing.assert_allclose(neutral(3, 1100).shares, whole.shares.iloc[3::4], rtol=1e-12)
 
 
+def test_added_assets_reprice_and_move_nothing_else():
+    q, without = neutral(2, 200, assets=ASSETS), neutral(2, 200)
+    assert all(q[name].equals(without[name]) for name in without)
+    assert q.my_house.equals(neutral(2, 200, assets={"my_house": ASSETS["my_house"]}).my_house)
+    for name, kept in (("equity", 1), ("my_house", np.exp(-0.03)), ("balanced", 0.994)):
+        value = (q.discount_factor * q[name]).mean(axis=1) / q.start[name]
+        np.testing.assert_allclose(value, [kept, kept**2], rtol=1e-12)
+    assert q.notes[-1].startswith("matched: ") and "depend on their number" in q.notes[-1]
+
+
+def test_a_resumed_file_is_matched_on_the_seed_that_it_first_drew(tmp_path):
+    def write(seed, progress):
+        options = {"seed": seed, "measure": "risk_neutral", "matched": True}
+        request = make_request(*catalogue.economy(None), 1, 2100, "year", **options)
+        with threads(1) as workers:
+            write_scenarios(request, tmp_path / "q.parquet", workers, None, progress, any_seed=True)
+
+    def interrupt(phase, done, steps):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        write(1, interrupt)
+    write(2, lambda *_: None)
+    expected = neutral(1, 2100, market=None).to_frame()
+    assert read_scenarios(tmp_path / "q.parquet").to_frame().equals(expected)
+
+
 def test_a_guarantee_has_half_the_error_and_blacks_price():
     years, paths, names = 10, 1000, ["discount_factor", "shares", "home_index"]
     request = make_request(
         *catalogue.economy(None), years, paths, "year", measure="risk_neutral", variables=names
     )
-    model = catalogue.with_inputs(request, MARKET, None, None).model
+    model = catalogue.with_inputs(request, MARKET | {"volatilities": BLACK}, None, None).model
 
     def puts(seed, matched):
         options = {"seed": seed, "matched": matched, "measure": "risk_neutral", "variables": names}

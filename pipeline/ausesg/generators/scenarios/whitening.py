@@ -42,4 +42,5 @@ def span_of_years(paths: int, antithetic: bool, shared: int) -> int:
 
 def _orthonormal(rows: Array) -> Array:
     """Gram-Schmidt, L^-1 X with L L' = X X' / n. A row depends only on those before it."""
-    return np.linalg.solve(np.linalg.cholesky(rows @ rows.T / rows.shape[1]), rows)
+    factor = np.linalg.cholesky(rows @ rows.T / rows.shape[1])
+    return np.asarray(np.linalg.solve(factor, rows), float)

@@ -1,100 +1,24 @@
-"""The report as one HTML page that needs no other file."""
+"""The report of a calibration, as one page."""
 
-import base64
-import re
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
-from jinja2 import Environment, StrictUndefined
 
 from ausesg.pipeline.report.context import Context
-from ausesg.pipeline.report.items import Item, Table, capital, number
+from ausesg.pipeline.report.items import Item, Table
+from ausesg.pipeline.report.layout import fill
 from ausesg.pipeline.report.overview import concerns
-
-_HEADINGS = {
-    "coverage_90": "90% coverage",
-    "crps_ratio": "CRPS ratio",
-    "crps_to_walk": "CRPS over the random walk's",
-    "crps_ratio_stable": "CRPS ratio at stable origins",
-    "outside_99": "Outside the 99% band",
-    "decay": "Lambda",
-    "historic": "History, or target",
-    "loglike": "Log-likelihood",
-    "maturity_years": "Maturity, years",
-    "p_value": "p-value",
-    "rmse_bp": "RMSE, bp",
-    "sha256": "SHA-256",
-    "std": "Standard deviation",
-}
-_NAMED = {
-    "series",
-    "subject",
-    "model",
-    "cause",
-    "effect",
-    "follows",
-    "regressor",
-    "variable",
-    "fund",
-}
-_STATUS = {
-    "pass": "pass",
-    "agree": "pass",
-    "warn": "warn",
-    "borderline": "warn",
-    "are mixed": "warn",
-    "fail": "fail",
-    "disagree": "fail",
-}
-_DATE = re.compile(r"\d{4}-\d\d")
-
-
-def _grid(context: Context, table: Table) -> dict[str, Any]:
-    """Headings, and rows of (text, style)."""
-    frame = table.data if table.shown is None else table.shown
-
-    def heading(column: str) -> str:
-        plain = re.sub(r"\b(rmse|mae|crps|var)\b", lambda m: m[0].upper(), column.replace("_", " "))
-        return context.labels.get(column) or _HEADINGS.get(column) or capital(plain)
-
-    def cell(column: str, value: Any) -> tuple[str, str]:
-        if isinstance(value, bool):
-            return "yes" if value else "", ""
-        if not isinstance(value, str):
-            if column == "p_value" and pd.notna(value):
-                return f"{value:.4f}" if value >= 1e-4 else "<0.0001", "number"
-            return number(value), "number"
-        if column in _NAMED:
-            return context.label(value), ""
-        if value in _STATUS and column in ("status", "fit", "scenarios", "tests"):
-            return value, _STATUS[value]
-        return value, "number" if re.fullmatch(r"[-+\d.,e%]*( \(.*\)| to [\d.]+)?", value) else ""
-
-    rows = [list(map(cell, frame.columns, row)) for row in frame.itertuples(index=False)]
-    numeric = [
-        bool(rows) and all(row[j][1] == "number" for row in rows) for j in range(frame.shape[1])
-    ]
-    # A true minus sign, after which no line breaks.
-    rows = [
-        [
-            (t.replace("-", "\u2212") if s == "number" and not _DATE.match(t) else t, s)
-            for t, s in row
-        ]
-        for row in rows
-    ]
-    return {"headings": list(zip(map(heading, frame.columns), numeric, strict=True)), "rows": rows}
 
 
 def render(context: Context, overview: list[Table], sections: dict[str, list[Item]]) -> str:
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
-    return template.render(
+    about = context.calibration.provenance
+    return fill(
+        Path(__file__).with_name("page.html"),
+        context.labels,
+        context.label,
         id=context.calibration.id,
-        about=context.calibration.provenance,
+        about=about,
+        synthetic=about.synthetic,
         overview=overview,
         concerns=concerns(context),
+        remarks={"About these data": about.notes},
         sections=sections,
-        grid=lambda table: _grid(context, table),
-        encode=lambda png: base64.b64encode(png).decode(),
     )

@@ -2,13 +2,15 @@
 
 import io
 import textwrap
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from cycler import cycler
-from matplotlib import dates, ticker
+from matplotlib import dates, rc_context, ticker
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure as Canvas
@@ -37,6 +39,13 @@ RC = {
     "legend.frameon": False,
     "text.parse_math": False,  # users' names are text
 }
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with rc_context(RC), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the page has the name in full
+        yield
 
 
 def wrap(text: str, width: int) -> str:

@@ -1,0 +1,41 @@
+"""The command that tests a scenario file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ausesg.basics.errors import InputError
+
+
+def check(
+    file: Annotated[Path, typer.Argument(help="A file or folder that `ausesg simulate` wrote.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The page to write; by default, FILE.check.html.")
+    ] = None,
+) -> None:
+    """Test the values in a scenario file, and write a page with the evidence.
+
+    Risk-neutral paths must give back today's prices and volatilities, and real-world paths their
+    views, conditions and assets. The exit code is 1 if any test fails.
+
+    \b
+    Example:
+      ausesg check valuation.parquet --out valuation.html
+    """
+    from ausesg.basics import files
+    from ausesg.generators.scenario_files.reading import open_scenarios
+    from ausesg.pipeline.file_check.page.render import render
+    from ausesg.pipeline.file_check.run import check_file
+    from ausesg.pipeline.file_check.wording import outcome, summary
+
+    scenarios = open_scenarios(file)
+    named = scenarios.path if file.name not in ("", "..") else scenarios.path.resolve()
+    out = out or named.with_name(f"{named.name}.check.html")
+    if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
+        raise InputError(f"--out: {out} is not the name of a page. Give a file that ends in .html.")
+    findings = check_file(scenarios)
+    print(*summary(findings), sep="\n")
+    files.write(out, render(findings))
+    print(f"{outcome(findings)}. The evidence is in {out}")
+    raise typer.Exit(int(findings.failed))

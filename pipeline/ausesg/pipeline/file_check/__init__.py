@@ -1,0 +1,1 @@
+"""`ausesg check`: test the values in a scenario file, without simulating them again."""

@@ -1,0 +1,53 @@
+"""The findings as one page, in the look of a calibration's report."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ausesg.basics.version import __version__
+from ausesg.pipeline.file_check import wording
+from ausesg.pipeline.file_check.comparisons import FALSE_ALARMS
+from ausesg.pipeline.file_check.page import inputs, outlook, repricing, volatilities
+from ausesg.pipeline.file_check.run import Findings
+from ausesg.pipeline.report.items import Table
+from ausesg.pipeline.report.layout import fill
+from ausesg.pipeline.report.style import house_style
+
+SECTIONS = {
+    "Curve": repricing.curve,
+    "Martingales": repricing.martingales,
+    "Volatilities": volatilities.items,
+    "Targets": outlook.targets,
+    "Returns": outlook.returns,
+    "Fans": outlook.fans,
+    "Values": inputs.values,
+    "Inputs": inputs.items,
+}
+
+
+def render(findings: Findings) -> str:
+    with house_style(), np.errstate(all="ignore"):
+        sections = {title: list(items(findings)) for title, items in SECTIONS.items()}
+    rule = (
+        f"A mean fails beyond {findings.limit:.1f} standard errors, so that under "
+        f"{FALSE_ALARMS:.0%} of sound files fail any test by chance."
+    )
+    sampled = (findings.tests["sampled"] & findings.tests["excess"].notna()).any()
+    units = "Made on the values in the file"
+    return fill(
+        Path(__file__).with_name("page.html"),
+        {"made": "Tests", "is": "Value"},
+        name=findings.file.path.absolute().name,
+        about=findings.file.about,
+        outcome=wording.outcome(findings),
+        status="fail" if findings.failed else "warn" if findings.untested else "pass",
+        size=wording.size(findings),
+        version=__version__,
+        synthetic=findings.file.about["synthetic"],
+        overview=[
+            Table("tests", "Tests", units, rule if sampled else "", wording.verdicts(findings))
+        ],
+        concerns=list(wording.concerns(findings)),
+        remarks={"What could not be tested": findings.untested},
+        sections={title: items for title, items in sections.items() if items},
+    )

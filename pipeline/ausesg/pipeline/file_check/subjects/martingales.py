@@ -1,0 +1,79 @@
+"""Does each asset's mean discounted payoff equal today's price, at every date?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ausesg.basics.errors import listing
+from ausesg.generators.core.prices import CPI, REAL_YIELD, Claim, Prices
+from ausesg.generators.core.variables import DISCOUNT
+from ausesg.generators.scenario_files.reading import ScenarioFile
+from ausesg.pipeline.file_check.comparisons import EXACT, FEWEST, Topic, compare, year
+from ausesg.pipeline.file_check.lognormal import mean_variance
+from ausesg.pipeline.file_check.means import Mean
+from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
+
+VAGUE = 0.2  # the standard error of independent paths, beyond which a mean says little
+
+
+class Martingales(Subject):
+    def __init__(self, file: ScenarioFile, prices: Prices) -> None:
+        super().__init__(file)
+        claims = prices.claims(file.start, self.months)
+        priced = {claim.variable: claim for claim in claims if np.isfinite(claim.price).any()}
+        # Discounted cash is 1 on every path, which is one of the rules for the values.
+        self.claims = [claim for name, claim in priced.items() if name != "cash"]
+        self.means = [(Mean(self.antithetic), Mean()) for _ in self.claims]
+        left = [name for name in file.variables if name not in priced]
+        if REAL_YIELD in left and CPI not in file.variables:
+            left.remove(REAL_YIELD)
+            self.untested.append(f"The indexed bond of {REAL_YIELD}: the file lacks {CPI}.")
+        if left:
+            self.untested.append(
+                f"Martingales of {listing(left)}: the file gives no price today for them."
+            )
+        if self.about["model"] == "economy" and (
+            absent := [name for name in (CPI, *prices.payouts) if name not in file.variables]
+        ):
+            self.untested.append(f"Martingales of {listing(absent, 20)}: the file lacks them.")
+
+    def add(self, paths: Batch) -> None:
+        for claim, (ratio, log) in zip(self.claims, self.means, strict=True):
+            ratio.add(discounted := claim.discounted(paths))
+            log.add(np.log(discounted))
+
+    def comparisons(self) -> Iterator[pd.DataFrame]:
+        places = [year(month) for month in self.months]
+        vague = {}
+        for claim, (ratio, log) in zip(self.claims, self.means, strict=True):
+            true = np.sqrt(mean_variance(log.variance, self.antithetic) / ratio.independent)
+            skewed = mean_variance(log.variance, False) > VAGUE**2 * ratio.paths
+            if skewed.any() and ratio.independent >= FEWEST:
+                vague[self._label(claim)] = int(self.months[skewed.argmax()])
+            yield compare(
+                Topic.CURVE if claim.variable == DISCOUNT.name else Topic.MARTINGALES,
+                self._label(claim),
+                places,
+                ratio.value,
+                1.0,
+                0.0 if self.matched else np.maximum(ratio.error, true),
+                EXACT,
+                years=self.months / 12,
+                price=claim.price,
+                form=".4f",
+                variable=claim.variable,
+            )[np.isfinite(claim.price)]
+        if vague:
+            self.untested.append(
+                f"Prices from {year(min(vague.values()))} on, for {listing(vague, 4)}: the payoffs "
+                "are too skewed for this many paths, so a pass says little. Use more paths."
+            )
+
+    def _label(self, claim: Claim) -> str:
+        if claim.variable == CPI:
+            return "Indexed bond, at maturity"
+        if claim.term:
+            term = f"{12 * claim.term:g}-month" if claim.term < 1 else f"{claim.term:g}-year"
+            return f"{term} {'indexed ' * (CPI in claim.times)}bond"
+        return self.label(claim.variable)

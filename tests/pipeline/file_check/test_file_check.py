@@ -1,0 +1,207 @@
+"""Sound files pass, and each damaged file fails for its own reason."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ausesg.generators.scenario_files.reading import open_scenarios
+from ausesg.pipeline.file_check.run import check_file
+from ausesg.pipeline.file_check.wording import concerns
+from helpers import FORMAT_1, FORMAT_2, command
+
+MARKET = """
+curve: {0.25: 0.043, 2: 0.044, 10: 0.049, 30: 0.054}
+shift: 0.01
+volatilities: {ASX200: {1: 0.16, 10: 0.19}}
+own_volatilities: {home_index: 0.13}
+correlations: {ASX200: {bonds: 0.2, home_index: 0.3}}
+swaptions: [{expiry: 1, tenor: 4, volatility: 0.0095}, {expiry: 0.5, tenor: 5, volatility: 0.0095}]
+"""
+HOSTILE = "<b>$\\x$ & co"
+ASSETS = f"""
+'{HOSTILE}': {{return: 0.07, volatility: 0.1, fee: 0.01, correlation: {{shares: 0.5}}}}
+balanced: {{mix: {{shares: 0.6, bonds: 0.4}}, fee: 0.006}}
+"""
+NEUTRAL = "--measure", "risk_neutral", "--market", "market.yaml"
+REAL = "--assets", "assets.yaml", "--variables", f"CPI,shares,ASX200,maturity_40qtrs,{HOSTILE}"
+KINDS = {
+    "plain": NEUTRAL,
+    "matched": (*NEUTRAL, "--matched", "--antithetic", "--assets", "assets.yaml", "--paths", 1001),
+    "views": (*REAL, "--views", "CPI=0.03,maturity_40qtrs=0.05,wages=0.04", "--years", 15),
+    "stress": ("--conditions", "CPI.1=0.06,unemployment_rate.2=0.06", "--years", 2),
+}
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    """The file of a kind, which is written when it is first asked for."""
+    folder = tmp_path_factory.mktemp("files")
+    (folder / "market.yaml").write_text(MARKET)
+    (folder / "assets.yaml").write_text(ASSETS)
+
+    def write(kind):
+        if not (out := folder / f"{kind}.parquet").exists():
+            own = (folder / o if str(o).endswith(".yaml") else o for o in KINDS[kind])
+            usual = "--years", 10, "--paths", 1000, "--frequency", "year", "--seed", 1
+            assert command("simulate", "economy", *usual, *own, "--out", out) == 0
+        return out
+
+    return write
+
+
+def checked(path):
+    return check_file(open_scenarios(path))
+
+
+def damaged(source, folder, change):
+    table = pd.read_parquet(source)
+    result = change(table, table.groupby("path").cumcount() + 1)
+    result.attrs = table.attrs
+    result.to_parquet(folder / "damaged.parquet")
+    return folder / "damaged.parquet"
+
+
+@pytest.mark.parametrize(
+    ("kind", "topics"),
+    [
+        ("plain", "Starting curve, Martingales, Black volatilities, Swaptions, Correlations"),
+        ("matched", "Martingales, Black volatilities, Swaptions, Own volatilities, Stated assets"),
+        ("views", "Values, Views, Stated assets"),
+        ("stress", "Values, Conditions"),
+    ],
+)
+def test_a_sound_file_passes(written, kind, topics):
+    findings = checked(written(kind))
+    assert [own.text for own in concerns(findings) if own.status == "fail"] == []
+    assert set(topics.split(", ")) <= set(findings.tests.query("status == 'pass'")["topic"])
+
+
+def test_the_figures_are_those_of_the_values_in_the_file(written):
+    table = pd.read_parquet(written("plain")).groupby("path").last()
+    tests = checked(written("plain")).tests.query("years == 10")
+    bond, shares = (
+        tests[tests["variable"] == name].iloc[0] for name in ("discount_factor", "shares")
+    )
+    assert bond["price"] == pytest.approx(np.exp(-0.59))  # the market's, with its shift
+    assert bond["found"] * bond["price"] == pytest.approx(table.discount_factor.mean())
+    discounted = table.discount_factor * table.shares
+    assert shares["found"] == pytest.approx(discounted.mean())
+    assert shares["error"] == pytest.approx(discounted.sem(), rel=0.1)
+    option = tests[tests["topic"] == "Black volatilities"].iloc[0]
+    assert (option["given"], option["expected"]) == pytest.approx((0.19, 0.19))
+
+
+def drift(*names, rate):
+    return lambda d, t: d.assign(**{name: d[name] * np.exp(rate * t) for name in names})
+
+
+def wrong_curve(d, t):
+    return drift("cash", rate=0.005)(drift("discount_factor", rate=-0.005)(d, t), t)
+
+
+def wilder(*names, by):
+    """More volatile, and still repricing."""
+
+    def change(d, t):
+        fund = (d.discount_factor * d[names[0]]) ** by
+        scale = fund / fund.groupby(t).transform("mean") / (d.discount_factor * d[names[0]])
+        return d.assign(**{name: d[name] * scale for name in names})
+
+    return change
+
+
+def wilder_yields(d, t):
+    yields = d.filter(like="maturity")
+    return d.assign(**(yields + 0.2 * (yields - yields.groupby(t).transform("mean"))))
+
+
+def cell(name, value):
+    return lambda d, t: d.assign(**{name: d[name].mask((d.path == 7) & (t == 2), value)})
+
+
+def swap(first, second):
+    return lambda d, t: d.assign(**{first: d[second], second: d[first]})
+
+
+def other_paths(*names):
+    return lambda d, t: d.assign(**{name: np.roll(d[name], 20) for name in names})
+
+
+DAMAGE = [
+    ("plain", drift("world_shares", rate=0.015), "Martingales: World shares", True),
+    ("matched", drift("balanced", rate=1e-5), "Martingales: Balanced", True),
+    ("plain", wrong_curve, "Starting curve: Discount factor", False),
+    ("plain", wilder("world_shares", by=1.2), "Black volatilities: World shares", True),
+    ("matched", wilder("shares", "ASX200", by=1.1), "Black volatilities: Shares", True),
+    ("plain", wilder("property", "home_index", by=1.06), "Own volatilities: Property", True),
+    ("plain", wilder_yields, "Swaptions: 4-year swap", True),
+    (
+        "plain",
+        lambda d, t: d.assign(maturity_40qtrs=d.maturity_40qtrs + 0.003),
+        "Martingales: 10-year bond",
+        True,
+    ),
+    ("plain", other_paths("property", "home_index"), "Correlations: Shares", False),
+    ("plain", swap("shares", "world_shares"), "Values: shares over the growth of ASX200", False),
+    ("plain", other_paths("cash"), "Values: cash times discount_factor", True),
+    ("plain", cell("bonds", np.nan), "Values: bonds is missing on path 7", True),
+    ("plain", cell("CPI", -1), "Values: CPI is -1 on path 7", True),
+    ("plain", cell("bonds", 1e6), "Values: bonds is 1000000 on path 7", False),
+    ("plain", lambda d, t: d.drop(index=25), "Values: the file lacks the row of path 3", True),
+    ("plain", lambda d, t: d[d.path <= 900], "Values: the file lacks the row of path 901", True),
+    ("views", drift("CPI", rate=0.004), "Views: Consumer prices, years 10 to 15", True),
+    ("views", drift(HOSTILE, rate=0.01), f"Stated assets: {HOSTILE}: return", True),
+    ("views", swap("CPI", "maturity_40qtrs"), "Values: ", False),
+    ("stress", swap("CPI", "cash"), "Values: CPI starts at", False),
+    ("stress", drift("CPI", rate=-0.005), "Conditions: Consumer prices, year 1", True),
+]
+
+
+@pytest.mark.parametrize(("kind", "change", "reason", "alone"), DAMAGE, ids=[d[2] for d in DAMAGE])
+def test_a_damaged_file_fails_for_the_right_reason(written, tmp_path, kind, change, reason, alone):
+    findings = checked(damaged(written(kind), tmp_path, change))
+    failures = [own.text for own in concerns(findings) if own.status == "fail"]
+    assert findings.failed and any(text.startswith(reason) for text in failures), failures
+    assert not alone or len(failures) == 1, failures
+
+
+def test_it_says_what_the_file_lacks(written, tmp_path):
+    assert "The view on wages: the file lacks wages." in checked(written("views")).untested
+    assert any("0.5 into 5 years: the file has no" in s for s in checked(written("plain")).untested)
+    options = "--measure", "risk_neutral", "--variables", "shares", "--out", tmp_path / "q.csv"
+    assert command("simulate", "economy", "--years", 1, "--paths", 30, *options) == 0
+    assert "lacks discount_factor" in checked(tmp_path / "q.csv").untested[0]
+
+
+@pytest.mark.parametrize(
+    "path", [*FORMAT_1.glob("scenarios.*[tv]"), *FORMAT_2.glob("*.parquet")], ids=lambda p: p.name
+)
+def test_files_of_earlier_releases_are_checked_as_far_as_they_can_be(path):
+    findings = checked(path)
+    assert not findings.failed and "20 independent paths" in findings.untested[-1]
+
+
+def test_a_file_without_todays_prices_is_tested_on_its_inputs(tmp_path):
+    """As the AFNS models' files were written before prices were recorded."""
+    options = "--measure risk_neutral --model interest_house_stock --frequency year --seed 1"
+    options += " --years 5 --paths 1000 --maturities 1,5 --curve 1=0.03,9=0.04"
+    options += " --income-yields house_index=0.03"
+    assert command("simulate", "afns", *options.split(), "--out", tmp_path / "q.parquet") == 0
+    now = check_file(file := open_scenarios(tmp_path / "q.parquet"))
+    file.about["prices"] = None
+    then = check_file(file)
+    assert not now.failed and "Martingales of stock_price" in then.untested[1]
+    known = "topic == 'Martingales' and variable != 'stock_price'"
+    np.testing.assert_allclose(then.tests.query(known)["found"], now.tests.query(known)["found"])
+
+
+def test_the_command_writes_one_page_that_keeps_text_as_text(written, tmp_path, capsys):
+    path = damaged(written("views"), tmp_path, drift(HOSTILE, rate=0.01))
+    assert command("check", path) == 1
+    assert f"Failed. Stated assets: {HOSTILE}: return" in capsys.readouterr().out
+    page = (tmp_path / "damaged.parquet.check.html").read_text()
+    assert HOSTILE not in page and "&lt;b&gt;$\\x$ &amp; co" in page
+    assert page.count("src=") == page.count('src="data:image/png') == 1
+    for shown in ("FAILED", "Seed <b>1</b>", "views.CPI", "table-returns"):
+        assert shown in page
+    assert "ends in .html" in command("check", path, "--out", path)
