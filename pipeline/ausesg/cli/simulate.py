@@ -47,6 +47,10 @@ def economy(
     market: Annotated[
         Path | None, Option(help="A YAML file: date, curve, levels and so on.")
     ] = None,
+    shift: Annotated[
+        str | None,
+        Option(help="Move every yield: 0.01 or 100bp. It replaces the market's own shift."),
+    ] = None,
     views: Annotated[
         list[str] | None, Option(help="Long-run means: CPI=0.025,wages=0.037; or a YAML file.")
     ] = None,
@@ -80,8 +84,10 @@ def economy(
       ausesg simulate economy --years 30 --paths 100 --views CPI=0.03 --out economy.parquet
     """
     from ausesg.generators import catalogue
+    from ausesg.generators.economy.inputs.market.reading import read_market
 
-    inputs = market, named("--views", views), named("--conditions", conditions), assets, cause
+    today = market if shift is None else read_market(market, shift)
+    inputs = today, named("--views", views), named("--conditions", conditions), assets, cause
     write(catalogue.economy(calibration), locals(), inputs, measure=measure, matched=matched)
 
 

@@ -56,6 +56,18 @@ def test_a_price_or_a_discount_factor_that_starts_at_one_is_no_total_return():
             none.returns(1)
 
 
+def test_a_users_assets_have_rows_unless_they_follow_a_price():
+    assets = {
+        "my_house": {"follows": "home_index", "own_volatility": 0.1},
+        "my_shares": {"follows": "shares", "own_volatility": 0.1},
+        "half": {"mix": {"shares": 0.5, "cash": 0.5}},
+    }
+    market = {"levels": {"home_index": 1}}
+    paths = get_economy_simulation(1, 5, market=market, assets=assets, variables=list(assets))
+    assert list(paths.start) == pytest.approx([1] * 3)
+    assert list(paths.returns(1).index) == ["my_shares", "half"]
+
+
 @pytest.mark.parametrize(
     ("years", "message"), [(10, "end at year 2. Give years=2"), (0, "whole"), (1.5, "whole")]
 )

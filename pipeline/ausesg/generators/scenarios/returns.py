@@ -1,6 +1,7 @@
 """The table that an investment committee reads first: returns, volatilities and correlations."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,14 +16,21 @@ RISKLESS = 1e-12  # a volatility below this is rounding, and has no correlations
 
 
 def total_returns(
-    model: str, variables: Iterable[Variable], start: Mapping[str, float]
+    model: str,
+    variables: Iterable[Variable],
+    start: Mapping[str, float],
+    inputs: Mapping[str, Any] | None = None,
 ) -> list[str]:
     """The indices that start at 1, but for prices that a dataset or a market happens to start
-    there. `model` is a key of a calibration: only the economy and the equity models have any."""
+    there. `model` is a key of a calibration: only the economy and the equity models have any.
+    `inputs` tell which of a user's assets follow a price, and so are prices."""
     if model != "economy" and not model.startswith("equity."):
         return []
+    assets = (inputs or {}).get("assets") or {}
 
     def is_price(name: str) -> bool:
+        for _ in assets:  # no chain of followers is longer
+            name = assets.get(name, {}).get("follows") or name
         return name in (DISCOUNT.name, *INDICES) or name.startswith("home_index_")
 
     return [

@@ -133,7 +133,7 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
     def returns(self, years: int = 10) -> pd.DataFrame:
         """A row per total return, over the first `years`: its compound return a year, then the
         volatility and correlations of its yearly log returns."""
-        names = total_returns(self._model, self._variables.values(), self.start)
+        names = total_returns(self._model, self._variables.values(), self.start, self.inputs)
         pooled = Returns(names, self._frequency, years)
         pooled.add([self[name].to_numpy().T for name in names])
         return pooled.table()
