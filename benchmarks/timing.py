@@ -2,10 +2,15 @@
 
 import contextlib
 import subprocess
+import sys
 import time
 from typing import NamedTuple
 
+import numpy as np
 import psutil
+
+PYTHON = sys.executable
+AUSESG = [PYTHON, "-c", "from ausesg.cli import main; main()"]
 
 
 class Row(NamedTuple):
@@ -14,6 +19,24 @@ class Row(NamedTuple):
     ratio: str
     target: str
     met: bool | None
+
+
+def normals(count):
+    """With the generator that ausesg itself uses, which is numpy's fastest."""
+    return np.random.Generator(np.random.SFC64(0)).standard_normal(count)
+
+
+def faster(work, ours, theirs, times, unit="s"):
+    scale = {"s": 1, "us": 1e6}[unit]
+    measured = f"{ours * scale:.3g} {unit}; statsmodels {theirs * scale:.3g} {unit}"
+    return Row(
+        work, measured, f"{theirs / ours:.1f}x faster", f">= {times}", theirs >= times * ours
+    )
+
+
+def within(work, ours, baseline, times):
+    measured = f"{ours:.3g} s; baseline {baseline:.3g} s"
+    return Row(work, measured, f"{ours / baseline:.2f}x", f"<= {times}", ours <= times * baseline)
 
 
 def race(*rivals, rounds=5, calls=1):
