@@ -1,11 +1,12 @@
 # What anyone can download without a licence. docs/datasets.md explains every key.
-format_version: 2
+format_version: 3
 title: Public data
 synthetic: false
 notes:
   - The RBA's files hold no zero-coupon curve from May 2013 to 2016. The fits treat those months as missing.
   - The rental yield's level is an assumption, set by its anchor in the dataset description; only its movements are data.
   - Where the NSW unemployment rate's file ends early, the national rate continues it.
+  - The indexed bond yield is spliced. Until May 2013 it is that of the longest bond, and later it is interpolated to ten years. Both are yields to maturity, compounded quarterly, and are taken as the 10-year zero-coupon real yield.
   - The RBA says that its zero-coupon yields are not to be relied on for regulatory or commercial purposes.
 
 curve:
@@ -155,11 +156,90 @@ series:
     unit: index
     ratio: [us_shares, us_dollars]
 
+  # Credit. Without the RBA's table F3, the spreads rest on the priors in params.yaml.
+  bond_yield_5y:
+    label: 5-year government bond yield
+    unit: percent
+    sources:
+      - {file: f02dhist.xls, series: FCMYGBAG5D}
+      - {file: f2-data.csv, series: FCMYGBAG5D}
+    average: last
+  yield_A:
+    label: 5-year yield of A-rated corporate bonds
+    unit: percent
+    sources:
+      - {file: f3-data.csv, series: FNFYA5M, optional: true}
+    average: last
+  yield_BBB:
+    label: 5-year yield of BBB-rated corporate bonds
+    unit: percent
+    sources:
+      - {file: f3-data.csv, series: FNFYBBB5M, optional: true}
+    average: last
+  spread_A:
+    label: A-rated credit spread
+    unit: percent
+    difference: [yield_A, bond_yield_5y]
+    economy: true
+  spread_BBB:
+    label: BBB-rated credit spread
+    unit: percent
+    difference: [yield_BBB, bond_yield_5y]
+    economy: true
+
+  # The ABS mean dwelling prices, from 2011Q3. Scenarios have them only on request.
+  home_index_australia:
+    label: Dwelling prices, Australia
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728647F}]
+    economy: {follows: home_index, on_request: true}
+  home_index_nsw:
+    label: Dwelling prices, New South Wales
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728607L}]
+    economy: {follows: home_index, on_request: true}
+  home_index_vic:
+    label: Dwelling prices, Victoria
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728612F}]
+    economy: {follows: home_index_australia, on_request: true}
+  home_index_qld:
+    label: Dwelling prices, Queensland
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728617T}]
+    economy: {follows: home_index_australia, on_request: true}
+  home_index_sa:
+    label: Dwelling prices, South Australia
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728622K}]
+    economy: {follows: home_index_australia, on_request: true}
+  home_index_wa:
+    label: Dwelling prices, Western Australia
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728627W}]
+    economy: {follows: home_index_australia, on_request: true}
+  home_index_tas:
+    label: Dwelling prices, Tasmania
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728632R}]
+    economy: {follows: home_index_australia, on_request: true}
+  home_index_nt:
+    label: Dwelling prices, Northern Territory
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728637A}]
+    economy: {follows: home_index_australia, on_request: true}
+  home_index_act:
+    label: Dwelling prices, Australian Capital Territory
+    unit: index
+    sources: [{file: 643201.xlsx, series: A83728642V}]
+    economy: {follows: home_index_australia, on_request: true}
+
 # For `ausesg fetch`. These addresses have not been tried against the live sites, and the ABS
 # renumbers its tables: correct an address here, and keep the file name on the left.
 downloads:
   f1.1-data.csv: https://www.rba.gov.au/statistics/tables/csv/f1.1-data.csv
   f2-data.csv: https://www.rba.gov.au/statistics/tables/csv/f2-data.csv
+  f3-data.csv: https://www.rba.gov.au/statistics/tables/csv/f3-data.csv
   f5-data.csv: https://www.rba.gov.au/statistics/tables/csv/f5-data.csv
   f11-data.csv: https://www.rba.gov.au/statistics/tables/csv/f11-data.csv
   f17hist.xlsx: https://www.rba.gov.au/statistics/tables/xls/f17hist.xlsx

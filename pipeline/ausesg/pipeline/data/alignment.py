@@ -9,6 +9,7 @@ from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.data.findings import Finding, tabulate_findings
 from ausesg.pipeline.data.panel import Panel
 from ausesg.pipeline.data.periods import Averaged
+from ausesg.pipeline.data.window_costs import window_costs
 from ausesg.pipeline.settings.params import Window
 from ausesg.pipeline.store import Result
 
@@ -61,7 +62,7 @@ def align(
         pd.DataFrame({name: own.month_end.reindex(every_month) for name, own in series.items()}),
         {name: own.frequency for name, own in series.items()},
         pd.DataFrame(filter(None, [quarters, months]), columns=columns).astype(str),
-        tabulate_findings(findings),
+        tabulate_findings([*findings, *window_costs(dataset, series, window)]),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ausesg.basics.errors import listing
+from ausesg.pipeline.data.added import economy_findings, own_span
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.data.bonds import compare_with_bonds
 from ausesg.pipeline.data.findings import Finding, days, tabulate_findings
@@ -48,6 +49,11 @@ def check_data(read: Ingested, data: Data, limits: Checks) -> Checked:
         if variable.bound == "positive" and levels.max() > limits.range_ratio * levels.min():
             detail = f"runs from {levels.min():.1%} to {levels.max():.1%}"
             findings.append(Finding(variable.name, "range", "warn", detail))
+    findings += economy_findings(data)
+    for name in dataset.added():
+        levels = own_span(data, name).dropna()
+        findings += _constant_runs(name, data.quarterly[name].dropna(), limits)
+        findings += _jumps(name, levels, dataset.is_index(name), limits)
     for name, tau in yields.items() if curve.size else ():
         findings += _jumps(name, curve[tau].dropna(), False, limits)
     findings += compare_with_bonds(data, limits.bond_gap)

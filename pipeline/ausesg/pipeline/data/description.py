@@ -9,12 +9,13 @@ from pydantic import Field, model_validator
 from ausesg.basics.errors import suggest
 from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Quarter, Record
-from ausesg.generators.core.variables import Bound, Modelled, Transform, zero_coupon_yield
-from ausesg.generators.economy.variables import ROLES
+from ausesg.generators.core.variables import DISCOUNT, Bound, Modelled, Transform, zero_coupon_yield
+from ausesg.generators.economy.satellites.series import CREDIT, RECESSION
+from ausesg.generators.economy.variables import ROLES, SPREAD, VARIABLES
 from ausesg.reading.maturities import fill
 from ausesg.reading.reader import Format, Text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
 Maturity = Annotated[float, Field(gt=0, le=100)]  # in years
 Maturities = Annotated[list[Maturity], Field(min_length=1)]
@@ -47,6 +48,13 @@ class Anchor(Record):
     level: float = Field(gt=0)
 
 
+class Joining(Record):
+    """How a series joins the economy model."""
+
+    follows: str | None = None  # it keeps near to this series in the long run
+    on_request: bool = False  # scenarios have it only if it is asked for
+
+
 class Series(Record):
     label: str
     unit: FileUnit
@@ -62,6 +70,7 @@ class Series(Record):
     stands_in_for: str | None = None
     bond_maturity: Maturity | None = None  # it is a bond's yield, to check the curve against
     warning: str | None = None  # for the verdict of every model that is fitted to it
+    economy: bool | Joining = False
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
@@ -132,7 +141,7 @@ class Curve(Record):
 
 
 class Dataset(Record):
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
     title: str
     synthetic: bool
     notes: list[str] = Field(default_factory=list)
@@ -161,7 +170,19 @@ class Dataset(Record):
                 require(f"series.{name}", needed, list(everything))
                 visit(needed, (*trail, name))
 
-        levels = [name for name, series in self.series.items() if series.transform == "level"]
+        added, taken = self.added(), {*VARIABLES, *CREDIT.values(), RECESSION, DISCOUNT.name}
+        for i, (name, joining) in enumerate(added.items()):
+            if name in taken or name.startswith("maturity_"):
+                raise ValueError(f"series.{name}: the economy model has that name; choose another")
+            if name in CREDIT and self.series[name].unit == "index":
+                raise ValueError(f"series.{name}: a spread is a rate; correct its unit")
+            if joining.follows:
+                before = [*(role for role in self.cast() if role != SPREAD), *list(added)[:i]]
+                alike = [n for n in before if self.is_index(n) == self.is_index(name)]
+                require(f"series.{name}.economy.follows", joining.follows, alike)
+        levels = [
+            n for n, own in self.series.items() if own.transform == "level" and n not in added
+        ]
         for name, series in self.series.items():
             visit(name, ())
             if series.follows:
@@ -172,7 +193,7 @@ class Dataset(Record):
         for role, name in self.roles.items():
             require("roles", role, list(ROLES))
             require(f"roles.{role}", name, list(everything))
-        if sum(bool(series.transform) for series in self.series.values()) < 2:
+        if sum(not variable.follows for variable in self.variables()) < 2:
             raise ValueError("the VAR needs two series or more with a transform")
         return self
 
@@ -186,6 +207,18 @@ class Dataset(Record):
         """By role, the series that plays it."""
         usual = {role: role for role in ROLES if role in self.series}
         return {"home_index": self.house, "ASX200": self.stock} | usual | self.roles
+
+    def added(self) -> dict[str, Joining]:
+        """The series that join the economy model as satellites. One with a role is in its core."""
+        return {
+            name: Joining() if series.economy is True else series.economy
+            for name, series in self.series.items()
+            if series.economy and name not in self.cast().values()
+        }
+
+    def is_index(self, name: str) -> bool:
+        """Of a series or a role."""
+        return self.everything()[self.cast().get(name, name)].unit == "index"
 
     def behind(self, names: Iterable[str]) -> list[str]:
         """These series and all that they are built from. Any maturity counts as `curve`."""
@@ -206,8 +239,13 @@ class Dataset(Record):
         return [own.warning for own in stated if own and own.warning]
 
     def variables(self) -> list[Modelled]:
-        """The series of the quarterly models: those with a transform, then their followers."""
-        chosen = [item for item in self.series.items() if item[1].transform]
+        """The series of the quarterly models: those with a transform, then their followers.
+
+        Those added to the economy model have spans of their own, and so stay out.
+        """
+        added = self.added()
+        quarterly = [item for item in self.series.items() if item[0] not in added]
+        chosen = [item for item in quarterly if item[1].transform]
         floored = {name for name, s in chosen if s.bound == "floor" and not s.difference}
         return [
             Modelled(
@@ -221,7 +259,7 @@ class Dataset(Record):
                 else None,
                 bound=series.bound,
             )
-            for name, series in chosen + [i for i in self.series.items() if i[1].follows]
+            for name, series in chosen + [i for i in quarterly if i[1].follows]
         ]
 
 

@@ -17,6 +17,7 @@ from ausesg.generators.core.matrices import Vector
 from ausesg.generators.core.variables import Variable
 
 RECESSION = "recession"  # a driver that is no variable
+CREDIT = {"spread_A": "corporate_bonds_A", "spread_BBB": "corporate_bonds_BBB"}  # and their funds
 
 
 class Part(Record):

@@ -1,0 +1,54 @@
+"""The series that a description adds to the economy model, and those that the model leaves out."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ausesg.generators.economy.satellites.series import CREDIT
+from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.data.findings import Finding
+
+FEWEST_YEARS = 5
+
+
+def own_span(data: Data, name: str) -> pd.Series:
+    """Its last value in each month of the window, or in each quarter if it or the shares are mostly
+    quarterly. It may have gaps."""
+    months = data.month_ends.iloc[: 3 * len(data.quarterly)]
+    quarters = months[name].iloc[2::3]
+    monthly = months[[name, data.dataset.cast()["ASX200"]]].diff().dropna()
+    if len(monthly) >= 2 * quarters.diff().count():
+        return months[name]
+    return quarters.set_axis(data.quarterly.index)
+
+
+def left_out(data: Data) -> dict[str, str]:
+    """By series that the economy model does not use, the reason."""
+    dataset, found = data.dataset, {}
+    added = dataset.added()
+    for name, joining in added.items():
+        values = own_span(data, name)
+        years = values.diff().count() / (4 if len(values) == len(data.quarterly) else 12)
+        base = joining.follows or ("spread_A" if name in CREDIT else None)
+        if years < FEWEST_YEARS:
+            found[name] = (
+                f"it has {years:.1f} years of data in the window, and needs {FEWEST_YEARS}"
+            )
+        elif values.diff().std() < 1e-12:
+            found[name] = "it does not vary"
+        elif base and base not in dataset.cast() and (base in found or base not in added):
+            found[name] = f"it rests on {base}, which the model has no data for"
+    used = dataset.behind([*dataset.cast().values(), *added])
+    for name, series in dataset.series.items():
+        if name not in used and not series.bond_maturity and name != "bond_yield":
+            found[name] = "it has no role there. To add it, give it `economy: true`"
+    return found
+
+
+def economy_findings(data: Data) -> Iterator[Finding]:
+    for name, reason in left_out(data).items():
+        yield Finding(name, "economy model", "warn", f"left out, as {reason}")
+    for name in data.dataset.added():
+        if data.dataset.series[name].transform or data.dataset.series[name].follows:
+            detail = "it is fitted on its own span, and so stays out of the quarterly models"
+            yield Finding(name, "economy model", "note", detail)
