@@ -11,15 +11,19 @@ from ausesg.pipeline.data.findings import Finding
 FEWEST_YEARS = 5
 
 
+def months_between(data: Data, name: str) -> int:
+    """1, or 3 if it, the shares or a series that it follows are mostly quarterly."""
+    cast, months = data.dataset.cast(), data.month_ends.iloc[: 3 * len(data.quarterly)]
+    others = ["ASX200", *filter(None, [data.dataset.added()[name].follows])]
+    monthly = months[[name, *(cast.get(other, other) for other in others)]].diff().dropna()
+    return 1 if len(monthly) >= 2 * months[name].iloc[2::3].diff().count() else 3
+
+
 def own_span(data: Data, name: str) -> pd.Series:
-    """Its last value in each month of the window, or in each quarter if it or the shares are mostly
-    quarterly. It may have gaps."""
-    months = data.month_ends.iloc[: 3 * len(data.quarterly)]
-    quarters = months[name].iloc[2::3]
-    monthly = months[[name, data.dataset.cast()["ASX200"]]].diff().dropna()
-    if len(monthly) >= 2 * quarters.diff().count():
-        return months[name]
-    return quarters.set_axis(data.quarterly.index)
+    """Its last value in each of those periods of the window. It may have gaps."""
+    months = data.month_ends[name].iloc[: 3 * len(data.quarterly)]
+    quarterly = months.iloc[2::3].set_axis(data.quarterly.index)
+    return months if months_between(data, name) == 1 else quarterly
 
 
 def left_out(data: Data) -> dict[str, str]:
@@ -28,7 +32,7 @@ def left_out(data: Data) -> dict[str, str]:
     added = dataset.added()
     for name, joining in added.items():
         values = own_span(data, name)
-        years = values.diff().count() / (4 if len(values) == len(data.quarterly) else 12)
+        years = values.diff().count() * months_between(data, name) / 12
         base = joining.follows or ("spread_A" if name in CREDIT else None)
         if years < FEWEST_YEARS:
             found[name] = (

@@ -128,6 +128,10 @@ def _with_history(series: Series, data: Data, sources: Iterable[str]) -> Series:
     quarterly, ends = (
         t[names].sum(axis=1, skipna=False) for t in (data.quarterly, data.month_ends)
     )
+    if set(names) <= set(data.dataset.added()):  # modelled as published, be they means or closes
+        by_quarter = ends.iloc[2::3].iloc[: len(quarterly)].set_axis(quarterly.index)
+        monthly = ends if ends.diff().count() >= FEWEST_MONTHS else None
+        return replace(series, quarterly=by_quarter, month_ends=monthly, averaged=False)
     behind = [declared[name] for name in data.dataset.behind(names) if name in declared]
     means = data.dataset.holds_means(names)
     return replace(

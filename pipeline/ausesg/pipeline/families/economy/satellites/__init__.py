@@ -1,0 +1,1 @@
+"""Fit the satellites: credit, and the series that a description adds."""

@@ -1,0 +1,108 @@
+"""What a series' history says: its volatility, and its correlations with the economy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ausesg.generators.core.variables import zero_coupon_yield
+from ausesg.generators.economy.variables import BOND, SHORT, SPREAD
+from ausesg.pipeline.data.alignment import Data
+
+YEAR = 12
+SHARES = "ASX200"
+BILLS, LONG = zero_coupon_yield(0.25).name, zero_coupon_yield(10).name
+# What a series may load on, besides shares. Smooth drivers are compared over a year.
+FOR_INDICES, FOR_RATES = ("bonds", "AUD"), (BILLS, LONG)
+SMOOTH = ("world_shares", "home_index", "CPI", "GDP", "unemployment_rate")
+EVIDENCE, MOST_DRIVERS = 3.0, 3  # the t statistic that admits a driver, and how many
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Of changes in an index's log, or in a rate."""
+
+    period: int  # months between the data
+    deviations: dict[int, float]  # by span in months: the period, and a year
+    correlations: dict[tuple[str, int], float]  # by driver and span; the weakest is last
+    keep: float  # a month, of its distance from its mean
+
+
+def levels(data: Data) -> pd.DataFrame:
+    """The economy's variables and the added series, by month to the start. Indices are in logs."""
+    dataset, months = data.dataset, data.month_ends.iloc[: 3 * len(data.quarterly)]
+    names = dataset.cast() | {name: name for name in dataset.added()}
+    found = pd.DataFrame(
+        {
+            role: np.log(months[name]) if dataset.is_index(name) else months[name]
+            for role, name in names.items()
+        }
+    )
+    found[BILLS], found[LONG] = found[SHORT], found[SHORT] + found[SPREAD]
+    held = (found[BILLS] + 2 * found[LONG]) / 3  # about the bond fund's yield
+    found["bonds"] = held.interpolate().shift().cumsum() / YEAR - (BOND - 1 / YEAR) * held
+    return found
+
+
+def moments(
+    series: pd.Series, known: pd.DataFrame, period: int, keep: float, drivers: list[tuple[str, int]]
+) -> Moments:
+    """A few decades say little of yearly figures, so those are drawn towards what the figures of
+    one period imply, by at most half a standard error."""
+    each, yearly = changes(series, period, period), changes(series, YEAR, period)
+    years, deviation = each.count() * period / YEAR, float(each.std())
+    correlations = {
+        (name, span): float(changes(series, span, period).corr(changes(known[name], span, period)))
+        for name, span in [(SHARES, period), (SHARES, YEAR), *drivers]
+    }
+    ratio = YEAR / period if keep == 1 else (1 - keep**YEAR) / (1 - keep**period)
+    implied, error = deviation * ratio**0.5, (1 - period / YEAR) / (3 * years) ** 0.5
+    over_a_year = implied * np.exp(_shrunk(np.log(yearly.std() / implied), error))
+    usual = correlations[SHARES, period]
+    gap = correlations[SHARES, YEAR] - usual
+    correlations[SHARES, YEAR] = usual + _shrunk(gap, (1 - usual**2) / (1.5 * years) ** 0.5)
+    found = {key: value for key, value in correlations.items() if np.isfinite(value)}
+    return Moments(period, {period: deviation, YEAR: float(over_a_year)}, found, keep)
+
+
+def changes(values: pd.Series, span: int, period: int) -> pd.Series:
+    return values.iloc[period - 1 :: period].diff(span // period)
+
+
+def _shrunk(estimate: float, error: float) -> float:
+    return float(estimate**3 / (estimate**2 + error**2)) if estimate else 0.0
+
+
+def select_drivers(
+    series: pd.Series, known: pd.DataFrame, period: int, is_index: bool
+) -> list[tuple[str, int]]:
+    """One at a time, the driver that adds most to those before it, while the evidence is strong."""
+    spans = dict.fromkeys(FOR_INDICES if is_index else FOR_RATES, period)
+    spans |= {name: YEAR for name in SMOOTH if name in known}
+    chosen: list[str] = []
+
+    def evidence(name: str) -> float:
+        span = spans[name]
+        table = pd.concat([series, known[[name, SHARES, *chosen]]], axis=1, ignore_index=True)
+        table = changes(table, span, period).dropna()
+        # Overlapping years are worth about half as much again as separate ones.
+        free = len(table) / (1 if span == period else span / period / 1.5) - table.shape[1]
+        if free < 3 or not table.std().all():
+            return 0.0
+        inverse = np.linalg.pinv(table.corr().to_numpy())
+        partial = min(inverse[0, 1] ** 2 / (inverse[0, 0] * inverse[1, 1]), 0.9999)
+        return float(np.sqrt(free * partial / (1 - partial)))
+
+    while len(chosen) < MOST_DRIVERS:
+        found = {name: evidence(name) for name in spans if name not in chosen}
+        if found[best := max(found, key=found.__getitem__)] < EVIDENCE:
+            break
+        chosen.append(best)
+    return [(name, spans[name]) for name in chosen]
+
+
+def persistence(gap: pd.Series, period: int) -> float:
+    """A month's, from the autocorrelation over a year with Kendall's correction of its bias."""
+    seen = gap.corr(gap.shift(YEAR))
+    corrected = seen + (1 + 3 * seen) / (gap.count() * period / YEAR)
+    return float(np.clip(np.nan_to_num(corrected), 0.2, 0.93) ** (1 / YEAR))
