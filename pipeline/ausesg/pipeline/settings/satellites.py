@@ -22,6 +22,7 @@ class Credit(Record):
     BBB: Rating = Rating(spread=0.02, defaults=0.015, downgrades=0.02)
     recovery: float = Field(default=0.4, ge=0, le=1)
     junk_multiple: float = Field(default=2.0, ge=1, le=5)
+    ceiling: float = Field(default=0.1, ge=0.03, le=0.25)
     recession: float = Field(default=0.5, ge=0, le=2)
     # These three stand in for data.
     volatility: float = Field(default=0.4, ge=0.05, le=1)

@@ -74,8 +74,8 @@ class _Chunk:
             g = self._summed(part, carried[i])
             carried[i] = g[-1].copy()
             x += g
-        if own.unit != "index" and own.link == "log":
-            x = self.level(own.above) * (1 + np.exp(x)) if own.above else np.exp(x)
+        if own.unit != "index":
+            x = own.value(x, self.level(own.above) if own.above else 0.0)
         self.levels[own.name], self.units[own.name] = x, own.unit
         self.moves.pop(own.name, None)
 

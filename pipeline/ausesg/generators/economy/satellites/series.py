@@ -7,14 +7,15 @@ A driver is any variable before it. Its level L is an index's log, or a rate its
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import exp, log
-from typing import Literal
+from math import exp, inf, log
+from typing import Literal, Self
 
+import numpy as np
 from pydantic import Field
 
 from ausesg.basics.schema import Record
 from ausesg.generators.core.matrices import Vector
-from ausesg.generators.core.variables import Variable
+from ausesg.generators.core.variables import Array, Variable
 
 RECESSION = "recession"  # a driver that is no variable
 CREDIT = {"spread_A": "corporate_bonds_A", "spread_BBB": "corporate_bonds_BBB"}  # and their funds
@@ -34,11 +35,12 @@ class Part(Record):
 
 
 class Satellite(Variable):
-    """Its value is exp(x), or x. One that lies `above` another is that one times 1 + exp(x)."""
+    """Its value is exp(x) or x, as `value` gives it."""
 
     on_request: bool = False
     link: Literal["log", "level"] = "log"
-    above: str | None = None
+    ceiling: float | None = Field(default=None, gt=0)  # of exp(x)
+    above: str | None = None  # it exceeds this rate, by the share exp(x) of it
     intercept: float = 0.0
     drift: Vector = Field(default=[0.0], validate_default=True)  # by month; the last repeats
     fee: float = 0.0
@@ -53,6 +55,32 @@ class Satellite(Variable):
     def drivers(self) -> set[str]:
         named = (n for p in self.parts for n in (*p.loadings, *p.accruals, *p.mix, p.scale))
         return {name for name in (*self.follows, self.above, *named) if name}
+
+    def value(self, x: Array, above: Array | float = 0.0) -> Array:
+        """Under a ceiling, exp(x) becomes 1 / (exp(-x) + 1 / ceiling)."""
+        if self.link == "level":
+            return x
+        y = 1 / (np.exp(-x) + 1 / self.ceiling) if self.ceiling else np.exp(x)
+        return above * (1 + y) if self.above else y
+
+    def state(self, value: Array | float, above: Array | float = 0.0) -> Array:
+        """The x behind a value."""
+        y = np.asarray(value / above - 1 if self.above else value)
+        if self.link == "level":
+            return y
+        return -np.log(1 / y - 1 / self.ceiling) if self.ceiling else np.log(y)
+
+    def limits(self, above: float = 0.0) -> tuple[float, float]:
+        """Its value lies between these."""
+        if self.link == "level":
+            return -inf, inf
+        most = self.ceiling or inf
+        return (above, above * (1 + most)) if self.above else (0.0, most)
+
+    def started(self, move: float) -> Self:
+        """With x starting this much higher. Unless its first part lasts, that fades."""
+        first = self.parts[0].model_copy(update={"start": self.parts[0].start + move})
+        return self.model_copy(update={"parts": [first, *self.parts[1:]]})
 
     def payout(self, payouts: Mapping[str, float]) -> float:
         """Under the risk-neutral measure: its fee, and what the assets in it pay out."""

@@ -1,7 +1,7 @@
 """Starting levels and long-run views for the model's satellites."""
 
 from collections.abc import Mapping
-from math import log, log1p
+from math import log1p
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ausesg.generators.economy.pilot import YEARS, pilot, whole_decades
 from ausesg.generators.economy.satellites.series import Satellite
 
 HIGHEST_RATE = 0.25
-BLOCKS = 2
+BLOCKS, ROUNDS = 2, 12
 
 
 def with_levels(model: EconomyModel, levels: Mapping[str, float], measure: str) -> EconomyModel:
@@ -22,25 +22,12 @@ def with_levels(model: EconomyModel, levels: Mapping[str, float], measure: str) 
     for i, own in enumerate(satellites):
         if own.name not in levels:
             continue
-        level = levels[own.name]
-        start = model.process(Plan(1, "year", [own.name, own.above or own.name], measure)).start
-        least = start[own.above] if own.above else 0.0
-        if own.unit != "index" and level > HIGHEST_RATE:
-            raise InputError(
-                f"market: levels.{own.name} is {level:g}. Write decimals: 0.04 for 4%."
-            )
-        if own.link == "log" and level <= least:
-            raise InputError(
-                f"market: levels.{own.name} is {level:.2%}, but must lie above "
-                f"{own.above or 'zero'}, at {least:.2%}. Correct one of them."
-            )
-        now = start[own.name]
-        move = log((level - least) / (now - least)) if own.link == "log" else level - now
-        if own.unit == "index":
-            satellites[i] = own.model_copy(update={"intercept": own.intercept + move})
-        else:
-            first = own.parts[0].model_copy(update={"start": own.parts[0].start + move})
-            satellites[i] = own.model_copy(update={"parts": [first, *own.parts[1:]]})
+        start = model.process(Plan(1, "year", _with_base(own), measure)).start
+        level, above = levels[own.name], start.get(own.above or "", 0.0)
+        _require_possible(f"market: levels.{own.name}", own, level, above)
+        move = float(own.state(level, above) - own.state(start[own.name], above))
+        rescaled = own.model_copy(update={"intercept": own.intercept + move})
+        satellites[i] = rescaled if own.unit == "index" else own.started(move)
         model = model.with_satellites(measure, satellites)
     return model
 
@@ -52,12 +39,29 @@ def with_satellite_views(
     satellites, years = list(model.satellites.get("real_world", ())), whole_decades(years)
     for i, own in enumerate(satellites):
         if own.name in views:
-            plan = Plan(years, "year", [own.name, own.above or own.name])
-            drift = _extra_drift(own, views[own.name], pilot(model, plan, BLOCKS)).repeat(12)
+            paths = pilot(model, Plan(years, "year", _with_base(own)), BLOCKS)
+            drift = _extra_drift(own, views[own.name], paths).repeat(12)
             drift += own.drift.take(np.arange(len(drift)), mode="clip")
             satellites[i] = own.model_copy(update={"drift": drift})
             model = model.with_satellites("real_world", satellites)
     return model
+
+
+def _with_base(own: Satellite) -> list[str]:
+    return [own.name, own.above] if own.above else [own.name]
+
+
+def _require_possible(place: str, own: Satellite, value: float, above: float) -> None:
+    if own.unit != "index" and value > HIGHEST_RATE:
+        raise InputError(f"{place} is {value:g}. Write decimals: 0.04 for 4%.")
+    low, high = own.limits(above)
+    if not low < value < high:
+        side, bound = ("above", low) if value <= low else ("below", high)
+        raise InputError(
+            f"{place} is {value:.2%}, and the model keeps it {side} {bound:.2%}"
+            + f", as {own.above} is {above:.2%}. Change one, or give both." * bool(own.above)
+            + ". Move it inside." * (not own.above)
+        )
 
 
 def _extra_drift(own: Satellite, view: float, paths: Mapping[str, Array]) -> Array:
@@ -67,16 +71,18 @@ def _extra_drift(own: Satellite, view: float, paths: Mapping[str, Array]) -> Arr
     weight = progress**2 * (3 - 2 * progress)
     if own.unit == "index":
         return weight[:-1] * (log1p(view) - np.diff(np.log(values).mean(axis=1)))
+    above = paths[own.above].mean(axis=1)[YEARS:] if own.above else np.zeros(1)
+    for extreme in (above.max(), above.min()):
+        _require_possible(f"views: {own.name}", own, view, extreme)
     mean = values.mean(axis=1)
-    target = mean + weight * (view - mean)
-    if own.link == "level":
-        return np.diff(target - mean)
-    least = paths[own.above].mean(axis=1) if own.above else 0.0
-    if (target <= least).any():
-        raise InputError(
-            f"views: {own.name} is {view:.2%}, and the model keeps it above "
-            f"{own.above or 'zero'}. Raise it"
-            + f", or give a view of {own.above}" * bool(own.above)
-            + "."
-        )
-    return np.diff(np.log((target - least) / (mean - least)))
+    return np.diff(shift_to(own, paths, mean + weight * (view - mean)))
+
+
+def shift_to(own: Satellite, paths: Mapping[str, Array], means: Array) -> Array:
+    """What to add to x at each date, so that a rate has these means over the paths."""
+    above = paths[own.above] if own.above else np.ones_like(paths[own.name])
+    x, usual, shift = own.state(paths[own.name], above), above.mean(axis=1), np.zeros(len(means))
+    for _ in range(ROUNDS):
+        found = own.value(x + shift[:, None], above).mean(axis=1)
+        shift += own.state(means, usual) - own.state(found, usual)
+    return shift

@@ -10,7 +10,7 @@ from ausesg.pipeline.data.added import months_between
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.satellites import history
 from ausesg.pipeline.families.economy.satellites.drivers import Drivers, reverting
-from ausesg.pipeline.families.economy.satellites.history import BILLS, LONG, YEAR, changes
+from ausesg.pipeline.families.economy.satellites.history import BILLS, LONG, SHARES, YEAR, changes
 from ausesg.pipeline.families.economy.satellites.parts import matching_parts, settled
 from ausesg.pipeline.settings.satellites import Added
 
@@ -43,9 +43,9 @@ class Fitter:
     def _parts(
         self, name: str, x: pd.Series, period: int, keep: float, chosen: list[tuple[str, int]]
     ) -> list[Part]:
-        target = history.moments(x, self.known, period, keep, chosen)
-        parts = matching_parts(own_stream(name), target, self.drivers.moves)
-        return [settled(part, self.drivers.moves) for part in parts]
+        moves = self.drivers.moves
+        target = history.moments(x, self.known, period, keep, chosen, moves[SHARES])
+        return [settled(part, moves) for part in matching_parts(own_stream(name), target, moves)]
 
     def _select(self, x: pd.Series, period: int, is_index: bool) -> list[tuple[str, int]]:
         modelled = [name for name in self.known if name in self.drivers.moves]
@@ -68,7 +68,7 @@ class Fitter:
         # If its data end early, it has since moved with its drivers.
         since = explained.ffill().loc[x.last_valid_index() :]
         today = x.dropna().iloc[-1] + np.nan_to_num(since.iloc[-1] - since.iloc[0])
-        today += drift * (len(since) - 1) / YEAR
+        today += drift * history.months_late(x) / YEAR
         update = {"parts": parts, "drift": np.array([drift])}
         return reverting(own.model_copy(update=update), today, today, {})
 
@@ -108,7 +108,7 @@ class Fitter:
         keep, parts = history.persistence(gap, period), []
         if changes(gap, period, period).std() > 1e-9:
             parts = self._parts(own.name, gap, period, keep, self._select(gap, period, False))
-        late = len(gap.loc[gap.last_valid_index() :]) - 1
+        late = history.months_late(gap)
         today = x.iloc[-1]
         if late:
             today = gap.mean() + keep**late * (gap.dropna().iloc[-1] - gap.mean())

@@ -1,6 +1,7 @@
 """Credit spreads at five years, and the funds that hold corporate bonds.
 
 A's spread is exp(x), and BBB's is A's times 1 + exp(y), where x and y revert to their means.
+Ceilings hold both, as a deep crash would otherwise take spreads to any height.
 """
 
 from math import log
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ausesg.generators.core.model import Plan
+from ausesg.generators.economy.inputs.assets.steering import shift_to
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import pilot
 from ausesg.generators.economy.risk_neutral.parameters import FACTORS
@@ -29,7 +31,8 @@ from ausesg.pipeline.settings.satellites import Credit
 A, BBB = CREDIT
 DURATION = BOND - 1 / YEAR  # of a bond when the fund sells it
 PRIOR_YEARS = 5  # of data, that the prior of a mean spread is worth
-LEAST = {A: 0.001, BBB: 0.1}  # in the data: A's spread, and BBB's excess over it as a share of it
+LEAST, LEAST_EXCESS = 0.001, 0.1  # in the data: A's spread, and BBB's excess as a share of it
+MOST_EXCESS, NEAR = 2.0, 0.9  # the ceiling of that share, and how near a ceiling the data may come
 SETTLED = 10, 20  # the years over which a spread has its long-run mean
 SHARES_STREAM = f"economy.neutral.{FACTORS}"
 
@@ -42,42 +45,48 @@ def credit(
     settings: Credit,
 ) -> dict[str, list[Satellite]]:
     """By measure. `periods` names the spreads that have data."""
+    seen = {name: known[name].clip(LEAST, settings.ceiling * NEAR) for name in periods if name == A}
     means = {A: settings.A.spread, BBB: settings.BBB.spread}
-    seen = {name: known[name].clip(lower=LEAST[A]) for name in periods}
     for name, period in periods.items():
-        years = seen[name].count() * period / YEAR
-        means[name] += (seen[name].mean() - means[name]) * years / (years + PRIOR_YEARS)
-    if BBB in seen:
-        seen[BBB] = (seen[BBB] / seen[A] - 1).clip(lower=LEAST[BBB])
+        years = known[name].count() * period / YEAR
+        means[name] += (known[name].mean() - means[name]) * years / (years + PRIOR_YEARS)
+    if BBB in periods:
+        seen[BBB] = known[BBB].clip(
+            seen[A] * (1 + LEAST_EXCESS), seen[A] * (1 + MOST_EXCESS * NEAR)
+        )
     else:
         means[BBB] *= means[A] / settings.A.spread
-    means[BBB] = max(means[BBB], means[A] * (1 + LEAST[BBB]))
+    means[A] = float(np.clip(means[A], LEAST, settings.ceiling * NEAR))
+    excess = float(np.clip(means[BBB] / means[A] - 1, LEAST_EXCESS, MOST_EXCESS * NEAR))
+    means[BBB] = means[A] * (1 + excess)
 
-    usual, spreads, targets = {A: means[A], BBB: means[BBB] / means[A] - 1}, [], {}
+    spreads, neutral = [], []
     for name in CREDIT:
-        today, targets[name] = log(usual[name]), _prior(settings, name)
-        if name in seen:
-            x, period = np.log(seen[name]), periods[name]
-            targets[name] = history.moments(x, known, period, history.persistence(x, period), [])
-            late = len(x.loc[x.last_valid_index() :]) - 1
-            today += targets[name].keep ** late * (x.dropna().iloc[-1] - today)
-        parts = matching_parts(own_stream(name), targets[name], drivers.moves)
-        widens = name == A and RECESSION in drivers.start
         own = Satellite(
             name=name,
             label=f"{_rating(name)} credit spread" + " (assumption)" * (name not in seen),
             unit="decimal",
+            ceiling=settings.ceiling if name == A else MOST_EXCESS,
             above=A if name == BBB else None,
-            follows={RECESSION: settings.recession} if widens else {},
-            parts=[settled(part, drivers.moves) for part in parts],
         )
-        spreads.append(reverting(own, log(usual[name]), float(today), drivers.start))
-    spreads = _with_means(model, spreads, means)
-    start = model.with_satellites("real_world", spreads).process(Plan(1, "year", [A, BBB])).start
-    starts = {A: start[A], BBB: start[BBB] / start[A] - 1}
-    neutral = [
-        _neutral(own, targets[own.name], usual[own.name], starts[own.name]) for own in spreads
-    ]
+        today = usual = float(own.state(means[name], means[A]))
+        target = _prior(settings, name)
+        if name in seen:
+            x, period = pd.Series(own.state(seen[name], seen[A]), known.index), periods[name]
+            keep = history.persistence(x, period)
+            target = history.moments(x, known, period, keep, [], drivers.moves[SHARES])
+            today += keep ** history.months_late(x) * (x.dropna().iloc[-1] - usual)
+        parts = matching_parts(own_stream(name), target, drivers.moves)
+        update = {
+            "parts": [settled(part, drivers.moves) for part in parts],
+            "follows": {RECESSION: settings.recession}
+            if name == A and RECESSION in drivers.start
+            else {},
+        }
+        spreads.append(reverting(own.model_copy(update=update), usual, today, drivers.start))
+        neutral.append(reverting(_neutral(own, target), usual, today, {}))
+    spreads = _with_means(model, "real_world", spreads, means)
+    neutral = _with_means(model, "risk_neutral", neutral, means)
     return {
         "real_world": spreads + [_fund(own, means, settings) for own in spreads],
         "risk_neutral": neutral + [_neutral_fund(own, neutral[0], means) for own in neutral],
@@ -96,21 +105,19 @@ def _prior(settings: Credit, name: str) -> Moments:
 
 
 def _with_means(
-    model: EconomyModel, spreads: list[Satellite], means: dict[str, float]
+    model: EconomyModel, measure: str, spreads: list[Satellite], means: dict[str, float]
 ) -> list[Satellite]:
-    """A spread's mean lies above the exp of its log's mean, by what its tails add."""
-    paths = pilot(
-        model.with_satellites("real_world", spreads), Plan(SETTLED[1], "year", [A, BBB]), 1
-    )
-    a, b = (paths[name][SETTLED[0] :].mean() for name in (A, BBB))
-    found = []
-    for own, ratio in zip(
-        spreads, (means[A] / a, (means[BBB] / means[A] - 1) / (b / a - 1)), strict=True
-    ):
-        first = own.parts[0].model_copy(update={"start": own.parts[0].start - log(ratio)})
-        update = {"intercept": own.intercept + log(ratio), "parts": [first, *own.parts[1:]]}
-        found.append(own.model_copy(update=update))
-    return found
+    """With these long-run means, which their tails would otherwise lift. They start as before."""
+    plan = Plan(SETTLED[1], "year", [A, BBB], measure)
+    paths = pilot(model.with_satellites(measure, spreads), plan, 1)
+    a, b = (paths[name][SETTLED[0] :].reshape(1, -1) for name in (A, BBB))
+    first = float(shift_to(spreads[0], {A: a}, np.array([means[A]]))[0])
+    moved = spreads[0].value(spreads[0].state(a) + first)
+    second = float(shift_to(spreads[1], {A: moved, BBB: moved * b / a}, np.array([means[BBB]]))[0])
+    return [
+        own.model_copy(update={"intercept": own.intercept + shift}).started(-shift)
+        for own, shift in zip(spreads, (first, second), strict=True)
+    ]
 
 
 def _fund(spread: Satellite, means: dict[str, float], settings: Credit) -> Satellite:
@@ -135,23 +142,22 @@ def _holding(spread: Satellite, part: Part) -> Satellite:
     return Satellite(name=name, label=label, unit="index", follows={"bonds": 1.0}, parts=[part])
 
 
-def _neutral(own: Satellite, target: Moments, mean: float, today: float) -> Satellite:
-    """With the same mean, yearly volatility and tie to shares, on shocks that bonds lack."""
-    keep, tie = target.keep, target.correlations.get((SHARES, target.period), 0.0)
-    variance = target.deviations[YEAR] ** 2 / (2 * (1 - keep**YEAR))  # in the long run
-    volatility = (YEAR * variance * (1 - keep**2)) ** 0.5
-    shocks = {SHARES_STREAM: tie, own_stream(own.name): (1 - tie**2) ** 0.5}
-    part = Part(keep=keep, shocks={name: volatility * share for name, share in shocks.items()})
-    own = own.model_copy(update={"follows": {}, "parts": [part]})
-    return reverting(own, log(mean) - variance / 2, log(today), {})
+def _neutral(own: Satellite, target: Moments) -> Satellite:
+    """With the same yearly volatility and tie to shares, on shocks that bonds lack."""
+    keep, tie = target.keep, target.correlations[SHARES, target.period]
+    volatility = target.deviations[YEAR] * (YEAR / 2 * (1 - keep**2) / (1 - keep**YEAR)) ** 0.5
+    shares = {SHARES_STREAM: tie, own_stream(own.name): (1 - tie**2) ** 0.5}
+    part = Part(keep=keep, shocks={name: volatility * share for name, share in shares.items()})
+    return own.model_copy(update={"parts": [part]})
 
 
 def _neutral_fund(spread: Satellite, of_a: Satellite, means: dict[str, float]) -> Satellite:
     """It bears the surprises in its spread. All that is expected of the spread and of defaults
     cancels, as the fund earns cash."""
-    shocks = dict(of_a.parts[0].shocks)
-    if spread.above:  # d ln BBB = d ln A + (1 - A / BBB) dy
-        for name, volatility in spread.parts[0].shocks.items():
-            shocks[name] = shocks.get(name, 0.0) + (1 - means[A] / means[BBB]) * volatility
-    exposures = {name: -DURATION * volatility for name, volatility in shocks.items()}
-    return _holding(spread, Part(shocks=exposures, scale=spread.name, compensated=True))
+    shocks: dict[str, float] = {}
+    for own in {own.name: own for own in (of_a, spread)}.values():
+        x = own.state(means[own.name], means[A])
+        slope = float(np.log(own.value(x + 1e-6, means[A]) / means[own.name])) / 1e-6  # d ln s / dx
+        for name, volatility in own.parts[0].shocks.items():
+            shocks[name] = shocks.get(name, 0.0) - DURATION * slope * volatility
+    return _holding(spread, Part(shocks=shocks, scale=spread.name, compensated=True))

@@ -46,7 +46,5 @@ def reverting(own: Satellite, mean: float, today: float, starts: Mapping[str, fl
     """It starts at `today`, and its distance from what it follows goes to `mean`. Its parts must
     start where they settle."""
     followed = sum(weight * starts[name] for name, weight in own.follows.items())
-    first = own.parts[0]
-    parts = [first.model_copy(update={"start": first.start + today - followed - mean})]
     intercept = mean - sum(part.start for part in own.parts)
-    return own.model_copy(update={"intercept": intercept, "parts": parts + own.parts[1:]})
+    return own.model_copy(update={"intercept": intercept}).started(today - followed - mean)

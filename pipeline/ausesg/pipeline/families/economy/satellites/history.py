@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ausesg.generators.core.variables import zero_coupon_yield
+from ausesg.generators.core.variables import Array, zero_coupon_yield
 from ausesg.generators.economy.variables import BOND, SHORT, SPREAD
 from ausesg.pipeline.data.alignment import Data
 
@@ -45,23 +45,39 @@ def levels(data: Data) -> pd.DataFrame:
 
 
 def moments(
-    series: pd.Series, known: pd.DataFrame, period: int, keep: float, drivers: list[tuple[str, int]]
+    series: pd.Series,
+    known: pd.DataFrame,
+    period: int,
+    keep: float,
+    drivers: list[tuple[str, int]],
+    shares: Array,
 ) -> Moments:
-    """A few decades say little of yearly figures, so those are drawn towards what the figures of
-    one period imply, by at most half a standard error."""
+    """`shares` are the model's monthly moves (month, path).
+
+    Yearly figures get two corrections, as a few decades say little of them. Where shares' own
+    years were calmer or wilder than their months, by luck, the part that moves with shares is put
+    right. The figures are then drawn towards what one period's imply, by at most half a standard
+    error.
+    """
     each, yearly = changes(series, period, period), changes(series, YEAR, period)
     years, deviation = each.count() * period / YEAR, float(each.std())
     correlations = {
         (name, span): float(changes(series, span, period).corr(changes(known[name], span, period)))
         for name, span in [(SHARES, period), (SHARES, YEAR), *drivers]
     }
+    then = known[SHARES].where(series.notna())
+    luck = changes(then, YEAR, period).std() / changes(then, period, period).std()
+    ours = [shares.reshape(-1, span, shares.shape[1]).sum(axis=1).std() for span in (YEAR, period)]
+    usual, tie = correlations[SHARES, period], correlations[SHARES, YEAR]
+    with_shares, without = tie * ours[0] / ours[1] / luck, (1 - tie**2) ** 0.5
+    scale = np.hypot(with_shares, without)
+
     ratio = YEAR / period if keep == 1 else (1 - keep**YEAR) / (1 - keep**period)
     implied, error = deviation * ratio**0.5, (1 - period / YEAR) / (3 * years) ** 0.5
-    over_a_year = implied * np.exp(_shrunk(np.log(yearly.std() / implied), error))
-    usual = correlations[SHARES, period]
-    gap = correlations[SHARES, YEAR] - usual
-    correlations[SHARES, YEAR] = usual + _shrunk(gap, (1 - usual**2) / (1.5 * years) ** 0.5)
-    found = {key: value for key, value in correlations.items() if np.isfinite(value)}
+    over_a_year = implied * np.exp(_shrunk(np.log(scale * yearly.std() / implied), error))
+    error = (1 - usual**2) / (1.5 * years) ** 0.5
+    correlations[SHARES, YEAR] = usual + _shrunk(with_shares / scale - usual, error)
+    found = {key: float(np.nan_to_num(value)) for key, value in correlations.items()}
     return Moments(period, {period: deviation, YEAR: float(over_a_year)}, found, keep)
 
 
@@ -69,8 +85,14 @@ def changes(values: pd.Series, span: int, period: int) -> pd.Series:
     return values.iloc[period - 1 :: period].diff(span // period)
 
 
+def months_late(values: pd.Series) -> int:
+    """From its last value to the start."""
+    return len(values.loc[values.last_valid_index() :]) - 1
+
+
 def _shrunk(estimate: float, error: float) -> float:
-    return float(estimate**3 / (estimate**2 + error**2)) if estimate else 0.0
+    """Nil if the data give no estimate."""
+    return float(estimate**3 / (estimate**2 + error**2)) if abs(estimate) > 0 else 0.0
 
 
 def select_drivers(

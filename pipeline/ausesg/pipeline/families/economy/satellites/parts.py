@@ -6,12 +6,12 @@ noisy one. Given w, the correlations are linear in b, and one period's variance 
 variance over a year then gives w.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.signal import lfilter
 
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.satellites.series import Part
@@ -19,74 +19,83 @@ from ausesg.pipeline.families.economy.satellites.history import SHARES, YEAR, Mo
 
 LAGS = -3.0, 0.97  # the range of w
 LEAST_KEPT = 0.35  # a period, of the fading part
+EASING, WEAKEST = 0.9, 0.3  # a correlation that finds no room is cut by steps, and then dropped
+OWN = ""  # the series' own shock, among the drivers
+
+Changes = Callable[[str, float], dict[int, Array]]
 
 
 class _Trial(NamedTuple):
-    parts: list[Part]
-    unexplained: float  # of one period's variance
-    miss: float  # of the yearly variance, in logs
+    lasting: dict[str, float]
+    fading: dict[str, float]
+    keep: float  # of the fading part
+    miss: float  # of the two variances, in logs
 
 
-def matching_parts(name: str, target: Moments, moves: Mapping[str, Array]) -> list[Part]:
-    """`name` is its own stream's, and `moves` are the drivers' (month, path). The first part is the
-    lasting one. A driver goes, if the model's own correlations leave no room for it."""
-    wanted = dict(target.correlations)
+def matching_parts(stream: str, target: Moments, moves: Mapping[str, Array]) -> list[Part]:
+    """The lasting part and the fading one. `moves` are the drivers' (month, path)."""
     noise = np.random.default_rng(0).standard_normal(moves[SHARES].shape) / YEAR**0.5
+
+    @cache
+    def changes(name: str, keep: float) -> dict[int, Array]:
+        """By span, those of a running sum of the driver's moves."""
+        g = np.insert(moves[name] - moves[name].mean() if name else noise, 0, 0, axis=0)
+        for t in range(1, len(g)):
+            g[t] += keep * g[t - 1]
+        return {span: np.diff(g[::span], axis=0).ravel() for span in target.deviations}
+
+    wanted = dict(target.correlations)
     while True:
         lag = minimize_scalar(
-            lambda w: _trial(name, target, wanted, moves, noise, w).miss ** 2 + 1e-4 * w**2,
+            lambda w: _trial(target, wanted, changes, w).miss + 1e-4 * w**2,
             bounds=(LAGS[0], min(LAGS[1], target.keep - 0.02)),
             options={"xatol": 0.004},
         ).x
-        found = _trial(name, target, wanted, moves, noise, float(lag))
-        if (found.unexplained >= 0 and abs(found.miss) < 0.2) or len(wanted) == 1:
-            return found.parts
-        wanted.popitem()
+        found = _trial(target, wanted, changes, float(lag))
+        if found.miss < 0.01 or len(wanted) == 1:
+            break
+        weakest, correlation = wanted.popitem()
+        if weakest[0] != SHARES and abs(correlation) > WEAKEST:
+            wanted[weakest] = EASING * correlation
+    return [
+        Part(keep=keep, shocks={stream: own.pop(OWN)}, loadings=own)
+        for keep, own in ((target.keep, found.lasting), (found.keep, found.fading))
+    ]
 
 
 def _trial(
-    stream: str,
-    target: Moments,
-    wanted: Mapping[tuple[str, int], float],
-    moves: Mapping[str, Array],
-    noise: Array,
-    lag: float,
+    target: Moments, wanted: Mapping[tuple[str, int], float], changes: Changes, lag: float
 ) -> _Trial:
-    period, fading = target.period, max(lag, LEAST_KEPT ** (1 / target.period))
+    period, deviations = target.period, target.deviations
+    keep = max(lag, LEAST_KEPT ** (1 / period))
     # Each unknown's weights in the lasting and the fading part. Smooth drivers need no lag, and
     # shares get a lag of their own, to meet their correlation over a year too.
-    weights = [(1.0, -lag) if s == period else (0, 1) if n == SHARES else (1, 0) for n, s in wanted]
-
-    def summed(values: Array, lasting: float, passing: float) -> Array:
-        kept = ((lasting, target.keep), (passing, fading))
-        return sum(lfilter([w], [1, -keep], values, axis=0) for w, keep in kept if w)
-
-    centred = {name: moves[name] - moves[name].mean() for name, _ in wanted}
-    paths = [summed(centred[name], *own) for (name, _), own in zip(wanted, weights, strict=True)]
-    paths.append(summed(noise, 1, -lag))
-    spans = {span: np.array([_changes(own, span) for own in paths]) for span in target.deviations}
+    unknowns = [
+        (name, 1.0, -lag) if span == period else (name, 0, 1) if name == SHARES else (name, 1, 0)
+        for name, span in (*wanted, (OWN, period))
+    ]
+    X = {
+        span: np.array(
+            [a * changes(n, target.keep)[span] + c * changes(n, keep)[span] for n, a, c in unknowns]
+        )
+        for span in deviations
+    }
     rows, covariances = [], []
     for (name, span), correlation in wanted.items():
-        driver = centred[name].reshape(-1, span, noise.shape[1]).sum(axis=1).ravel()
-        rows.append(spans[span][:-1] @ driver / driver.size)
-        covariances.append(correlation * target.deviations[span] * driver.std())
+        driver = changes(name, 1.0)[span]
+        rows.append(X[span][:-1] @ driver / driver.size)
+        covariances.append(correlation * deviations[span] * driver.std())
     b = np.linalg.lstsq(np.array(rows), np.array(covariances))[0]
-    unexplained = target.deviations[period] ** 2 - (b @ spans[period][:-1]).var()
-    s = float(np.sqrt(max(unexplained, 0) / spans[period][-1].var()))
-    yearly = (b @ spans[YEAR][:-1]).var() + s**2 * spans[YEAR][-1].var()
+    explained = {span: (b @ X[span][:-1]).var() for span in X}
+    own = max(deviations[period] ** 2 - explained[period], 0) / X[period][-1].var()
+    misses = [np.log((explained[s] + own * X[s][-1].var()) / deviations[s] ** 2) for s in X]
 
-    parts = []
-    for i, (keep, shock) in enumerate(((target.keep, s), (fading, -lag * s))):
-        loadings: dict[str, float] = {}
-        for (name, _), loading, own in zip(wanted, b.tolist(), weights, strict=True):
-            if own[i]:
-                loadings[name] = loadings.get(name, 0.0) + own[i] * loading
-        parts.append(Part(keep=keep, loadings=loadings, shocks={stream: shock}))
-    return _Trial(parts, unexplained, float(np.log(yearly / target.deviations[YEAR] ** 2)))
-
-
-def _changes(path: Array, span: int) -> Array:
-    return np.diff(path[span - 1 :: span], axis=0, prepend=0).ravel()
+    found = _Trial({}, {}, keep, float(np.square(misses).sum()))
+    for (name, *weights), loading in zip(unknowns, [*b.tolist(), float(own**0.5)], strict=True):
+        for part, weight in zip(found[:2], weights, strict=True):
+            if weight or name == OWN:
+                part[name] = part.get(name, 0.0) + weight * loading
+    return found
 
 
 def settled(part: Part, moves: Mapping[str, Array]) -> Part:
