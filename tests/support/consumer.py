@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from consumer_economy import economy
+from consumer_satellites import economy
 
 MONTHS = {"year": 12, "quarter": 3, "month": 1}
 
@@ -145,9 +145,8 @@ def check(calibration, vectors):
         model = calibration["models"][case["model"]]
         port = PORTS[model["kind"]]
         for k, shocks in enumerate(case["shocks"], 1):
-            paths = port(
-                model, np.array(shocks), case["frequency"], measure=case["measure"], path=k
-            )
+            about = {"measure": case["measure"], "streams": case.get("streams"), "path": k}
+            paths = port(model, np.array(shocks), case["frequency"], **about)
             assert list(paths) == list(case["paths"])
             for name, values in paths.items():
                 np.testing.assert_allclose(

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ausesg.basics.schema import Record
 
@@ -39,3 +39,20 @@ class Credit(Record):
 class Added(Record):
     excess_growth: float = Field(default=0.03, ge=0, le=0.2)
     gap_half_life: Years = 6.0
+
+
+def _band(pair: list[float]) -> list[float]:
+    if len(pair) != 2 or pair[0] > pair[1]:
+        raise ValueError("should be [lowest, highest]")
+    return pair
+
+
+Band = Annotated[list[float], AfterValidator(_band)]
+
+
+class CreditBands(Record):
+    spread_A: Band = Field(default=[0.01, 0.016])
+    spread_BBB: Band = Field(default=[0.016, 0.024])
+    widening: Band = Field(default=[0.015, 0.04])
+    share_correlation: Band = Field(default=[-0.6, -0.25])
+    excess_return: Band = Field(default=[0.004, 0.014])

@@ -27,7 +27,7 @@ class Fitter:
         dataset = self.data.dataset
         series, joining = dataset.series[name], dataset.added()[name]
         base = BILLS if joining.follows == SHORT else joining.follows
-        self.drivers.add(model, [base] if base else [])
+        self.drivers.add(model, [base or "spread_A"])
         is_index, period = series.unit == "index", months_between(self.data, name)
         own = Satellite(
             name=name,

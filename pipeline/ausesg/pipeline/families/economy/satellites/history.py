@@ -13,8 +13,8 @@ YEAR = 12
 SHARES = "ASX200"
 BILLS, LONG = zero_coupon_yield(0.25).name, zero_coupon_yield(10).name
 # What a series may load on, besides shares. Smooth drivers are compared over a year.
-FOR_INDICES, FOR_RATES = ("bonds", "AUD"), (BILLS, LONG)
-SMOOTH = ("world_shares", "home_index", "CPI", "GDP", "unemployment_rate")
+FOR_INDICES, FOR_RATES = ("bonds", "AUD", "spread_A"), (BILLS, LONG, "spread_A")
+SMOOTH = ("world_shares", "home_index", "CPI", "wages", "GDP", "unemployment_rate")
 EVIDENCE, MOST_DRIVERS = 3.0, 3  # the t statistic that admits a driver, and how many
 
 
@@ -100,7 +100,7 @@ def select_drivers(
 ) -> list[tuple[str, int]]:
     """One at a time, the driver that adds most to those before it, while the evidence is strong."""
     spans = dict.fromkeys(FOR_INDICES if is_index else FOR_RATES, period)
-    spans |= {name: YEAR for name in SMOOTH if name in known}
+    spans = {n: span for n, span in (spans | dict.fromkeys(SMOOTH, YEAR)).items() if n in known}
     chosen: list[str] = []
 
     def evidence(name: str) -> float:
