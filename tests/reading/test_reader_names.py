@@ -23,6 +23,7 @@ TICKERS = {
     "after a gap": lines(SECOND, OTHER, BLANK, FIRST, ROWS),
     "without a gap": lines(SECOND, OTHER, FIRST, ROWS),
     "alone": lines(FIRST, ROWS),
+    "between a title and a note": "Prices\n" + lines(FIRST, ROWS) + "Source: synthetic\n",
     "after the date": lines(map(str, EXPECTED), FIRST, map(str, EXPECTED.values())),
     "under a header": "Security,Date,Last\n" + lines(FIRST, ROWS),
     "beside the header": "BBB Index,Date,Last,,AAA Index,Date,Last\n"
@@ -91,6 +92,8 @@ def test_compact_dates_may_follow_a_ticker(start, tmp_path):
     assert values(save(tmp_path, text), "QQQ") == EXPECTED
     with pytest.raises(InputError, match="not a date"):
         DataFile(save(tmp_path, "QQQ,201003,5\nQQQ,201104,6\n"))
+    with pytest.raises(InputError, match="row 1: '' is not a date"):
+        values(save(tmp_path, f"{start},,7\n{text}"), "QQQ")
 
 
 @pytest.mark.parametrize("mask", ["*", "[c]", "Suppressed"])

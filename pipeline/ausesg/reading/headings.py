@@ -20,6 +20,8 @@ def name_columns(sheet: Sheet, dates: Dates, positions: list[int], top: int) -> 
     """The columns of a table whose data start in row `top`. No column of values is left out."""
     columns = sheet.columns
     head = {j: [label(cell) for cell in columns[j][:top]] for j in (dates.position, *positions)}
+    if not any(any(head[j]) for j in positions if j > dates.position or _has_values(columns[j])):
+        head = {j: [] for j in head}  # titles at most, over a table without a header
     names = _names(head[dates.position], [head[j] for j in positions])
     last_headed = max((j for j in positions if any(head[j])), default=None)
     uses = Counter(fold(text) for j in positions for text in set(head[j]))
@@ -38,6 +40,10 @@ def name_columns(sheet: Sheet, dates: Dates, positions: list[int], top: int) -> 
             name = next((text for text in reversed(headings) if uses[fold(text)] == 1), "")
         found.append(Column(name or f"column_{j + 1}", headings, cells, j))
     return found
+
+
+def _has_values(cells: list[Cell]) -> bool:
+    return any(map(is_value, cells))
 
 
 def _names(labels: list[str], headings: list[list[str]]) -> list[str]:
@@ -76,12 +82,14 @@ def apply_names_beside(
     sheet: Sheet, dates: Dates, columns: list[Column], top: int, beside_another: bool
 ) -> list[Column]:
     """Market terminals write a ticker once, at its table's corner, and it holds for every row."""
-    valued = [own for own in columns if any(map(is_value, own.cells))]
+    valued = [own for own in columns if _has_values(own.cells)]
     if not valued:
         return columns
     first = valued[0].position
-    columns = [_filled_down(own, dates) if own.position < first else own for own in columns]
-    corner = [lone_name(sheet, j, top) for j in range(max(dates.position - 1, 0), first)]
+    columns = [_filled_down(own, dates, top) if own.position < first else own for own in columns]
+    flags = {own.position for own in columns if not _holds_names(own)}
+    near = range(max(dates.position - 1, 0), first)
+    corner = [lone_name(sheet, j, dates) for j in near if j not in flags]
     if beside_another:  # where a title over one table's dates is not the whole sheet's
         above = (i for i in range(top) if not any(sheet.columns[v.position][i] for v in valued))
         corner += [_name(sheet.columns[dates.position][i]) for i in above]
@@ -96,26 +104,30 @@ def apply_names_beside(
     ]
 
 
-def lone_name(sheet: Sheet, at: int, top: int) -> str:
-    """A column's only cell, if that is a name beside the first row of data or its header."""
-    cells = sheet.columns[at]
-    near = [cell for cell in cells[max(top - 1, 0) : top + 1] if cell != ""]
-    below = cells[top + 1 :]
-    return _name(near[0]) if len(near) == 1 and below and not any(below) else ""
+def lone_name(sheet: Sheet, at: int, dates: Dates) -> str:
+    """A name beside the first dated row or its header, with nothing beside the other dates."""
+    if len(dates.rows) < 2:
+        return ""
+    cells, (first, *rest) = sheet.columns[at], dates.rows
+    header = cells[first - 1] if first and dates.heading else ""
+    return "" if any(cells[i] for i in rest) else _name(cells[first] or header)
 
 
 def _name(cell: Cell) -> str:
     return "" if is_value(cell) or is_date(cell) or is_blank(cell) else label(cell)
 
 
-def _filled_down(column: Column, dates: Dates) -> Column:
+def _holds_names(column: Column) -> bool:
+    """Under another heading its words may be flags, each of which belongs to its own row."""
+    return not column.headings or bool(_NAMES.search(fold(column.name)))
+
+
+def _filled_down(column: Column, dates: Dates, top: int) -> Column:
     """Names that are written only where they change. The dates then start again with each."""
-    names = list(filter(None, column.cells))
+    names = list(filter(None, (column.cells[i - top] for i in dates.rows if i >= top)))
     once = len(names) == 1
     in_blocks = dates.distinct < len(dates.rows) and 2 * len(names) <= len(column.cells)
-    # Under another heading it may be a flag, which belongs to its own row.
-    of_names = not column.headings or _NAMES.search(fold(column.name))
-    leads = column.position < dates.position
+    of_names, leads = _holds_names(column), column.position < dates.position
     if not (
         _name(column.cells[0]) and ((once and of_names) or (in_blocks and (of_names or leads)))
     ):

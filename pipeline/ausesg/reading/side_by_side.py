@@ -95,7 +95,7 @@ def _is_subsidiary(own: Dates, dates: list[Dates], plan: str, sheet: Sheet) -> b
 
 def _is_named(own: Dates, sheet: Sheet) -> bool:
     """Whether a name stands alone to the left of its first row."""
-    return bool(own.position and own.rows and lone_name(sheet, own.position - 1, own.rows[0]))
+    return bool(own.position and lone_name(sheet, own.position - 1, own))
 
 
 def _filled(own: Dates) -> list[int]:

@@ -74,6 +74,8 @@ def _dates_down(
 
     def lost(i: int) -> bool:
         """A row of numbers with a broken or lost date is data, unless nothing else heads it."""
+        if any(_is_ticker(columns[j][i : i + 3]) for j in positions):
+            return values(i) > 0
         if (cell := dates.cells[i]) != "":
             return values(i) > 0 and (cell == UNSAVED or bool(re.search(r"\d", label(cell))))
         above = (sum(columns[j][k] != "" for j in positions) for k in range(i))
@@ -89,6 +91,13 @@ def _dates_down(
     found = name_columns(sheet, dates, filled, top)
     found = apply_names_beside(sheet, dates, found, top, beside_another)
     return Table(sheet, sheet.numbers[top:], dates.cells[top:], found)
+
+
+def _is_ticker(cells: list[Cell]) -> bool:
+    """Whether rows repeat one word, as a heading and the row below it would not."""
+    return (
+        len(cells) > 1 and len(set(cells)) == 1 and not (is_blank(cells[0]) or is_value(cells[0]))
+    )
 
 
 def _periods_across(sheet: Sheet) -> list[Table]:
