@@ -3,6 +3,9 @@
 # The first checks params.yaml and writes each of its sections, defaults filled in, to a file in
 # outputs/settings/. A stage depends on the sections that it reads. DVC's own `params` would parse
 # the whole of params.yaml again for every stage, and stop at any key that an older file lacks.
+#
+# A stage with a `persist` output is never restored from DVC's run cache. So a change of settings
+# or of the calibration always runs a script, which marks the old report as out of date.
 vars:
   - code: pipeline/ausesg  # any change to it reruns every stage
 
@@ -12,7 +15,7 @@ stages:
   parameters:
     cmd: python -m ausesg.stages.parameters
     deps: ["${code}", params.yaml]
-    outs: [outputs/settings]
+    outs: [outputs/settings: {persist: true}]
 
   sample:
     cmd: python -m ausesg.stages.sample
@@ -120,7 +123,7 @@ stages:
       - outputs/settings/equity
       - outputs/settings/academy
       - outputs/settings/economy
-    outs: [outputs/calibration.json, outputs/test_vectors.json]
+    outs: [outputs/calibration.json, outputs/test_vectors.json: {persist: true}]
 
   # The scenarios, and the evidence for them
 

@@ -10,11 +10,13 @@ from pathlib import Path
 
 import psutil
 import pytest
+from dvc.repo import Repo
 
 from ausesg import InputError
+from ausesg.basics import files
 from ausesg.basics.processes import cores, in_processes
 from ausesg.stages.runner import mark_report_out_of_date
-from helpers import make_workspace
+from helpers import edit_yaml, make_workspace, run_stages, stages
 
 WAITING = """
 import os, time
@@ -106,3 +108,32 @@ def test_the_filter_compiles_where_no_cache_can_be_written(tmp_path):
     code += "print(k.compiled(own.double)(2))"
     places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     assert python(code, tmp_path, **places) == b"4\n"
+
+
+def test_settings_that_dvc_has_seen_before_still_mark_the_report(tmp_path, monkeypatch):
+    """DVC's run cache would restore the stage, and so run nothing that could mark it."""
+    monkeypatch.chdir(make_workspace(tmp_path))
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    params, page = tmp_path / "params.yaml", tmp_path / "reports/index.html"
+    first = params.read_bytes()
+    with Repo() as dvc:
+        dvc.reproduce("parameters")
+        edit_yaml(params, {"var.lags": 2})
+        dvc.reproduce("parameters")
+        files.write(page, "<title>Two lags</title><body>")
+        params.write_bytes(first)
+        dvc.reproduce("parameters")
+    assert "OUT OF DATE" in page.read_text()
+    # New data reach the calibration without a change of settings, so it must always run too.
+    assert {"outputs/test_vectors.json": {"persist": True}} in stages()["calibration"]["outs"]
+
+
+def test_a_comment_in_the_settings_leaves_the_report_alone(tmp_path):
+    run_stages(make_workspace(tmp_path), "parameters")
+    files.write(page := tmp_path / "reports/index.html", "<title>Report</title><body>")
+    (params := tmp_path / "params.yaml").write_text(f"{params.read_text()}# Agreed.\n")
+    run_stages(tmp_path, "parameters")
+    assert "OUT OF DATE" not in page.read_text()
+    (retired := tmp_path / "outputs/settings/retired").touch()
+    run_stages(tmp_path, "parameters")
+    assert not retired.exists()

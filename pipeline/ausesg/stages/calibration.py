@@ -15,10 +15,11 @@ from ausesg.stages.runner import run
 
 
 def main(settings: Settings) -> None:
+    (vectors := store.OUTPUTS / "test_vectors.json").unlink(missing_ok=True)  # DVC keeps it
     read, families = store.load(Ingested), [store.load(Fits, f"{name}/fits") for name in FAMILIES]
     about = provenance(settings, read, store.load(Data).windows, families)
     calibration = calibrate(about, families, read.dataset, store.load(Checked).findings, settings)
-    files.write_json(store.OUTPUTS / "test_vectors.json", make_vectors(calibration))
+    files.write_json(vectors, make_vectors(calibration))
     write_calibration(calibration, store.OUTPUTS / "calibration.json")
     print(f"Calibration {calibration.id}")
     for key, model in calibration.models.items():
