@@ -132,4 +132,5 @@ def _filled_down(column: Column, dates: Dates, top: int) -> Column:
         _name(column.cells[0]) and ((once and of_names) or (in_blocks and (of_names or leads)))
     ):
         return column
-    return replace(column, cells=list(accumulate(column.cells, lambda last, cell: cell or last)))
+    cells = list(accumulate(column.cells, lambda last, cell: cell or last))
+    return replace(column, cells=cells)

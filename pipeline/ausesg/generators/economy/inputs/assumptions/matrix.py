@@ -71,7 +71,7 @@ class Finder:
 
     def _numbered(self, grid: Grid, i: int, j: int) -> str | None:
         """The asset of a row that has only its number: 1, 2, 3 down the first filled column."""
-        number, count = grid[i][j].number, len(self.table.rows)
+        number, count = grid[i][j].number or 0, len(self.table.rows)
         if number not in range(1, count + 1) or any(spot.cell != "" for spot in grid[i][:j]):
             return None
         top = max(i + 1 - int(number), 0)
