@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import accumulate
 
 from ausesg.basics.errors import InputError
 from ausesg.reading.date_columns import Dates, is_plain
@@ -132,5 +131,7 @@ def _filled_down(column: Column, dates: Dates, top: int) -> Column:
         _name(column.cells[0]) and ((once and of_names) or (in_blocks and (of_names or leads)))
     ):
         return column
-    cells = list(accumulate(column.cells, lambda last, cell: cell or last))
+    cells = column.cells[:1]
+    for cell in column.cells[1:]:
+        cells.append(cell or cells[-1])
     return replace(column, cells=cells)
