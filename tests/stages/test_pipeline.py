@@ -202,7 +202,7 @@ def test_more_paths_refit_nothing(work):
     run("dvc repro parameters")
     assert ran(run("dvc repro --dry")) == ["simulate", "report"]
     (folder / "params.yaml").write_bytes(before)
-    run("dvc repro parameters")
+    run("dvc repro parameters && dvc checkout --force reports")
 
 
 def test_a_failed_recalibration_is_plain_marked_and_undone(work):
