@@ -204,6 +204,10 @@ def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypat
                 writer.write_scenarios(request, tmp_path / "c.parquet", workers)
         said = command(*var(tmp_path / "d.csv", "--scheduler", local.scheduler_address))
         assert "one has ausesg 9 f00d" in said
+        with distributed.Client(local, set_as_default=False) as client:
+            client.run(lambda name: delattr(sys.modules[name], "_own_code"), cluster.__module__)
+        said = command(*var(tmp_path / "d.csv", "--scheduler", local.scheduler_address))
+        assert "one has another release" in said
         assert not list(tmp_path.glob("d.*"))
     assert pd.read_parquet(tmp_path / "b").equals(pd.read_parquet(tmp_path / "b.parquet"))
     assert_holds(tmp_path / "a.csv", get_var_simulations(1, 5000, seed=1))

@@ -1,6 +1,7 @@
 """Run blocks on a Dask cluster, whose workers must all have the client's code."""
 
 import logging
+import re
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -15,6 +16,11 @@ from ausesg.generators.scenarios.engine import Workers
 TIMEOUT = 10  # seconds, to connect and to see a first worker
 PATIENCE = 60  # seconds, for a cluster that has lost every worker to get one back
 _RESUME = "then run the same command to resume."
+# Other code may lack the very function that it is sent. Dask passes that on only as text.
+_NOT_LOADED = re.compile(
+    "No module named 'ausesg|attribute .*'ausesg|'ausesg.* has no attribute|"
+    "deserialization of the task graph"
+)
 
 
 @cache
@@ -25,8 +31,8 @@ def _own_code() -> str:
 
 def _other_code(address: str, code: str, found: str) -> InputError:
     return InputError(
-        f"{address} needs workers that all run this code, {code}, but one has {found}. Install "
-        f"the same ausesg on each and restart them, {_RESUME}"
+        f"{address} needs machines that all run this code, {code}, but one has {found}. "
+        f"Install the same ausesg on each and restart them, {_RESUME}"
     )
 
 
@@ -55,11 +61,7 @@ def cluster(address: str) -> Iterator[Workers]:
                 client.wait_for_workers(1, timeout=TIMEOUT)
             except TimeoutError:
                 raise InputError(f"{address} has no workers. Start one, and run again.") from None
-            try:
-                codes = set(client.run(_own_code).values())
-            except (ImportError, AttributeError):  # it could not even find that function
-                codes = {"another release, or none"}
-            if others := codes - {_own_code()}:
+            if others := set(client.run(_own_code).values()) - {_own_code()}:
                 raise _other_code(address, _own_code(), min(others))
             count = sum(client.nthreads().values())
         submit, result = (partial(own, client, address) for own in (_submit, _result))
@@ -96,6 +98,8 @@ def _plain_losses(client: Any, address: str) -> Iterator[None]:
             f"a block kills the workers of {address}. Give them more memory, {_RESUME}"
         ) from None
     except Exception as error:  # a client without its scheduler fails in many ways
+        if _NOT_LOADED.search(str(error)):
+            raise _other_code(address, _own_code(), "another release, or none") from None
         if client.status == "running" and not isinstance(error, CancelledError | OSError):
             raise
         raise InputError(f"lost the scheduler at {address}. Restart it, {_RESUME}") from None
