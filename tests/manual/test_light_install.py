@@ -60,6 +60,7 @@ WORKING = [
 ]
 LACKING = {
     "init work": "pip install dvc",
+    "check b.csv": "without --no-deps",
     "fetch": "pip install requests",
     f"simulate var {SMALL} --out f.csv --scheduler 127.0.0.1:1": 'pip install ".[dask]"',
 }

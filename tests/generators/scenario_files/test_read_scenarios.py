@@ -76,6 +76,38 @@ def test_the_inputs_and_notes_come_back_and_a_filter_by_date_finds_its_rows(tmp_
     assert (pd.read_parquet(out)["date"] == date(2026, 12, 31)).sum() == 3
 
 
+@pytest.mark.parametrize(
+    ("flags", "recorded", "keywords"),
+    [
+        (
+            "--conditions maturity_1qtrs.2027Q1=0.05 --cause policy",
+            {"conditions": {"maturity_1qtrs": {"2027Q1": 0.05}}, "cause": "policy"},
+            {},
+        ),
+        (
+            "--measure risk_neutral --matched --shift 100bp",
+            {"market": {"date": "2026-06-30", "shift": 0.01}},
+            {"measure": "risk_neutral", "matched": True},
+        ),
+    ],
+    ids=["stress", "valuation"],
+)
+def test_a_file_holds_all_that_makes_it_again(tmp_path, monkeypatch, flags, recorded, keywords):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "m.yaml").write_text("date: 2026-06-30\n")
+    (tmp_path / "a.yaml").write_text("half: {mix: {shares: 0.5, cash: 0.5}}\n")
+    flags += " --years 1 --paths 50 --maturities 1 --market m.yaml --assets a.yaml --out q"
+    assert command("simulate", "economy", *flags.split()) == 0
+    found, about = read_scenarios("q"), reading.open_scenarios("q").about
+    assert {key: found.inputs[key] for key in recorded} == recorded
+    assert about["matched"] == keywords.get("matched", False)
+    again = get_economy_simulation(
+        1, 50, seed=found.seed, maturities=[1], **found.inputs, **keywords
+    )
+    assert "half" in again
+    assert_same(found, again)
+
+
 @pytest.mark.parametrize("format", ["academy", "parquet", "parts", "csv"])
 def test_a_subset_keeps_its_paths_numbers(tmp_path, format):
     flags = "--parameters fitted --years 1 --paths 900 --subset 7 --seed 2 --format"
@@ -167,7 +199,10 @@ def test_a_description_that_cannot_serve_is_refused(files, change, message):
         read_scenarios(files / "a.csv")
 
 
-def test_a_folder_that_has_lost_a_part_is_refused(files):
+def test_a_part_may_be_saved_again_but_not_lost(files, expected):
+    part = files / "parts/part-000001.parquet"
+    pd.read_parquet(part).to_parquet(part)
+    assert_same(read_scenarios(files / "parts"), expected)
     (files / "parts/part-000003.parquet").unlink()
     with pytest.raises(InputError, match="parts: lacks the row of path 3001"):
         read_scenarios(files / "parts")

@@ -95,7 +95,8 @@ def _plain_losses(client: Any, address: str) -> Iterator[None]:
         yield
     except KilledWorker:
         raise InputError(
-            f"a block kills the workers of {address}. Give them more memory, {_RESUME}"
+            f"a block kills the workers of {address}. Give them more memory and check that they "
+            f"have this ausesg, {_RESUME}"
         ) from None
     except Exception as error:  # a client without its scheduler fails in many ways
         if _NOT_LOADED.search(str(error)):

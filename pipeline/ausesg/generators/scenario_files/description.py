@@ -61,9 +61,11 @@ def as_metadata(about: About) -> dict[str, str]:
     return {"ausesg": text, "PANDAS_ATTRS": json.dumps({"ausesg": text})}
 
 
-def from_metadata(metadata: Mapping[bytes, bytes] | None) -> str | bytes | None:
+def from_metadata(metadata: Mapping[bytes, bytes] | None) -> str | None:
     found = metadata or {}
-    return found.get(b"ausesg") or json.loads(found.get(b"PANDAS_ATTRS", "{}")).get("ausesg")
+    if b"ausesg" in found:
+        return found[b"ausesg"].decode()
+    return json.loads(found.get(b"PANDAS_ATTRS", "{}")).get("ausesg")
 
 
 class _Started(Variable):
