@@ -46,8 +46,6 @@ class Swaptions(Subject):
         self.terms, self.options = np.array(list(self.yields)), []
         quoted = self.market.get("swaptions", [])
         quotes = {(own["expiry"], int(own["tenor"])): own["volatility"] for own in quoted}
-        # Of a factor that reverts at k, a year's total shock explains tanh(k / 2) / (k / 2).
-        half = max(self.rates.a, self.rates.b) / 2 if self.rates else np.inf
         usual = [own for own in USUAL if own[0] <= self.about["years"]]
         lacking: dict[str, list[str]] = {}
         for expiry, tenor in sorted(quotes or usual, key=lambda own: own[::-1]):
@@ -58,7 +56,7 @@ class Swaptions(Subject):
             elif np.isnan(forwards := self._forwards(at, np.arange(1.0, tenor + 1))).any():
                 reason = "the file does not give today's curve as far as their payments"
             else:
-                straddle = Straddle(self, self.months[at], np.tanh(half) / half)
+                straddle = Straddle(self, self.months[at], self._captured(expiry, tenor))
                 given = quotes.get((expiry, tenor), np.nan)
                 self.options.append(Swaption(expiry, tenor, given, at, forwards, straddle))
                 continue
@@ -75,6 +73,22 @@ class Swaptions(Subject):
     def _spans(self, term: float) -> bool:
         below, above = self.terms[self.terms <= term], self.terms[self.terms >= term]
         return bool(len(below) and len(above) and above[0] <= WIDEST * below[-1])
+
+    def _captured(self, expiry: float, tenor: int) -> float:
+        """The share of a swap's variance that the years' total shocks explain.
+
+        Of a shock u years before the expiry, a factor that reverts at k passes on
+        exp(-k u) (1 - exp(-k tenor)) / k.
+        """
+        if not (own := self.rates):
+            return 0.0
+        u = (np.arange(12 * np.ceil(expiry)).reshape(-1, 12) + 0.5) / 12
+        x, y = (
+            size * np.exp(-k * u) * -np.expm1(-k * tenor) / k
+            for k, size in ((own.a, own.sigma), (own.b, own.eta))
+        )
+        effects = np.array([x + own.rho * y, np.sqrt(1 - own.rho**2) * y])  # (shock, year, month)
+        return float((effects.mean(axis=2) ** 2).mean() / (effects**2).mean())
 
     def _forwards(self, column: int, terms: Array) -> Array:
         month = self.months[column]
