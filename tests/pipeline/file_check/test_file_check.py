@@ -165,6 +165,20 @@ def test_a_damaged_file_fails_for_the_right_reason(written, tmp_path, kind, chan
     assert not alone or len(failures) == 1, failures
 
 
+@pytest.mark.parametrize(
+    ("quotes", "reason"),
+    [
+        ({"shift": 0.0}, "Quoted curve"),
+        ({"volatilities": {"ASX200": {10: 0.23}}}, "Black volatilities"),
+        ({"swaptions": [{"expiry": 1, "tenor": 4, "volatility": 0.013}]}, "Swaptions"),
+    ],
+)
+def test_paths_that_fit_their_model_fail_beside_other_quotes(written, quotes, reason):
+    file = open_scenarios(written("plain"))
+    file.about["inputs"]["market"] |= quotes
+    assert set(check_file(file).tests.query("status == 'fail'")["topic"]) == {reason}
+
+
 def test_it_says_what_the_file_lacks(written, tmp_path):
     assert "The view on wages: the file lacks wages." in checked(written("views")).untested
     assert any("0.5 into 5 years: the file has no" in s for s in checked(written("plain")).untested)

@@ -14,6 +14,7 @@ EXACT = 1e-6  # what rounding may leave of an identity, even in a file saved wit
 
 class Topic(StrEnum):
     VALUES = "Values"
+    QUOTES = "Quoted curve"
     CURVE = "Starting curve"
     MARTINGALES = "Martingales"
     BLACK = "Black volatilities"

@@ -1,7 +1,5 @@
 """Today's prices, as far as a file's description tells them."""
 
-from typing import Any
-
 import numpy as np
 
 from ausesg.basics.errors import InputError
@@ -10,6 +8,7 @@ from ausesg.generators.core.prices import REAL_YIELD, Prices, yield_term
 from ausesg.generators.core.variables import zero_coupon_yield
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.variables import INDEXED_BOND, LONGEST
+from ausesg.generators.scenario_files.description import About
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.generators.scenarios.returns import total_returns
 
@@ -37,25 +36,30 @@ def known_prices(file: ScenarioFile) -> tuple[Prices, list[str]]:
     return prices, []
 
 
+def quoted_curve(about: About) -> dict[float, float]:
+    """With any shift, if it was given as continuously compounded zero-coupon yields."""
+    market = about["inputs"].get("market", {})
+    given = about.get("curve") or market.get("curve")
+    if not isinstance(given, dict) or market.get("compounding") not in (None, "continuous"):
+        return {}
+    return {float(term): rate + market.get("shift", 0) for term, rate in given.items()}
+
+
 def _from_inputs(file: ScenarioFile) -> Prices:
     about, market = file.about, file.about["inputs"].get("market", {})
     t = np.arange(1, 12 * (about["years"] + LONGEST) + 1) / 12
     yields, breakeven = np.full((2, len(t)), np.nan)
-    if about.get("curve"):  # an AFNS model's
-        yields = -log_discount(_points(about["curve"]), t) / t
-    elif points := _points(market.get("curve")):  # beyond them, it depends on the calibration
+    if (points := quoted_curve(about)) and about["model"] != "economy":
+        yields = -log_discount(points, t) / t
+    elif points:  # beyond them, it depends on the calibration
         yields = np.where(t <= max(points), curve.extend(points, None, t), np.nan)
     for name, start in file.start.items():
         if term := yield_term(name):
             yields[round(12 * term) - 1] = start
-    if points := _points(market.get("breakeven")):
+    if points := market.get("breakeven"):
         breakeven = curve.extend(points, None, t)
     elif {REAL_YIELD, nominal := zero_coupon_yield(INDEXED_BOND).name} <= set(file.start):
         breakeven[12 * INDEXED_BOND - 1] = file.start[nominal] - file.start[REAL_YIELD]
     funds = total_returns(about["model"], file.variables.values(), file.start)
     incomes = about.get("income_yields") or market.get("income_yields", {})
     return Prices(yields, dict.fromkeys(funds, 0.0) | incomes, {}, breakeven, INDEXED_BOND)
-
-
-def _points(given: Any) -> dict[float, float]:
-    return {float(term): rate for term, rate in (given or {}).items()}

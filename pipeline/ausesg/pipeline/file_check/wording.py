@@ -12,6 +12,7 @@ from ausesg.pipeline.report.items import count
 
 SECTIONS = {
     Topic.VALUES: "Values",
+    Topic.QUOTES: "Curve",
     Topic.CURVE: "Curve",
     Topic.MARTINGALES: "Martingales",
     Topic.BLACK: "Volatilities",

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ausesg.generators.core.prices import CPI
-from ausesg.generators.scenario_files.description import About
 from ausesg.pipeline.file_check.comparisons import Topic
+from ausesg.pipeline.file_check.known_prices import quoted_curve
 from ausesg.pipeline.file_check.page.parts import MOST_PANELS, draw, rows_of, tally
 from ausesg.pipeline.file_check.run import Findings
 from ausesg.pipeline.file_check.subjects.black import TERMS
@@ -25,7 +25,7 @@ MATCHED = (
 def curve(findings: Findings) -> Iterator[Item]:
     if not len(rows := rows_of(findings, Topic.CURVE)):
         return
-    t, points = rows["years"], _points(findings.file.about)
+    t, points = rows["years"], quoted_curve(findings.file.about)
     yields = _as_yields(rows, 1).assign(given=t.map(points))
     curves = {"Zero-coupon yield": yields}
     if len(indexed := findings.tests[findings.tests["variable"] == CPI]):
@@ -61,15 +61,6 @@ def curve(findings: Findings) -> Iterator[Item]:
         table,
         folded=len(table) > 25,
     )
-
-
-def _points(about: About) -> dict[float, float]:
-    """The curve that was given, if it was given as continuously compounded zero-coupon yields."""
-    market = about["inputs"].get("market", {})
-    given = about.get("curve") or market.get("curve")
-    if not isinstance(given, dict) or market.get("compounding", "continuous") != "continuous":
-        return {}
-    return {float(term): rate + market.get("shift", 0) for term, rate in given.items()}
 
 
 def _as_yields(rows: pd.DataFrame, face: float) -> pd.DataFrame:

@@ -15,7 +15,7 @@ OPTIONS = {
     Topic.BLACK: ("black", "asset", "Black volatilities, at the money forward"),
     Topic.SWAPTIONS: ("swaptions", "swap", "Normal volatilities in basis points, at the money"),
 }
-SOURCES = "The paths are tested against the model, which is fitted to any quotes."
+SOURCES = "The model's volatility is expected, or else the quote if the file does not record it."
 
 
 def items(findings: Findings) -> Iterator[Item]:
@@ -25,13 +25,13 @@ def items(findings: Findings) -> Iterator[Item]:
         groups = [own.sort_values("years") for _, own in rows.groupby("subject", sort=False)]
         canvas, axes = panels((own["subject"].iloc[0] for own in groups[:MOST_PANELS]), height=2.4)
         for ax, own in zip(axes, groups, strict=False):
-            draw(ax, own, findings.limit, "the model")
+            draw(ax, own, findings.limit, "expected")
             basis_points = ticker.FuncFormatter(lambda value, _: f"{1e4 * value:.4g}")
             ax.yaxis.set_major_formatter(per_cent() if topic == Topic.BLACK else basis_points)
             ax.set_xlabel("Years to expiry")
         png = finish(canvas, findings.file.about["synthetic"])
         yield Figure(name, f"{topic} on the paths", units, tally(rows), png)
-        table = side_by_side(rows, subject, "model")
+        table = side_by_side(rows, subject, "expected")
         yield Table(name, f"{topic} by term", units, SOURCES, table, folded=len(table) > FOLDED)
     for name, topic in (("own", Topic.OWN), ("correlations", Topic.CORRELATIONS)):
         if len(rows := rows_of(findings, topic)):

@@ -10,10 +10,12 @@ from scipy.special import erf, erfinv
 from ausesg.generators.afns.model import PRICES
 from ausesg.generators.core.prices import Claim, Prices
 from ausesg.generators.core.variables import DISCOUNT
+from ausesg.generators.economy.inputs.market.volatilities import CLOSE_ENOUGH
+from ausesg.generators.economy.risk_neutral.black_volatility import MONTHS
 from ausesg.generators.economy.variables import TOTAL_RETURNS
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.pipeline.file_check.comparisons import Topic, compare, year
-from ausesg.pipeline.file_check.subjects.straddles import ALLOWANCE, Straddle
+from ausesg.pipeline.file_check.subjects.straddles import ALLOWANCE, Straddle, expected
 from ausesg.pipeline.file_check.subjects.subject import LACKS_ASSET, Batch, Subject
 
 TERMS = (1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100)  # in years
@@ -67,11 +69,15 @@ class Black(Subject):
         for asset, claim, at, given, straddle in self.options:
             month, by_month = self.months[at], self.prices.volatilities.get(asset)
             model = np.nan if by_month is None else by_month[month - 1]
-            scale, price, error = np.sqrt(month / 12 / 8), straddle.price.value, straddle.error
-            true = erf(scale * (given if by_month is None else model))
-            about = Topic.BLACK, self.label(claim.variable), year(month)
-            row = compare(
-                *about, price, true, error, ALLOWANCE * true, years=month / 12, given=given
+            warned = any(f"volatilities.{asset}" in own for own in self.about["warnings"])
+            sigma, doubt = expected(
+                model, given, np.nan if warned or month > MONTHS else CLOSE_ENOUGH
             )
+            scale, price, error = np.sqrt(month / 12 / 8), straddle.price.value, straddle.error
+            true = erf(scale * sigma)
             vega = 2 / np.sqrt(np.pi) * scale * np.exp(-(erfinv(np.fmin(true, price)) ** 2))
-            yield row.assign(found=erfinv(price) / scale, expected=model, error=error / vega)
+            about = Topic.BLACK, self.label(claim.variable), year(month)
+            row = compare(*about, price, true, error, ALLOWANCE * true + vega * doubt, given=given)
+            yield row.assign(
+                years=month / 12, found=erfinv(price) / scale, expected=sigma, error=error / vega
+            )

@@ -8,8 +8,10 @@ import pandas as pd
 from ausesg.basics.errors import listing
 from ausesg.generators.core.prices import CPI, REAL_YIELD, Claim, Prices
 from ausesg.generators.core.variables import DISCOUNT
+from ausesg.generators.economy.variables import VARIABLES
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.pipeline.file_check.comparisons import EXACT, FEWEST, Topic, compare, year
+from ausesg.pipeline.file_check.known_prices import quoted_curve
 from ausesg.pipeline.file_check.lognormal import mean_variance
 from ausesg.pipeline.file_check.means import Mean
 from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
@@ -20,7 +22,7 @@ VAGUE = 0.2  # the standard error of independent paths, beyond which a mean says
 class Martingales(Subject):
     def __init__(self, file: ScenarioFile, prices: Prices) -> None:
         super().__init__(file)
-        claims = prices.claims(file.start, self.months)
+        self.yields, claims = prices.yields, prices.claims(file.start, self.months)
         priced = {claim.variable: claim for claim in claims if np.isfinite(claim.price).any()}
         # Discounted cash is 1 on every path, which is one of the rules for the values.
         self.claims = [claim for name, claim in priced.items() if name != "cash"]
@@ -33,9 +35,9 @@ class Martingales(Subject):
             self.untested.append(
                 f"Martingales of {listing(left)}: the file gives no price today for them."
             )
-        if self.about["model"] == "economy" and (
-            absent := [name for name in (CPI, *prices.payouts) if name not in file.variables]
-        ):
+        usual = [name for name, own in VARIABLES.items() if own.neutral] + list(self.assets)
+        absent = [n for n in (CPI, *prices.payouts) if n in usual and n not in file.variables]
+        if absent and self.about["model"] == "economy":
             self.untested.append(f"Martingales of {listing(absent, 20)}: the file lacks them.")
 
     def add(self, paths: Batch) -> None:
@@ -44,6 +46,7 @@ class Martingales(Subject):
             log.add(np.log(discounted))
 
     def comparisons(self) -> Iterator[pd.DataFrame]:
+        yield from self._quotes()
         places = [year(month) for month in self.months]
         vague = {}
         for claim, (ratio, log) in zip(self.claims, self.means, strict=True):
@@ -69,6 +72,22 @@ class Martingales(Subject):
                 f"Prices from {year(min(vague.values()))} on, for {listing(vague, 4)}: the payoffs "
                 "are too skewed for this many paths, so a pass says little. Use more paths."
             )
+
+    def _quotes(self) -> Iterator[pd.DataFrame]:
+        """The prices that the paths are held to must be those of the curve that was given."""
+        for term, quote in quoted_curve(self.about).items():
+            if 12 * term % 1 == 0 and 12 * term <= len(self.yields):
+                own = self.yields[round(12 * term) - 1]
+                yield compare(
+                    Topic.QUOTES,
+                    "Zero-coupon yield",
+                    year(12 * term),
+                    own,
+                    quote,
+                    0,
+                    EXACT,
+                    form=".4%",
+                )
 
     def _label(self, claim: Claim) -> str:
         if claim.variable == CPI:

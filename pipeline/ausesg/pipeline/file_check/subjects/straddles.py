@@ -16,6 +16,18 @@ ALLOWANCE = 0.005  # of a price, for interpolated yields and what little bias ma
 SHARED_STREAMS = FACTORS + 3  # the economy model's: its factors, and its three assets
 
 
+def expected(model: float, quote: float, fit: float) -> tuple[float, float]:
+    """The volatility that the paths must have, and the doubt in it. Any argument may be NaN.
+
+    `fit` is how near the quote the model is known to be, if no warning says otherwise. The paths
+    are held to the model, but no further from the quote than that. Without a model, they are held
+    to the quote.
+    """
+    if np.isnan(model):
+        return quote, fit
+    return float(np.fmin(np.fmax(model, quote - fit), quote + fit)), 0.0
+
+
 class Straddle:
     """The mean of a call and a put, |a - b| / 2. Both a and b are discounted, and worth 1 today.
 

@@ -32,7 +32,7 @@ class Summaries(Subject):
             if funds := total_returns(self.about["model"], file.variables.values(), file.start):
                 years = min(self.about["years"], RETURN_YEARS)
                 self.returns = Returns(funds, self.about["frequency"], years)
-            else:
+            elif self.about["model"] == "economy":
                 self.untested.append("The table of returns: the file holds no total return.")
 
     def add(self, paths: Batch) -> None:

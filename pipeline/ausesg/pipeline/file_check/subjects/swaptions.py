@@ -15,11 +15,12 @@ from ausesg.generators.economy.inputs.market.swaptions import normal_volatility
 from ausesg.generators.economy.risk_neutral.parameters import Rates
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.pipeline.file_check.comparisons import Topic, compare
-from ausesg.pipeline.file_check.subjects.straddles import ALLOWANCE, Straddle
+from ausesg.pipeline.file_check.subjects.straddles import ALLOWANCE, Straddle, expected
 from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
 
 USUAL = [(expiry, tenor) for expiry in (1, 5, 10, 20) for tenor in (1, 5, 10)]  # without quotes
 WIDEST = 2.5  # the ratio of two maturities between which a bond's price may be interpolated
+SHIFTED = 10  # a shift of the curve comes after the fit, and a point moves a volatility under 10%
 
 
 class Swaption(NamedTuple):
@@ -112,18 +113,20 @@ class Swaptions(Subject):
                 straddle.add(discount * (bonds[-1] + coupon * bonds.sum(axis=0)), discount)
 
     def comparisons(self) -> Iterator[pd.DataFrame]:
-        """Without the model's volatility, a quote stands for it if the fit was said to be close."""
-        close = not any("swaption" in warning for warning in self.about["warnings"])
+        warned = any("misses a swaption" in own for own in self.about["warnings"])
         for expiry, tenor, given, _, forwards, straddle in self.options:
             per_unit = forwards.sum() * np.sqrt(expiry / 2 / np.pi)
             found, error = straddle.price.value / per_unit, straddle.error / per_unit
-            model, true, allowed = np.nan, given, SWAPTION_ERROR if close else np.nan
-            if self.rates:
-                model = true = normal_volatility(self.rates, self._curve, expiry, tenor)
-                allowed = ALLOWANCE * model
+            model = (
+                normal_volatility(self.rates, self._curve, expiry, tenor) if self.rates else np.nan
+            )
+            fit = SWAPTION_ERROR + SHIFTED * abs(self.market.get("shift", 0)) * given
+            sigma, doubt = expected(model, given, np.nan if warned else fit)
             about = Topic.SWAPTIONS, f"{tenor}-year swap", f"expiry {expiry:g}"
-            row = compare(*about, found, true, error, allowed, years=expiry, given=given, form="bp")
-            yield row.assign(expected=model)
+            allowed = ALLOWANCE * sigma + doubt
+            yield compare(
+                *about, found, sigma, error, allowed, years=expiry, given=given, form="bp"
+            )
 
     def _curve(self, terms: Array) -> Array:
         yields = self.prices.yields
