@@ -10,8 +10,9 @@ import pandas as pd
 from ausesg.basics.errors import InputError, listing, require_choice
 from ausesg.generators.core.variables import DISCOUNT, Variable
 from ausesg.generators.economy.inputs.assets.correlations import Pair, spelt
+from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
 from ausesg.generators.economy.inputs.assets.schema import Asset, Assets
-from ausesg.generators.economy.inputs.assets.stated import SET_BY_MODEL, label, stated_assets
+from ausesg.generators.economy.inputs.assets.stated import label, stated_assets
 from ausesg.generators.economy.inputs.given import Applied, Given, read
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.satellites.series import RECESSION, Part, Satellite, own_stream

@@ -10,7 +10,7 @@ from ausesg.basics.errors import listing
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.inputs.assets.correlations import Pair, spelt
-from ausesg.generators.economy.inputs.assets.loadings import CASH, Solved, Solver
+from ausesg.generators.economy.inputs.assets.loadings import CASH, SET_BY_MODEL, Solved, Solver
 from ausesg.generators.economy.inputs.assets.schema import Asset
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import YEARS, yearly_returns
@@ -21,10 +21,9 @@ from ausesg.generators.economy.satellites.series import (
     own_stream,
 )
 
-SET_BY_MODEL = (CASH, "CPI", "wages", "GDP", "AUD")
 DIGITS = 9  # so that rounding in the solving cannot tie an asset's paths to the other assets
 # Misses of a correlation, and of a volatility over itself: one to mention, and one to warn of.
-NOTICED, MISSED = 0.006, 0.03
+NOTICED, MISSED = 0.01, 0.03
 
 
 class Stated(NamedTuple):
@@ -50,8 +49,7 @@ def stated_assets(
         name: solver.model.volatility(name) if asset.volatility is None else asset.volatility
         for name, asset in built.items()
     }
-    solve = solver.real_world if measure == "real_world" else solver.risk_neutral
-    found = solve(volatilities, pairs)
+    found = solver.solve(volatilities, pairs, measure == "risk_neutral")
 
     start, payouts = model.process(Plan(1, "year", names, measure)).start, model.payouts()
     satellites = []
@@ -117,10 +115,14 @@ def _side_by_side(
             own = expm1(means[name][:YEARS].mean())
             yield both(f"the return of {name}", asset.compound, own, ".2%")
         if name in SET_BY_MODEL and asset.volatility is not None:
-            yield both(f"the volatility of {name}", asset.volatility, found.volatility(name), ".2%")
+            yield both(
+                f"the volatility of {name}", asset.volatility, found.returns.volatility(name), ".2%"
+            )
     for pair, value in pairs.items():
         if not pair & set(found.loadings):
-            yield both(f"the correlation of {spelt(pair)}", value, found.correlation(pair), ".2f")
+            yield both(
+                f"the correlation of {spelt(pair)}", value, found.returns.correlation(pair), ".2f"
+            )
     if measure != "real_world" and found.loadings:
         yield "risk-neutral assets earn cash, which sets their returns and correlations with cash"
 
@@ -133,18 +135,20 @@ def _misses(
     notes: list[str],
 ) -> tuple[list[str], list[str]]:
     """Warnings and notes, with each stated figure that is not met beside the one that is."""
-    misses = {}
+    misses, yielded = {}, []
     for name, stated in volatilities.items():
-        own = found.volatility(name)
+        own = found.returns.volatility(name)
         text = f"the volatility of {name} (stated {stated:.2%}, model {own:.2%})"
         misses[text] = abs(own - stated) / max(stated, 1e-4)
     for pair, stated in pairs.items():
         if pair & set(volatilities) and (measure == "real_world" or CASH not in pair):
-            own = found.correlation(pair)
-            misses[f"{spelt(pair)} (stated {stated:.2f}, model {own:.2f})"] = abs(own - stated)
+            own = found.returns.correlation(pair)
+            text = f"{spelt(pair)} (stated {stated:.2f}, model {own:.2f})"
+            misses[text] = abs(own - stated)
+            yielded += [text] * (not pair.isdisjoint(SET_BY_MODEL))
     worst = sorted((t for t in misses if misses[t] > NOTICED), key=misses.__getitem__)[::-1]
-    if not worst:
-        return [], notes
     why = "hold together with the model's own" if measure == "real_world" else "suit the measure"
-    text = f"so that the assets' figures {why}, these moved: {listing(worst, 8)}"
-    return ([text], notes) if misses[worst[0]] > MISSED else ([], [*notes, text])
+    if worst:
+        notes = [*notes, f"so that the assets' figures {why}, these moved: {listing(worst, 20)}"]
+    grave = [text for text in worst if misses[text] > MISSED and text not in yielded]
+    return [f"some of the assets' figures cannot be met: {listing(grave, 4)}"] * bool(grave), notes
