@@ -25,6 +25,7 @@ MEASURES = ["real_world", "risk_neutral"]
 ALL = np.arange(1, 201, 7) / 4
 TODAY, DAYS = ql.Date(15, 1, 2026), ql.SimpleDayCounter()
 LIKE_F17 = """SYNTHETIC zero-coupon yields
+Title,Yield,Yield,Yield,Yield,Forward rate
 Series ID,FZCY0D,FZCY25D,FZCY200D,FZCY1000D,FZCF1000D
 26-Mar-2026,4.10,4.20,4.30,4.80,5.5
 27-Mar-2026,4.10,4.25,,4.85,5.5
@@ -85,7 +86,7 @@ def test_one_number_is_a_flat_curve(measure):
         ({"curve": np.array([0.04, 0.05])}, "each value needs its term"),
         ({"curve": pd.DataFrame({"yield": [0.04, 0.05]})}, "only numbered"),
         ({"curve": pd.DataFrame([CURVE, CURVE])}, "2 rows and 4 columns is not one curve"),
-        ({"curve": pd.Series(CURVE | {5: np.nan})}, "blank or NaN. Fill it in"),
+        ({"curve": pd.Series(CURVE | {5: np.nan})}, "at 5.0 is blank or NaN. Fill it in"),
         ({"curve": {"10Y": None}}, r"curve\.10Y: the value is blank"),
         ({"curve": {"10Y": "4,9%"}}, r"curve\.10Y: '4,9%' is not a number"),
         ({"curve": {"12M": 0.04, 1: 0.04}}, "1 years is given twice"),
@@ -254,7 +255,11 @@ def test_a_file_that_gives_no_curve_is_refused(tmp_path, day, options, message):
         run({"date": day, "curve": {"file": tmp_path / "f17.csv"} | options})
 
 
-def test_a_blank_in_the_days_row_is_reported(tmp_path):
+def test_a_blank_in_the_days_row_or_a_file_of_forward_rates_is_questioned(tmp_path):
     (tmp_path / "f17.csv").write_text(LIKE_F17)
     with pytest.warns(UserWarning, match="blank at 2 years"):
         run({"date": "2026-03-27", "curve": tmp_path / "f17.csv"})
+    forwards = {"file": tmp_path / "f17.csv", "series": "FZCF{hundredths}D"}
+    with pytest.warns(UserWarning, match="FZCF1000D as a forward rate|starts at 10") as caught:
+        run({"date": "2026-03-27", "curve": forwards})
+    assert len(caught) == 2

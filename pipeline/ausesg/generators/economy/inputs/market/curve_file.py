@@ -1,7 +1,8 @@
 """One day's curve, from a file such as the Reserve Bank's table F17."""
 
 import hashlib
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +17,7 @@ from ausesg.reading.reader import DataFile, Format, Text
 
 F17 = "FZCY{hundredths}D"
 HEADINGS = "headings"  # in place of a pattern: each column is headed by its maturity
+NOT_YIELDS = "forward rate|discount factor|par yield"
 LARGEST_DECIMAL = 0.25  # a file that has ever been above this is in per cent
 
 
@@ -43,9 +45,20 @@ def read_curve(curve: CurveFile, day: str | None) -> tuple[Points, CurveSource, 
 
     sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
     source = CurveSource(file=path.name, sha256=sha256, date=str(day), series=pattern, unit=unit)
-    blank = listing(f"{term:g}" for term in series if term not in found)
-    warning = f"on {day} the curve in {path.name} is blank at {blank} years, and does without them"
-    return found, source, [warning] if blank else []
+    return found, source, list(_doubts(data, names, found))
+
+
+def _doubts(data: DataFile, names: dict[float, str], found: Points) -> Iterator[str]:
+    if blank := listing(f"{term:g}" for term in sorted(names) if term not in found):
+        yield f"the day's curve in {data.path.name} is blank at {blank} years, which are left out"
+    for entry in data.entries:
+        about = f"{entry.title} {entry.table.sheet.name or ''}"
+        if entry.name in names.values() and (kind := re.search(NOT_YIELDS, about, re.IGNORECASE)):
+            yield (
+                f"{data.path.name} describes {entry.name} as a {kind[0].lower()}, but the curve "
+                "must hold zero-coupon yields. Check curve.series and curve.sheet"
+            )
+            return
 
 
 def _columns(data: DataFile, curve: CurveFile) -> tuple[str, dict[float, str]]:

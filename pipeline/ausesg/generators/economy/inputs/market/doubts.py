@@ -9,8 +9,8 @@ from ausesg.generators.economy.inputs.market.schema import Market, Points
 from ausesg.generators.economy.variables import LONGEST
 
 ROUNDING = 0.00005  # of a published yield
-# Neighbouring forward rates may differ by STEP, and by SLOPE more over the whole curve. The
-# Australian curve of any day since 1992 needs at most four fifths of that.
+# Neighbouring forward rates may differ by STEP, and by SLOPE more over the whole curve. No
+# Australian curve that the Reserve Bank has published since 1992 needs as much.
 STEP, SLOPE = 0.02, 0.075
 HIGH = 0.08  # above this level of rates, those limits grow in proportion
 LATEST_START = 2  # years

@@ -128,7 +128,7 @@ def _shape_of_curve(given: Any) -> Any:
 
 
 def _kind_of_curve(given: Any) -> str:
-    named = isinstance(given, dict) and not given.keys().isdisjoint(CurveFile.model_fields)
+    named = isinstance(given, dict) and given.keys() & {"file", "series", "unit"}
     return "<file>" if named else "<flat>" if is_number(given) else "<points>"
 
 

@@ -42,6 +42,9 @@ def points(given: Any) -> Any:
         given = _one_curve(given)
     if isinstance(given, pd.Series) and isinstance(given.index, pd.RangeIndex) and 0 in given.index:
         raise ValueError("its rows are only numbered. Index it by the term in years")
+    if isinstance(given, pd.Series) and given.hasnans:
+        term = given.index[given.isna()][0]
+        raise ValueError(f"the value at {term} is blank or NaN. Fill it in, or leave that term out")
     given = plain(given)
     if not isinstance(given, list):
         return given
@@ -51,7 +54,7 @@ def points(given: Any) -> Any:
             "each value needs its term in years. Give pairs, or a dict such as "
             "{1: 0.043, 10: 0.049}"
         )
-    return plain(pd.Series([row[1] for row in rows], [row[0] for row in rows], object))
+    return points(pd.Series([row[1] for row in rows], [row[0] for row in rows], object))
 
 
 def _one_curve(table: pd.DataFrame) -> pd.Series:
