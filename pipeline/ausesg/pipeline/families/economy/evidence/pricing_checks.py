@@ -57,9 +57,9 @@ def assets(model: EconomyModel, T: int) -> Iterator[Asset]:
         own.CPI * price(T) * exp(T * own.starting_breakeven(np.array([T]))[0]),
         "CPI",
     )
-    for variable in model.variables:
-        if variable.name.endswith(("bonds", *TOTAL_RETURNS)):
-            yield Asset(f"{variable.name.replace('_', ' ')} fund", T, 1.0, variable.name)
+    for name in model.offered("risk_neutral"):
+        if "bonds" in name or name in TOTAL_RETURNS:
+            yield Asset(f"{name.replace('_', ' ')} fund", T, 1.0, name)
     for name, label in (("ASX200", "shares"), ("home_index", "houses")):
         asset = own.assets[name]
         yield (held := Asset(label, T, asset.start * exp(-T * asset.income_yield), name))
