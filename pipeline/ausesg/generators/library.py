@@ -17,6 +17,7 @@ from typing import Any
 
 import pandas as pd
 
+from ausesg.basics.errors import within_memory
 from ausesg.generators import catalogue
 from ausesg.generators.calibration.document import load_calibration as load_calibration
 from ausesg.generators.catalogue import Source
@@ -24,6 +25,7 @@ from ausesg.generators.scenarios.request import make_request, with_maturities
 from ausesg.generators.scenarios.scenario_set import ScenarioSet, generate
 
 
+@within_memory()
 def get_economy_simulation(
     num_years: int = 5,
     num_paths: int = 10,
@@ -79,6 +81,7 @@ def get_economy_simulation(
     return generate(request if maturities is None else with_maturities(request, maturities))
 
 
+@within_memory()
 def get_afns_simulation(
     num_years: int = 5,
     num_paths: int = 10,
@@ -122,6 +125,7 @@ def get_afns_simulation(
     )
 
 
+@within_memory()
 def get_var_simulations(
     num_years: int = 5,
     num_paths: int = 10,
@@ -152,6 +156,7 @@ def get_var_simulations(
     )
 
 
+@within_memory()
 def get_equity_simulation(
     num_years: int = 5,
     num_paths: int = 10,

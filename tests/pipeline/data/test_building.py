@@ -289,3 +289,15 @@ def test_a_variable_is_dropped_and_another_added_by_yaml_alone(sample, tmp_path)
         names = [series.name for series in fits[key].model.series]
         assert "unit_index" in names
         assert "AUD" not in names
+
+
+def test_a_series_that_costs_the_others_years_is_named_unless_it_has_its_own_span(build):
+    data, found = build(index_of(source("late")), late=INDEX["2016":])
+    assert "starts late, which costs the other series 6 years" in found["window"]
+    assert data.windows["start"][0] == "2016Q1"
+    assert "ends early" in build(index_of(source("early")), early=INDEX[:"2013"])[1]["window"]
+    assert "window" not in build(index_of(source("late")), late=INDEX["2014":])[1]
+
+    data, found = build(index_of(source("late")) | {"economy": True}, late=INDEX["2016":])
+    assert data.windows["start"][0] == "2010Q2"
+    assert "window" not in found
