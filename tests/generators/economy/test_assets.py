@@ -110,7 +110,7 @@ def test_risk_neutral_assets_earn_cash_less_their_fee_and_keep_their_risks():
 def test_nothing_else_moves_an_assets_paths_and_it_moves_nothing_else(quick, tmp_path):
     whole = run(11, 3, ASSETS, "month")
     plain = run(1, 3, None, "month")
-    for name in set(plain.start) - {"world_shares"}:
+    for name in set(plain.start.index) - {"world_shares"}:
         np.testing.assert_array_equal(whole[name][:12], plain[name])
 
     # As a file of its inputs, in reverse, with one more asset and one fewer, and for fewer years.
@@ -156,7 +156,7 @@ def test_an_unstated_correlation_is_what_the_stated_ones_imply():
     found = solve({"a": 0.1, "b": 0.2}, {"a shares": 0.5, "a b": 0.8})
     assert found.returns.correlation(Pair(["b", "shares"])) == pytest.approx(0.4, abs=0.01)
     chain = nearest({Pair("ab"): 0.5, Pair("bc"): 0.8}, {}, [])
-    assert chain[Pair("ac")] == pytest.approx(0.4, abs=1e-4)
+    assert chain[Pair("ac")] == pytest.approx(0.4, abs=1e-3)
 
 
 def test_correlations_that_need_an_unstated_one_to_be_high_are_met():

@@ -122,8 +122,8 @@ def test_a_follower_neither_keeps_its_excess_growth_nor_drifts_away(run):
 
 def test_satellites_change_no_other_variable_and_some_come_only_on_request(run):
     paths, plain = run(2, 2), get_economy_simulation(2, 2, "year", seed=1)
-    assert {"listed", "spread_BBB", "corporate_bonds_A"} <= set(paths.start)
-    assert not {"town", "young", "unasked"} & set(paths.start)
+    assert {"listed", "spread_BBB", "corporate_bonds_A"} <= set(paths.start.index)
+    assert not {"town", "young", "unasked"} & set(paths.start.index)
     for name in (variable.name for variable in CORE.variables):
         np.testing.assert_array_equal(paths[name], plain[name])
     np.testing.assert_array_equal(run(1, 2, "spread_BBB").spread_BBB, paths.spread_BBB[:1])
@@ -194,7 +194,7 @@ def test_risk_neutral_credit_bears_spread_moves_and_earns_cash(run, model):
 def test_spreads_take_levels_and_views(run):
     levels, views = {"spread_A": 0.03, "spread_BBB": 0.05}, {"spread_A": 0.02, "spread_BBB": 0.035}
     paths = run(15, 2000, *levels, market={"levels": levels}, views=views)
-    assert paths.start == pytest.approx(levels)
+    assert paths.start.to_dict() == pytest.approx(levels)
     assert (paths.inputs["market"]["levels"], paths.inputs["views"]) == (levels, views)
     for name, view in views.items():
         assert_mean(paths[name].iloc[-1].to_numpy(), view)
