@@ -163,19 +163,16 @@ series:
     sources:
       - {file: f02dhist.xls, series: FCMYGBAG5D}
       - {file: f2-data.csv, series: FCMYGBAG5D}
-    average: last
   yield_A:
     label: 5-year yield of A-rated corporate bonds
     unit: percent
     sources:
       - {file: f3-data.csv, series: FNFYA5M, optional: true}
-    average: last
   yield_BBB:
     label: 5-year yield of BBB-rated corporate bonds
     unit: percent
     sources:
       - {file: f3-data.csv, series: FNFYBBB5M, optional: true}
-    average: last
   spread_A:
     label: A-rated credit spread
     unit: percent

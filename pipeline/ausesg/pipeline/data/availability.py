@@ -14,7 +14,8 @@ def available(dataset: Dataset, folder: Path) -> tuple[Dataset, list[Finding]]:
     """The description without its missing optional sources, and a note of what that cost.
 
     A stand-in takes the place of sources that are all missing. A series that is left with no
-    source goes, with all that is built from it, unless a model cannot do without it.
+    source goes, with all that is built from it, unless a model cannot do without it. So do the
+    parts that only those were built from.
     """
     missing: set[str] = set()
     findings = []
@@ -35,13 +36,15 @@ def available(dataset: Dataset, folder: Path) -> tuple[Dataset, list[Finding]]:
         sources = present("curve", curve.sources)
         curve = curve.model_copy(update={"sources": sources}) if sources else None
     series = {name: _with(own, present(name, own.sources)) for name, own in dataset.series.items()}
-    yields = curve.years() if curve else {}
+    yields, added, cast = curve.years() if curve else {}, dataset.added(), dataset.cast()
 
     def whole(name: str) -> bool:
         if name not in series:
             return name in yields
         own = series[name]
-        return bool(own.sources or own.needs) and all(map(whole, own.needs))
+        base = added[name].follows if name in added else None
+        rests_on = [*own.needs, cast.get(base, base)] if base else own.needs
+        return bool(own.sources or own.needs) and all(map(whole, rests_on))
 
     declared = dataset.everything()
 
@@ -58,7 +61,11 @@ def available(dataset: Dataset, folder: Path) -> tuple[Dataset, list[Finding]]:
             "there (`ausesg fetch` downloads the public ones), or correct data.folder in "
             "params.yaml or the dataset description."
         )
-    kept = {name: own for name, own in series.items() if whole(name)}
+    parts = {part for own in series.values() for part in own.needs}
+    wanted = {*cast.values(), *added, *(variable.name for variable in dataset.variables())}
+    wanted |= {name for name, own in series.items() if name not in parts or own.bond_maturity}
+    used = dataset.model_copy(update={"series": series}).behind(filter(whole, wanted))
+    kept = {name: own for name, own in series.items() if name in used}
     roles = {role: name for role, name in dataset.roles.items() if whole(name)}
     return dataset.model_copy(update={"curve": curve, "series": kept, "roles": roles}), findings
 

@@ -7,6 +7,7 @@ import pandas as pd
 from ausesg.basics.errors import InputError, listing
 from ausesg.generators.core.threads import one_blas_thread
 from ausesg.generators.economy.inputs.assets.apply import read_assets, with_assets
+from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
 from ausesg.generators.economy.inputs.assets.steering import with_levels, with_satellite_views
 from ausesg.generators.economy.inputs.conditions.apply import with_conditions
 from ausesg.generators.economy.inputs.given import Applied, Given, read, require_real_world
@@ -74,7 +75,7 @@ def _with_views(
         require_real_world("views", measure)
     core, own = _split(model, views)
     found = with_views(model, core, measure, years)
-    if overruled := [n for n in views if n in assets and n in model.payouts() | own]:
+    if overruled := [name for name in views if name in assets and name not in SET_BY_MODEL]:
         found.warnings.append(f"`assets` restates {listing(overruled)}, and so overrules the view")
     viewed = with_satellite_views(found.model, own, years)
     return found._replace(model=viewed, inputs={"views": views})
