@@ -53,7 +53,8 @@ def with_assets(
     if lacking := sorted(set(assets).union(*pairs) - usable):
         notes.append(f"risk-neutral paths leave out what `assets` says of {listing(lacking)}")
     kept = {name: asset for name, asset in ordered.items() if name in usable}
-    satellites, warnings = [], []
+    satellites: list[Satellite] = []
+    warnings: list[str] = []
     if stated := {name: asset for name, asset in kept.items() if not asset.holds}:
         among = {pair: value for pair, value in pairs.items() if pair <= usable}
         satellites, warnings, more = stated_assets(model, stated, among, measure, years)
