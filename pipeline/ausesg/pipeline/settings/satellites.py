@@ -25,9 +25,9 @@ class Credit(Record):
     ceiling: float = Field(default=0.1, ge=0.03, le=0.25)
     recession: float = Field(default=0.5, ge=0, le=2)
     # These three stand in for data.
-    volatility: float = Field(default=0.4, ge=0.05, le=1)
-    share_correlation: float = Field(default=-0.4, ge=-0.9, le=0.9)
-    half_life: Years = 2.0
+    volatility: float = Field(default=0.6, ge=0.05, le=1)
+    share_correlation: float = Field(default=-0.5, ge=-0.9, le=0.9)
+    half_life: Years = 1.5
 
     @model_validator(mode="after")
     def _is_ranked(self) -> Self:

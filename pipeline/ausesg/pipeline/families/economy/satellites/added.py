@@ -41,10 +41,18 @@ class Fitter:
         return self._follower(own, base, period) if base else self._index(own, period)
 
     def _parts(
-        self, name: str, x: pd.Series, period: int, keep: float, chosen: list[tuple[str, int]]
+        self,
+        name: str,
+        x: pd.Series,
+        period: int,
+        keep: float,
+        chosen: list[tuple[str, int]],
+        lagging: bool = True,
     ) -> list[Part]:
         moves = self.drivers.moves
         target = history.moments(x, self.known, period, keep, chosen, moves[SHARES])
+        if not lagging:  # shares reach it through what it follows
+            del target.correlations[SHARES, YEAR]
         return [settled(part, moves) for part in matching_parts(own_stream(name), target, moves)]
 
     def _select(self, x: pd.Series, period: int, is_index: bool) -> list[tuple[str, int]]:
@@ -78,7 +86,7 @@ class Fitter:
         parts = []
         if changes(gap, 3, 3).std() > 1e-9:
             keep = 0.5 ** (1 / (YEAR * self.settings.gap_half_life))
-            first, fading = self._parts(own.name, gap, period, keep, [(base, YEAR)])
+            first, fading = self._parts(own.name, gap, period, keep, [(base, YEAR)], False)
             # History may show that it shares little of the base's cycle. It shares its recessions.
             lost = -first.loadings.get(base, 0.0) * self.drivers.in_recession(base)
             parts = [

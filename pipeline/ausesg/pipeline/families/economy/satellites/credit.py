@@ -4,6 +4,7 @@ A's spread is exp(x), and BBB's is A's times 1 + exp(y), where x and y revert to
 Ceilings hold both, as a deep crash would otherwise take spreads to any height.
 """
 
+from dataclasses import replace
 from math import log
 
 import numpy as np
@@ -76,13 +77,9 @@ def credit(
             keep = history.persistence(x, period)
             target = history.moments(x, known, period, keep, [], drivers.moves[SHARES])
             today += keep ** history.months_late(x) * (x.dropna().iloc[-1] - usual)
-        parts = matching_parts(own_stream(name), target, drivers.moves)
-        update = {
-            "parts": [settled(part, drivers.moves) for part in parts],
-            "follows": {RECESSION: settings.recession}
-            if name == A and RECESSION in drivers.start
-            else {},
-        }
+        widens = {RECESSION: settings.recession} if name == A and RECESSION in drivers.start else {}
+        parts = matching_parts(own_stream(name), replace(target, assumed=widens), drivers.moves)
+        update = {"parts": [settled(part, drivers.moves) for part in parts], "follows": widens}
         spreads.append(reverting(own.model_copy(update=update), usual, today, drivers.start))
         neutral.append(reverting(_neutral(own, target), usual, today, {}))
     spreads = _with_means(model, "real_world", spreads, means)

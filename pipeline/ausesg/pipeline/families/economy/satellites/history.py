@@ -1,6 +1,6 @@
 """What a series' history says: its volatility, and its correlations with the economy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ class Moments:
     deviations: dict[int, float]  # by span in months: the period, and a year
     correlations: dict[tuple[str, int], float]  # by driver and span; the weakest is last
     keep: float  # a month, of its distance from its mean
+    assumed: dict[str, float] = field(default_factory=dict)  # loadings that count towards these
 
 
 def levels(data: Data) -> pd.DataFrame:

@@ -80,13 +80,18 @@ def _trial(
         )
         for span in deviations
     }
+    assumed = {
+        span: sum((b * changes(n, 1.0)[span] for n, b in target.assumed.items()), 0 * X[span][0])
+        for span in X
+    }
     rows, covariances = [], []
     for (name, span), correlation in wanted.items():
         driver = changes(name, 1.0)[span]
         rows.append(X[span][:-1] @ driver / driver.size)
-        covariances.append(correlation * deviations[span] * driver.std())
+        whole = correlation * deviations[span] * driver.std()
+        covariances.append(whole - assumed[span] @ driver / driver.size)
     b = np.linalg.lstsq(np.array(rows), np.array(covariances))[0]
-    explained = {span: (b @ X[span][:-1]).var() for span in X}
+    explained = {span: (assumed[span] + b @ X[span][:-1]).var() for span in X}
     own = max(deviations[period] ** 2 - explained[period], 0) / X[period][-1].var()
     misses = [np.log((explained[s] + own * X[s][-1].var()) / deviations[s] ** 2) for s in X]
 
