@@ -22,7 +22,7 @@ test: .venv/installed
 	$(RUN) ruff format --check
 	$(RUN) mypy
 	$(RUN) lint-imports --no-cache
-	$(RUN) pytest --numprocesses 2 --dist loadgroup
+	$(RUN) PYTHONDONTWRITEBYTECODE= pytest --numprocesses 2 --dist loadgroup
 
 # The tests, with each dependency at its lower bound. PYTHON must be 3.11 or 3.12 for their wheels.
 test-lowest:
@@ -44,3 +44,4 @@ calibration: .venv/installed
 	@test -n "$$DATA$$PAPER" || { echo "Name the data: make calibration DATA=path"; exit 1; }
 	$(RUN) python tools/ship.py "$${PAPER:-$$DATA/paper}" "$${OPEN:-$$DATA/current}"
 	$(RUN) PYTHONPATH=tests/support python tests/manual/test_examples.py
+	$(RUN) PYTHONPATH=tests/support python tests/manual/test_pricing_examples.py

@@ -1,5 +1,5 @@
 # Edit, then run `dvc repro`. Rates are decimals: 0.025 is 2.5%. docs/parameters.md has more.
-format_version: 2
+format_version: 3
 
 data:
   dataset: sample  # raw_data/<dataset>.yaml: sample (synthetic), paper, open, or your own
@@ -31,26 +31,34 @@ tests:
 economy:  # docs/economy.md has the equations. The report lists these beside what the data say
   floor: -0.004  # of all yields
   softness: 0.0125  # how far above the floor it starts to be felt
+  ceiling: 0.28  # of the unemployment rate
+  policy:  # what a surprise rise in the cash rate does at once. Conditions with cause=policy use it
+    {short: 0.01, long: 0.002, bend: 0.002, AUD: 0.02, ASX200: -0.03, world_shares: -0.02,
+     house_cycle: -0.02, inflation_cycle: -0.002}
   means:  # long-run, a year, in logs: [prior mean, standard deviation]
     inflation: [0.025, 0.01]
     real_rate: [0.0175, 0.005]  # the 10-year yield less inflation
     spread: [0.01, 0.002]  # of the 10-year yield over the 3-month
-    growth: [0.0225, 0.0075]  # of real GDP
+    growth: [0.0225, 0.005]  # of real GDP
     real_wages: [0.01, 0.003]
     real_rents: [0.01, 0.005]
-    house_excess: [0.01, 0.015]  # houses' growth over rents' so far, which then fades
-    real_shares: [0.02, 0.01]  # of the price, without dividends
+    house_excess: [0.015, 0.015]  # houses' growth over rents' so far, which then fades
+    real_shares: [0.02, 0.005]  # of the price, without dividends
     real_world_shares: [0.05, 0.01]  # with dividends
     unemployment: [0.05, 0.01]
     mortgage_margin: [0.035, 0.007]  # over the 3-month yield
     dividend_yield: [0.04, 0.002]  # an assumption, unless the dataset has one
+    premium: [0.0, 0.005]  # of breakeven inflation over expected inflation
   dynamics:  # a year: [prior mean, standard deviation]; a deviation of 0 fixes it
+    # A pull is a speed of mean reversion. x_on_y is how far x's drift responds to y.
     inflation_trend_pull: [0.08, 0]
     inflation_trend_gain: [0.09, 0]
     inflation_cycle_pull: [1.0, 0.25]
+    inflation_on_growth: [0.2, 0.05]
     growth_trend_pull: [0.08, 0]
     growth_cycle_pull: [1.5, 0.4]
-    growth_on_policy: [0.0, 0.3]
+    growth_on_policy: [-0.6, 0.1]
+    growth_on_houses: [0.15, 0.02]
     real_trend_pull: [0.25, 0]
     real_trend_gain: [0.6, 0]
     long_pull: [0.5, 0.1]
@@ -62,44 +70,68 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     short_on_growth: [0.15, 0.1]
     bend_pull: [1.5, 0.5]
     ultimate_pull: [0.05, 0]
+    ripple_pull: [0.5, 0]
     premium_pull: [0.5, 0.2]
     wage_cycle_pull: [0.7, 0.2]
     wage_noise_pull: [3.0, 1.5]
     wage_catch_up: [0.15, 0]
+    wages_on_growth: [0.2, 0.05]
     rent_cycle_pull: [0.6, 0.25]
     rent_gap_pull: [0.4, 0.2]
+    rents_on_growth: [0.2, 0.1]
     house_cycle_pull: [1.5, 0.5]
-    house_on_policy: [-1.0, 1.0]
+    house_on_policy: [-1.5, 0.3]
+    house_on_growth: [0.5, 0.3]
     house_trend_pull: [0.08, 0]
     house_valuation: [0.06, 0]
     share_valuation: [0.08, 0]
+    shares_on_rates: [0.8, 0]
     dividend_pull: [0.7, 0]
     dollar_pull: [0.12, 0]
     unemployment_pull: [0.2, 0.05]
-    unemployment_on_growth: [-4.0, 2.0]
+    unemployment_on_growth: [-7.0, 0.7]
     margin_pull: [0.1, 0]
-  trends: {inflation_trend: 0.003, growth_trend: 0.002}  # volatilities a year
+    # The share of each shock to the CPI, GDP and unemployment that passes, and how fast.
+    price_noise_share: [0.3, 0.2]
+    output_noise_share: [0.6, 0.05]
+    survey_noise_share: [0.7, 0.05]
+    noise_pull: [6.0, 0]
+    # How fast a recession fades, and what it adds to each drift at its depth.
+    recession_pull: [0.8, 0]
+    growth_in_recession: [-0.035, 0]
+    unemployment_in_recession: [0.6, 0]
+    house_in_recession: [-0.1, 0]
+    shares_in_recession: [-0.12, 0]
+    short_in_recession: [-0.015, 0]
+    dollar_in_recession: [-0.04, 0]
+  trends:  # volatilities a year, of what the data cannot show
+    inflation_trend: 0.003
+    growth_trend: 0.002
+    ultimate: 0.005  # the ultimate forward rate
+    ripple: 0.0006  # yields between 3 months and 2, 10 and 50 years
+    recession: 0.1  # mild slowdowns and booms, where 1 is a recession
   tails:
-    widening: 1.15  # of all shocks but the markets' and inflation's, for what the fit cannot know
+    widening: 1.1  # of all shocks but the markets' and prices', for parameter error
     # Clustered volatility: [standard deviation of its log, half-life in months].
     markets: [0.35, 5]  # shares and the dollar
     policy: [0.5, 4]  # the short rate and the mortgage margin
     rates: [0.25, 24]
     activity: [0.35, 24]
+    prices: [0.4, 18]
     leverage: -0.6  # the correlation of share returns with the markets' volatility
-    # Rare months, and what each adds to the shocks.
-    surges_a_century: 4
-    surge: {inflation_cycle: 0.04, long: 0.0075, bend: 0.005}
-    slumps_a_century: 6
-    slump:
-      {GDP: -0.015, growth_cycle: -0.02, ASX200: -0.2, world_shares: -0.12, AUD: -0.06,
-       house_cycle: -0.08, short: -0.01, long: -0.004}
+    inflation_leverage: 0.85  # and of inflation with the prices' volatility
+    # Inflation surges and recessions: how often each starts, and its shocks in that month.
+    surges_a_century: 6
+    surge: {inflation_cycle: 0.05, long: 0.0075, bend: 0.005}
+    slumps_a_century: 9
+    slump: {GDP: -0.01, ASX200: -0.32, world_shares: -0.18, AUD: -0.06, short: -0.005, long: -0.004}
   credit:  # docs/assets.md has the equations
     # The prior of the mean spread; defaults in five years; downgrades less upgrades, a year.
     A: {spread: 0.013, defaults: 0.0035, downgrades: 0.04}
     BBB: {spread: 0.02, defaults: 0.015, downgrades: 0.02}
     recovery: 0.4  # of a bond that defaults
     junk_multiple: 2.0  # a BB spread over a BBB spread
+    ceiling: 0.1  # of A's spread
     recession: 0.5  # what one adds to the log of spreads, on top of its share crash
     # Used only without data, for the log of A's spread.
     volatility: 0.4
@@ -207,6 +239,35 @@ validation:  # docs/validation.md defines each figure
     rental_yield: [0.01, 0.09]  # holds the 1st and 99th percentiles
     rents_deviation: [0.01, 0.04]  # of a year's growth
     dollar: [0.5, 2.0]  # times today's; holds the 5th and 95th percentiles
+  links:  # bands over years 6 to 40, for series that move together. Outside one is a failure
+    houses_with_unemployment: [-0.65, -0.3]  # correlation over three years
+    unemployment_on_growth: [-0.45, -0.18]  # Okun's slope
+    shares_before_unemployment: [-0.55, -0.2]  # correlation with the next year's change
+    recessions: [0.03, 0.1]  # share of three-year spans with unemployment up 3 points
+    houses_in_recessions: [-0.3, -0.1]  # real growth over those, less the usual
+    unemployment_in_house_falls: [0.015, 0.06]  # its rise while real house prices lose 20%
+    share_crashes: [0.015, 0.05]  # share of years with a real loss of 30%
+    falling_gdp: [0.03, 0.1]  # share of years
+    falling_prices: [0.0, 0.06]
+    inflation_skewness: [0.5, 2.0]
+    highest_unemployment: [0.12, 0.3]
+    late_growth: [0.02, 0.027]  # of GDP in years 31 to 40
+  responses:  # bands for the economy model's responses, at year 3 unless stated
+    houses_to_unemployment: [-0.4, -0.08]  # of 7%, then 10%
+    highest_unemployment: [0.1, 0.3]  # on any path of that stress
+    unemployment_to_houses: [0.01, 0.06]  # down 15% in each of two years
+    gdp_to_policy: [-0.012, -0.002]  # one point tighter at year 1
+    houses_to_policy: [-0.1, -0.01]
+    prices_to_policy: [-0.01, 0.0]
+    shares_over_cash: [0.02, 0.05]  # a year for ten years, from flat curves of 2% and 7%
+    world_shares_to_dollar: [0.02, 0.035]  # in years 21 to 30, as it falls 3% a year
+    bond_sharpe_ratio: [-1.5, 1.5]  # of the best fixed mix of four bonds, in year 1
+  credit:  # bands, by judgement for Australia. Outside one is a failure
+    spread_A: [0.01, 0.016]  # the mean at year 20
+    spread_BBB: [0.016, 0.024]
+    widening: [0.015, 0.04]  # of A's spread, 1 in 200, in the first year
+    share_correlation: [-0.6, -0.25]  # of its monthly changes
+    excess_return: [0.004, 0.014]  # of corporate_bonds_A over bonds, a year
 
 backtest:
   first_origin: 48  # quarters of data before the first forecast

@@ -13,6 +13,7 @@ from ausesg.generators.calibration.document import (
     write_calibration,
 )
 from ausesg.generators.calibration.vectors import make_vectors
+from ausesg.generators.core.model import judge
 from ausesg.pipeline.workspace import setup as workspace
 
 
@@ -40,6 +41,15 @@ def steady(key, fresh, shipped):
     return shipped.model_copy(update={"verdict": fresh.verdict, "parameters": parameters})
 
 
+def superseded(shipped, fresh):
+    """The economy model of `paper` is that of release 1.1.0, so it too keeps its paths."""
+    warning = (
+        "it is the model of release 1.1.0, kept so that its paths stay the same. Its series do not "
+        "fall together in a recession; use the calibration latest"
+    )
+    return shipped.model_copy(update={"verdict": judge(warnings=[warning, *fresh.verdict.reasons])})
+
+
 def ship(name, calibration):
     write_calibration(calibration, SHIPPED[name])
     files.write_json(SHIPPED[name].with_name("test_vectors.json"), make_vectors(calibration))
@@ -47,12 +57,18 @@ def ship(name, calibration):
 
 if __name__ == "__main__":
     paper_files, open_files, *replaced = sys.argv[1:]
-    paper, shipped = fit("paper", paper_files), load_calibration("paper").models
+    paper, released = fit("paper", paper_files), load_calibration("paper")
+    shipped = released.models
     kept = {
         key: steady(key, model, shipped[key])
         for key, model in paper.models.items()
-        if key in shipped and key not in replaced
+        if key in shipped and key not in ("economy", *replaced)
     }
     latest = fit("open", open_files)
-    ship("paper", assemble(paper.provenance, paper.models | kept))
+    about = paper.provenance
+    if "economy" not in replaced:
+        kept["economy"] = superseded(shipped["economy"], paper.models["economy"])
+        settings = about.settings | {"economy": released.provenance.settings["economy"]}
+        about = about.model_copy(update={"settings": settings})
+    ship("paper", assemble(about, paper.models | kept))
     ship("latest", latest)

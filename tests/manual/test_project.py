@@ -45,7 +45,7 @@ def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, scratch):
     """Installing, and the commands that need a workspace, are run by test_pipeline."""
     if page != "docs/recalibrating.md":
         for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
-            if re.match("ausesg (simulate|read|init)", line):
+            if re.match("ausesg (simulate|read|init|check)", line):
                 assert command(*shlex.split(line, comments=True)[1:]) == 0, line
     exec("".join(blocks(page, "python")), {})
     for link in re.findall(r"\]\(([^)#]+)", (ROOT / page).read_text()):

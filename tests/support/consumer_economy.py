@@ -7,7 +7,10 @@ import numpy as np
 
 H = 1 / 12
 QUARTERS = (1, 4, 8, 12, 20, 28, 40, 80, 120)  # the default maturities
-TOTAL_RETURNS = {"ASX200": "shares", "home_index": "property", "world_shares": "world_shares"}
+TOTAL_RETURNS = {
+    "ASX200": "shares",
+    "home_index": "property",
+}
 
 
 def economy(model, shocks, frequency, measure, **_):
@@ -61,14 +64,15 @@ def N(m):
 
 
 def W(m):
-    """A yield's weights on the readouts short, bend, long and ultimate."""
+    """A yield's weights on the readouts short, bend, long, ultimate and ripple."""
+    ripple = np.sin(np.pi * np.interp(np.log(m), np.log([0.25, 2, 10, 50]), [0, 1, 2, 3])) ** 2
     a = (N(2)[1] - N(10)[1]) / (N(0.25)[1] - N(10)[1])
     T = np.linalg.inv([N(0.25), N(2) - a * N(0.25) - (1 - a) * N(10), N(10)])
     if m <= 10:
-        return np.append(N(m) @ T, 0)
+        return np.append(N(m) @ T, [0, ripple])
     x = m - 10
     forward = np.array([1, np.exp(-6), 6 * np.exp(-6)])
-    return np.append((10 * N(10) + c(x) * forward) @ T, x - c(x)) / m
+    return np.append((10 * N(10) + c(x) * forward) @ T / m, [(x - c(x)) / m, ripple])
 
 
 def states(world, shocks):
@@ -80,14 +84,15 @@ def states(world, shocks):
 
     w = shocks[:2].ravel()
     s = [world["state"] + world["uncertainty"] @ w[:n]]
-    v = spread * w[n : n + 4]
+    v = spread * w[n : n + len(spread)]
     for t, z in enumerate(shocks[2:], 1):
         v = clustering["persistence"] * v + clustering["loading"] @ z
         recent = clustering["recent"] * clustering["fading"] ** (t - 1)
         size = np.exp(v[group] - spread[group] ** 2 + recent)
         e = size * (L @ z[:k] - bias) - jumps["mean"]
         e += jumps["sizes"][0] * (z[-1] > jumps["thresholds"][0])
-        e += jumps["sizes"][1] * (z[-1] < jumps["thresholds"][1])
+        room = 1 if jumps.get("crowding") is None else 1 - jumps["crowding"] @ s[-1]
+        e += room * jumps["sizes"][1] * (z[-1] < jumps["thresholds"][1])
         s.append(world["transition"] @ s[-1] + world["impact"] @ e)
     return np.array(s)
 
@@ -97,21 +102,27 @@ def real_world(model, shocks):
     floor, softness = world["floor"], world["softness"]
     s = states(world, shocks)
     read = {name: s @ row for name, row in world["readouts"].items()}
-    factors = np.array([world["readouts"][name] for name in ("short", "bend", "long", "ultimate")])
+    names = [name for name in ("short", "bend", "long", "ultimate", "ripple") if name in read]
+    factors = np.array([world["readouts"][name] for name in names])
 
     def g(x, floor):
         return floor + softness * np.logaddexp(0, (x - floor) / softness)
 
     def y(m):
         unfloored = floor + softness * np.log(np.expm1((R(m) / m - floor) / softness))
-        missed = unfloored - W(m) @ factors @ world["state"]
-        return g(s @ (W(m) @ factors) + missed * world["fading"] ** np.arange(len(s)), floor)
+        missed = unfloored - W(m)[: len(factors)] @ factors @ world["state"]
+        return g(
+            s @ (W(m)[: len(factors)] @ factors) + missed * world["fading"] ** np.arange(len(s)),
+            floor,
+        )
 
     paths = {name: np.exp(values) for name, values in read.items()}
     paths |= {f"maturity_{n}qtrs": y(n / 4) for n in QUARTERS}
     paths["real_yield"] = real = y(10) - read["breakeven"]
     paths["mortgage_rate"] = y(0.25) + g(read["margin"], 0)
-    paths["unemployment_rate"] = np.exp(read["unemployment"])
+    paths["unemployment_rate"] = 1 / (
+        np.exp(-read["unemployment"]) + 1 / (world.get("ceiling") or np.inf)
+    )
 
     def growth(name):
         return np.exp(np.diff(read[name]))
@@ -165,5 +176,5 @@ def risk_neutral(model, shocks):
         M = np.append(0, np.cumsum(o * z - o**2 / 2))
         total = np.exp(M - ln_D)
         paths[name] = total * asset["start"] * np.exp(-asset["income_yield"] * t * H)
-        paths[TOTAL_RETURNS[name]] = total
+        paths[TOTAL_RETURNS.get(name, name)] = total
     return paths

@@ -18,9 +18,10 @@ from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.families.economy import fit
 from ausesg.pipeline.families.economy.core_fit import fit_economy
 from ausesg.pipeline.families.economy.estimation import kalman
+from ausesg.pipeline.families.economy.estimation.covariance import prior_covariance
 from ausesg.pipeline.families.economy.estimation.equations import SHOCKS, STATES
 from ausesg.pipeline.families.economy.estimation.observations import END, MEAN, observe
-from ausesg.pipeline.families.economy.estimation.posterior import estimate, prior_covariance
+from ausesg.pipeline.families.economy.estimation.posterior import estimate
 from ausesg.pipeline.families.economy.measures.real_world import real_world
 from ausesg.pipeline.families.economy.measures.risk_neutral import neutral_warnings
 from ausesg.pipeline.settings.economy import Economy

@@ -19,7 +19,7 @@ from ausesg.basics.schema import Record, check_version, parse
 from ausesg.generators.calibration.families import AnyModel
 from ausesg.generators.core.model import Model
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SHIPPED = {
     name: PACKAGE / "calibration" / name / "calibration.json" for name in ("paper", "latest")
 }
@@ -56,7 +56,7 @@ class Provenance(Record):
 class Calibration(Record):
     """Fitted models, with what they were fitted to."""
 
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
     id: str
     provenance: Provenance
     models: dict[str, AnyModel]

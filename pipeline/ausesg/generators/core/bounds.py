@@ -1,4 +1,7 @@
-"""The soft floor under a rate: g(x) = floor + softness ln(1 + exp((x - floor) / softness))."""
+"""Bounds on rates.
+
+The soft floor is g(x) = floor + softness ln(1 + exp((x - floor) / softness)).
+"""
 
 from typing import Any
 
@@ -19,5 +22,9 @@ def unbounded(y: Array, floor: float | None, softness: float) -> Array:
 
 
 def log_odds(rate: Any, ceiling: Any) -> Array:
-    """x, for a rate that a ceiling bounds: rate = 1 / (exp(-x) + 1 / ceiling)."""
+    """An unbounded scale for a rate between zero and a ceiling. Well below it, this is the log."""
     return np.log(rate / (1 - rate / ceiling))
+
+
+def from_log_odds(x: Any, ceiling: float) -> Array:
+    return 1 / (np.exp(-x) + 1 / ceiling)

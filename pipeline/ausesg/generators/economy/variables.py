@@ -54,6 +54,14 @@ VARIABLES = {
         neutral=True,
         nominal=True,
     ),
+    "world_shares_hedged": Declared(
+        "World shares hedged, total return",
+        "return",
+        "world_shares_hedged",
+        built_from=("world_shares",),
+        neutral=True,
+        nominal=True,
+    ),
     "property": Declared(
         "Property, total return before costs",
         "return",

@@ -1,18 +1,16 @@
 """Build every section, then write the page, the figures and the spreadsheets."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from operator import call
 from pathlib import Path
-
-import matplotlib as mpl
 
 from ausesg.basics import files
 from ausesg.basics.processes import in_processes
 from ausesg.pipeline.families.afns import report as afns
 from ausesg.pipeline.families.anchored import report as anchored
 from ausesg.pipeline.families.economy.evidence import report as economy
+from ausesg.pipeline.families.economy.evidence import satellites_report
 from ausesg.pipeline.families.equity import report as equity
 from ausesg.pipeline.families.var import report as var
 from ausesg.pipeline.families.var import residuals_report, scenarios_report
@@ -21,10 +19,10 @@ from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.items import Figure, Item, Table
 from ausesg.pipeline.report.purposes import purposes
 from ausesg.pipeline.report.sections import backtests, data, scenarios, tests, validation
-from ausesg.pipeline.report.style import RC
+from ausesg.pipeline.report.style import house_style
 
 SECTIONS = {
-    "Economy": [scenarios.leading, economy.items],
+    "Economy": [scenarios.leading, economy.items, satellites_report.items],
     "Data": [data.items],
     "Tests": [tests.items],
     "Fits": [var.items, anchored.items, afns.items, equity.items],
@@ -36,8 +34,7 @@ SECTIONS = {
 
 
 def _build(context: Context, part: Callable[[Context], Iterator[Item]]) -> list[Item]:
-    with mpl.rc_context(RC), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the page has the name in full
+    with house_style():
         return list(part(context))
 
 

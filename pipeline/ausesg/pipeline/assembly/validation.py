@@ -15,6 +15,7 @@ from ausesg.generators.equity.model import EquityModel
 from ausesg.generators.scenarios.randomness import BLOCK
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.afns import checks as afns
+from ausesg.pipeline.families.economy.evidence import credit_checks, response_checks
 from ausesg.pipeline.families.economy.evidence import pricing_checks as economy
 from ausesg.pipeline.families.equity import checks as equity
 from ausesg.pipeline.settings.thresholds import Validation
@@ -23,6 +24,7 @@ from ausesg.pipeline.validation.century import follow
 from ausesg.pipeline.validation.check import Check, Evidence, Exhibit, tabulate_checks
 from ausesg.pipeline.validation.drift import drift_checks
 from ausesg.pipeline.validation.likeness import likeness_checks
+from ausesg.pipeline.validation.links import link_checks
 from ausesg.pipeline.validation.ranges import range_checks
 from ausesg.pipeline.validation.record import record_checks
 from ausesg.pipeline.validation.results import Validated
@@ -60,6 +62,7 @@ def plausibility(
     yield from drift_checks(tracks, views, settings.drift)
     yield from range_checks(tracks, settings)
     yield from band_checks(tracks, settings.long_run)
+    yield from link_checks(tracks, settings.links)
     yield from likeness_checks(model, lineup, settings)
 
 
@@ -71,7 +74,12 @@ def _examine(
         shared = plausibility(model, data, model.stated_views(recorded), settings)
         match model:
             case EconomyModel():
-                return [*shared, *economy.checks(model, data, settings)]
+                return [
+                    *shared,
+                    *response_checks.checks(model, settings),
+                    *credit_checks.checks(model, settings.credit, settings.paths, settings.seed),
+                    *economy.checks(model, data, settings),
+                ]
             case AfnsModel():
                 return [*map(afns.review, shared), *afns.checks(model, data, settings)]
             case EquityModel():

@@ -16,6 +16,7 @@ from ausesg.pipeline.data.panel import Panel
 from ausesg.pipeline.report.items import Figure, capital
 from ausesg.pipeline.report.style import finish
 from ausesg.pipeline.settings.params import Settings
+from ausesg.pipeline.validation.origins import AR1, PRIORS
 from ausesg.pipeline.validation.results import Validated
 from ausesg.pipeline.validation.scores import Backtests
 
@@ -63,6 +64,7 @@ class Context:
             {variable.name: variable.label for variable in (*yields, DISCOUNT, *generated)}
             | {key: capital(model.label) for key, model in self.calibration.models.items()}
             | {"curve": "Zero-coupon curve", "random_walk": "Random walk", "overall": "Overall"}
+            | {AR1: "AR(1) of each series", PRIORS: "Economy model's priors alone"}
             | {"afns": "AFNS", "house_index": "House index", "stock_price": "Stock price"}
             | {name: series.label for name, series in declared.items()}
         )

@@ -50,15 +50,16 @@ class Means(Record):
     inflation: Rate = [0.025, 0.01]
     real_rate: Rate = [0.0175, 0.005]
     spread: Rate = [0.01, 0.002]
-    growth: Rate = [0.0225, 0.0075]
+    growth: Rate = [0.0225, 0.005]
     real_wages: Rate = [0.01, 0.003]
     real_rents: Rate = [0.01, 0.005]
-    house_excess: Rate = [0.01, 0.015]
-    real_shares: Rate = [0.02, 0.01]
+    house_excess: Rate = [0.015, 0.015]
+    real_shares: Rate = [0.02, 0.005]
     real_world_shares: Rate = [0.05, 0.01]
     unemployment: Level = [0.05, 0.01]
     mortgage_margin: Level = [0.035, 0.007]
     dividend_yield: Level = [0.04, 0.002]
+    premium: Rate = [0.0, 0.005]
 
 
 class Dynamics(Record):
@@ -67,9 +68,11 @@ class Dynamics(Record):
     inflation_trend_pull: Speed = [0.08, 0]
     inflation_trend_gain: Speed = [0.09, 0]
     inflation_cycle_pull: Speed = [1.0, 0.25]
+    inflation_on_growth: Response = [0.2, 0.05]
     growth_trend_pull: Speed = [0.08, 0]
     growth_cycle_pull: Speed = [1.5, 0.4]
-    growth_on_policy: Response = [0.0, 0.3]
+    growth_on_policy: Response = [-0.6, 0.1]
+    growth_on_houses: Response = [0.15, 0.02]
     real_trend_pull: Speed = [0.25, 0]
     real_trend_gain: Speed = [0.6, 0]
     long_pull: Speed = [0.5, 0.1]
@@ -81,51 +84,70 @@ class Dynamics(Record):
     short_on_growth: Response = [0.15, 0.1]
     bend_pull: Speed = [1.5, 0.5]
     ultimate_pull: Speed = [0.05, 0]
+    ripple_pull: Speed = [0.5, 0]
     premium_pull: Speed = [0.5, 0.2]
     wage_cycle_pull: Speed = [0.7, 0.2]
     wage_noise_pull: Speed = [3.0, 1.5]
     wage_catch_up: Speed = [0.15, 0]
+    wages_on_growth: Response = [0.2, 0.05]
     rent_cycle_pull: Speed = [0.6, 0.25]
     rent_gap_pull: Speed = [0.4, 0.2]
+    rents_on_growth: Response = [0.2, 0.1]
     house_cycle_pull: Speed = [1.5, 0.5]
-    house_on_policy: Response = [-1.0, 1.0]
+    house_on_policy: Response = [-1.5, 0.3]
+    house_on_growth: Response = [0.5, 0.3]
     house_trend_pull: Speed = [0.08, 0]
     house_valuation: Speed = [0.06, 0]
     share_valuation: Speed = [0.08, 0]
+    shares_on_rates: Response = [0.8, 0]
     dividend_pull: Speed = [0.7, 0]
     dollar_pull: Speed = [0.12, 0]
     unemployment_pull: Speed = [0.2, 0.05]
-    unemployment_on_growth: Response = [-4.0, 2.0]
+    unemployment_on_growth: Response = [-7.0, 0.7]
     margin_pull: Speed = [0.1, 0]
+    price_noise_share: Response = [0.3, 0.2]
+    output_noise_share: Response = [0.6, 0.05]
+    survey_noise_share: Response = [0.7, 0.05]
+    noise_pull: Speed = [6.0, 0]
+    recession_pull: Annotated[list[float], _prior(6, least=0.1)] = [0.8, 0]
+    growth_in_recession: Response = [-0.035, 0]
+    unemployment_in_recession: Response = [0.6, 0]
+    house_in_recession: Response = [-0.1, 0]
+    shares_in_recession: Response = [-0.12, 0]
+    short_in_recession: Response = [-0.015, 0]
+    dollar_in_recession: Response = [-0.04, 0]
 
 
 class Trends(Record):
-    """The volatilities of the slow trends, of which a few decades say little."""
+    """The volatilities of hidden states, of which a few decades say little."""
 
     inflation_trend: Volatility = 0.003
     growth_trend: Volatility = 0.002
+    ultimate: Volatility = 0.005
+    ripple: Volatility = 0.0006
+    recession: float = Field(default=0.1, gt=0, le=1)
 
 
 class Tails(Record):
     """Risk that history only hints at."""
 
-    widening: float = Field(default=1.15, ge=0.5, le=3)
+    widening: float = Field(default=1.1, ge=0.5, le=3)
     markets: Clustered = [0.35, 5.0]
     policy: Clustered = [0.5, 4.0]
     rates: Clustered = [0.25, 24.0]
     activity: Clustered = [0.35, 24.0]
+    prices: Clustered = [0.4, 18.0]
     leverage: float = Field(default=-0.6, ge=-0.95, le=0.95)
-    surges_a_century: float = Field(default=4.0, ge=0, le=100)
-    surge: Jump = {"inflation_cycle": 0.04, "long": 0.0075, "bend": 0.005}
-    slumps_a_century: float = Field(default=6.0, ge=0, le=100)
+    inflation_leverage: float = Field(default=0.85, ge=-0.95, le=0.95)
+    surges_a_century: float = Field(default=6.0, ge=0, le=100)
+    surge: Jump = {"inflation_cycle": 0.05, "long": 0.0075, "bend": 0.005}
+    slumps_a_century: float = Field(default=9.0, ge=0, le=100)
     slump: Jump = {
-        "GDP": -0.015,
-        "growth_cycle": -0.02,
-        "ASX200": -0.2,
-        "world_shares": -0.12,
+        "GDP": -0.01,
+        "ASX200": -0.32,
+        "world_shares": -0.18,
         "AUD": -0.06,
-        "house_cycle": -0.08,
-        "short": -0.01,
+        "short": -0.005,
         "long": -0.004,
     }
 
@@ -133,6 +155,17 @@ class Tails(Record):
 class Economy(Record):
     floor: float = Field(default=-0.004, ge=-0.2, le=0.02)
     softness: float = Field(default=0.0125, ge=0.0001, le=0.05)
+    ceiling: float = Field(default=0.28, ge=0.1, le=1)
+    policy: Jump = {
+        "short": 0.01,
+        "long": 0.002,
+        "bend": 0.002,
+        "AUD": 0.02,
+        "ASX200": -0.03,
+        "world_shares": -0.02,
+        "house_cycle": -0.02,
+        "inflation_cycle": -0.002,
+    }
     means: Means = Means()
     dynamics: Dynamics = Dynamics()
     trends: Trends = Trends()

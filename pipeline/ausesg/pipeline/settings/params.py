@@ -11,7 +11,7 @@ from ausesg.generators.equity.funds import Funds
 from ausesg.pipeline.settings.economy import Economy
 from ausesg.pipeline.settings.thresholds import Paths, Range, Seed, Validation
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def _decimal(rate: float) -> float:
@@ -130,7 +130,7 @@ class Backtest(Record):
 
 
 class Settings(Record):
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
     data: Data
     sample: Sample
     window: Window

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from ausesg.basics.schema import Record
+from ausesg.pipeline.settings.satellites import CreditBands
 
 
 def _rising(pair: list[float]) -> list[float]:
@@ -64,6 +65,33 @@ class LongRun(Record):
     dollar: Range = _pair(0.5, 2.0)
 
 
+class Links(Record):
+    houses_with_unemployment: Range = _pair(-0.65, -0.3)
+    unemployment_on_growth: Range = _pair(-0.45, -0.18)
+    shares_before_unemployment: Range = _pair(-0.55, -0.2)
+    recessions: Decimals = _pair(0.03, 0.1)
+    houses_in_recessions: Decimals = _pair(-0.3, -0.1)
+    unemployment_in_house_falls: Decimals = _pair(0.015, 0.06)
+    share_crashes: Decimals = _pair(0.015, 0.05)
+    falling_gdp: Decimals = _pair(0.03, 0.1)
+    falling_prices: Decimals = _pair(0.0, 0.06)
+    inflation_skewness: Range = _pair(0.5, 2.0)
+    highest_unemployment: Decimals = _pair(0.12, 0.3)
+    late_growth: Decimals = _pair(0.02, 0.027)
+
+
+class Responses(Record):
+    houses_to_unemployment: Decimals = _pair(-0.4, -0.08)
+    highest_unemployment: Decimals = _pair(0.1, 0.3)
+    unemployment_to_houses: Decimals = _pair(0.01, 0.06)
+    gdp_to_policy: Decimals = _pair(-0.012, -0.002)
+    houses_to_policy: Decimals = _pair(-0.1, -0.01)
+    prices_to_policy: Decimals = _pair(-0.01, 0.0)
+    shares_over_cash: Decimals = _pair(0.02, 0.05)
+    world_shares_to_dollar: Decimals = _pair(0.02, 0.035)
+    bond_sharpe_ratio: Range = _pair(-1.5, 1.5)
+
+
 class TrackRecord(Record):
     outside_99: Decimals = _pair(0.025, 0.05)
     crps_to_walk: Range = _pair(1.0, 1.1)
@@ -91,3 +119,6 @@ class Validation(Record):
     pricing_tolerance: Small = 0.0001
     paths_per_effective: Range = _pair(10.0, 30.0)
     long_run: LongRun = LongRun()
+    links: Links = Links()
+    responses: Responses = Responses()
+    credit: CreditBands = CreditBands()

@@ -7,7 +7,7 @@ import numpy as np
 
 from ausesg.pipeline.settings.thresholds import LongRun
 from ausesg.pipeline.validation.century import FAR, Track
-from ausesg.pipeline.validation.check import Check
+from ausesg.pipeline.validation.check import Check, within_band
 from ausesg.pipeline.validation.series import HOUSES, LONG, SHARE_PRICES, SHARES, SHORT
 
 SURGE = 1.16  # prices' rise in the three years to 2024
@@ -115,13 +115,13 @@ def band_checks(tracks: list[Track], settings: LongRun) -> Iterator[Check]:
     """Each band that the model has the variables for. Outside it is a failure."""
     cast = {track.series.role: track for track in tracks}
     for band in (band for band in BANDS if set(band.roles) <= set(cast)):
-        low, high = getattr(settings, band.setting)
         own = [cast[role] for role in band.roles]
         for year in FAR:
             about = band.check, own[0].series.name, f"year {year}", own[0].series.bears_on(year)
-            # A figure that the paths leave undefined, as a pinned rate's correlation, is outside.
-            figure = float(band.figure(year, *own))
-            figure = np.inf if np.isnan(figure) else figure
-            yield Check(
-                "long run", *about, figure, [high, high], fail_below=low, percent=band.percent
+            yield within_band(
+                "long run",
+                *about,
+                band.figure(year, *own),
+                getattr(settings, band.setting),
+                band.percent,
             )

@@ -11,6 +11,7 @@ from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.validation.series import Series, variables
 
 YEARS = (0, 1, 10, 20, 27, 29, 30, 50, 90, 97, 99, 100)
+POOLED = 40  # every year is kept as far as this one
 FAR = (30, 100)
 DECADE = 10
 
@@ -23,6 +24,7 @@ class Track:
     ends: Array  # (year, path)
     sums: Array  # of the quarters since the year before in YEARS
     lows: Array  # and their lowest
+    yearly: Array  # (year, path), at the ends of years 1 to POOLED
 
     def at(self, year: int) -> Array:
         return self.ends[YEARS.index(year)]
@@ -47,14 +49,22 @@ def follow(model: Model, lineup: list[Series], paths: int, seed: int) -> list[Tr
 
     def reduce(block: Array) -> Array:
         named = dict(zip(names, block, strict=True))
-        kept = np.empty((block.shape[1], len(lineup), 3, len(YEARS)))
-        for series, own in zip(lineup, kept.transpose(1, 2, 0, 3), strict=True):
-            values = series.paths(named)
-            own[..., 0] = sum(start[name] for name in series.parts)
-            own[0, :, 1:] = values[:, quarters[1:] - 1]
-            own[1, :, 1:] = np.add.reduceat(values, quarters[:-1], axis=1)
-            own[2, :, 1:] = np.minimum.reduceat(values, quarters[:-1], axis=1)
+        kept = np.empty((block.shape[1], len(lineup), 3 * len(YEARS) + POOLED))
+        for series, own in zip(lineup, kept.swapaxes(0, 1), strict=True):
+            values, (ends, sums, lows, yearly) = series.paths(named), _parts(own)
+            ends[:, 0] = sums[:, 0] = lows[:, 0] = sum(start[name] for name in series.parts)
+            ends[:, 1:] = values[:, quarters[1:] - 1]
+            sums[:, 1:] = np.add.reduceat(values, quarters[:-1], axis=1)
+            lows[:, 1:] = np.minimum.reduceat(values, quarters[:-1], axis=1)
+            yearly[:] = values[:, 3 : 4 * POOLED : 4]
         return kept
 
-    kept = map_paths(request, reduce).transpose(1, 2, 3, 0)
-    return [Track(series, *own) for series, own in zip(lineup, kept, strict=True)]
+    kept = map_paths(request, reduce).swapaxes(0, 1)
+    return [
+        Track(series, *(part.T for part in _parts(own)))
+        for series, own in zip(lineup, kept, strict=True)
+    ]
+
+
+def _parts(kept: Array) -> list[Array]:
+    return np.split(kept, len(YEARS) * np.arange(1, 4), axis=1)

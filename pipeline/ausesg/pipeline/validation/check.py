@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from math import isnan, nan
+from math import inf, isnan, nan
 from typing import NamedTuple
 
 import pandas as pd
@@ -49,6 +49,32 @@ class Check:
             "percent": self.percent,
             "purposes": "; ".join(purpose for purpose in Purpose if purpose in self.purposes),
         }
+
+
+def within_band(
+    topic: str,
+    check: str,
+    series: str,
+    horizon: str,
+    purposes: Collection[Purpose],
+    figure: float,
+    band: Sequence[float],
+    percent: bool = True,
+) -> Check:
+    """Outside the band is a failure. So is a figure that the paths leave undefined, such as a
+    pinned rate's correlation."""
+    figure, (low, high) = inf if isnan(figure) else float(figure), band
+    return Check(
+        topic,
+        check,
+        series,
+        horizon,
+        purposes,
+        figure,
+        [high, high],
+        fail_below=low,
+        percent=percent,
+    )
 
 
 class Exhibit(NamedTuple):

@@ -14,7 +14,8 @@ from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.settings.params import Backtest, Settings
 
 Target = Literal["series", "yields"]
-WALK = "random_walk"
+# Forecasts that are no model of the calibration, and are scored only for comparison.
+WALK, AR1, PRIORS = "random_walk", "ar1", "economy_priors"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ausesg.basics.errors import InputError, listing, require_choice
 from ausesg.basics.fingerprint import PACKAGE, RECORD, SOURCE, fingerprint, recorded
 from ausesg.pipeline.settings.params import read_settings
 from ausesg.pipeline.workspace import upgrade
+from ausesg.pipeline.workspace.new_defaults import move_old_defaults
 
 DATASETS = ("sample", "paper", "open")
 _MARK = "# The stages of ausesg."
@@ -103,6 +104,7 @@ def _renew(folder: Path) -> Iterator[str]:
     """The record comes last, so that running again finishes an interrupted upgrade."""
     dataset, before, now = read_settings(folder).data.dataset, recorded(folder), fingerprint()
     attic = folder / "outputs" / f"replaced-{datetime.now():%Y%m%d-%H%M%S}"
+    yield from move_old_defaults(folder / "params.yaml", _template("params.yaml"))
     if added := upgrade.add_missing_keys(folder / "params.yaml", _template("params.yaml")):
         yield f"Added to params.yaml, at their defaults: {listing(added)}."
     if (stages := folder / "dvc.yaml").read_text("utf-8", "replace") != (pipeline := _pipeline()):

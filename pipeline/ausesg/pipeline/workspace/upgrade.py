@@ -14,7 +14,7 @@ from ruamel.yaml.error import YAMLError
 
 from ausesg.basics import files
 from ausesg.basics.errors import InputError
-from ausesg.pipeline.settings.params import FORMAT_VERSION, Settings
+from ausesg.pipeline.settings.params import Settings
 
 Keys = tuple[str, ...]
 # The paper.yaml of 1.0.0. Today's reads the same data, and warns of their erratum.
@@ -40,17 +40,14 @@ def add_missing_keys(path: Path, template: str) -> list[str]:
 
     A key is added only if the settings stay the same, so a fund that the user removed stays out.
     """
-    try:
-        text = path.read_bytes().decode()
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: DVC reads only UTF-8. Save it so.") from None
+    text = path.read_bytes().decode()
     meaning, added = _meaning(text), []
     for keys in _missing(YAML().load(text), YAML().load(template)):
         if _meaning(longer := _with_key(text, template, keys)) == meaning:
             text = longer
             added.append(".".join(keys))
     if added:
-        files.write(path, re.sub(r"(?m)^(format_version: *)\d+", rf"\g<1>{FORMAT_VERSION}", text))
+        files.write(path, text)
     return added
 
 

@@ -22,7 +22,6 @@ from ausesg.generators.economy.inputs.given import (
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.real_world.moments import moments
 from ausesg.generators.economy.real_world.paths import yield_shape
-from ausesg.generators.economy.real_world.state import FACTORS
 from ausesg.generators.economy.real_world.steering import Steered
 from ausesg.generators.economy.variables import (
     GROWING,
@@ -146,7 +145,7 @@ def _means(model: EconomyModel, months: int) -> Callable[[str, Array], Array]:
 
     def zero(tau: float, moves: Array) -> Array:
         shape, missed = yield_shape(world, model.starting_yields, tau)
-        weights = shape @ [units[name] for name in FACTORS]
+        weights = shape @ [units[name] for name in world.factors]
         return expected(lambda x: bounded(x, world.floor, world.softness), weights, moves, missed)
 
     def mean(name: str, moves: Array) -> Array:

@@ -9,7 +9,7 @@ from ausesg.generators.core.bounds import bounded, unbounded
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import CHUNK, Chunks, running_sum
-from ausesg.generators.economy.real_world.state import FACTORS, RealWorld
+from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.variables import (
     BOND,
     INDEXED_BOND,
@@ -20,9 +20,9 @@ from ausesg.generators.economy.variables import (
 
 
 def yield_shape(own: RealWorld, yields: curve.Yields, tau: float) -> tuple[Array, float]:
-    """A shadow yield's weights on FACTORS, and what they miss of the starting curve."""
+    """A shadow yield's weights on the factors, and what they miss of the starting curve."""
     at = np.array([tau])
-    weights, start = curve.shape(at)[0], list(map(own.start, FACTORS))
+    weights, start = own.shape(at)[0], list(map(own.start, own.factors))
     shadow = unbounded(yields(at), own.floor, own.softness)[0]
     return weights, shadow - weights @ start
 
@@ -51,7 +51,7 @@ class _Chunk:
         wealth: dict[str, Array],
     ) -> None:
         self.model, self.shape, self.x, self.wealth = model, shape, readouts, wealth
-        self.factors = np.array([readouts[name] for name in FACTORS])
+        self.factors = np.array([readouts[name] for name in model.factors])
         self.fading = model.fading ** np.arange(first, first + self.factors.shape[1])[:, None]
         self.known: dict[str | float, Array] = {}
 

@@ -9,14 +9,17 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from ausesg.basics.schema import Record
-from ausesg.generators.core.bounds import log_odds
+from ausesg.generators.core.bounds import from_log_odds, log_odds
 from ausesg.generators.core.matrices import Matrix, Vector, require_shapes
 from ausesg.generators.core.model import Process
 from ausesg.generators.core.variables import Array
+from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import CHUNK
+from ausesg.generators.economy.variables import LONGEST
 
 OPENING = 2  # steps of normals that draw a path's own means, hidden states and volatilities
 FACTORS = ("short", "bend", "long", "ultimate")
+KNOTS = curve.SHORT, curve.MIDDLE, curve.LONG, LONGEST
 MOVED = {"long": "real_long", "breakeven": "premium"}  # the state that a readout is set by
 
 
@@ -100,10 +103,26 @@ class RealWorld(Record):
     def start(self, readout: str) -> float:
         return float(self.readouts[readout] @ self.state)
 
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """The readouts that make the curve."""
+        return (*FACTORS, "ripple") if "ripple" in self.readouts else FACTORS
+
+    def shape(self, tau: Array) -> Array:
+        """(maturity, factor): each shadow yield's weights.
+
+        The ripple is small, and is felt between the KNOTS. Without it, a mix of four bonds could
+        hedge nearly all risk and keep some of their return.
+        """
+        along = np.interp(np.log(tau), np.log(KNOTS), range(len(KNOTS)))
+        return np.column_stack([curve.shape(tau), np.sin(np.pi * along) ** 2])[
+            :, : len(self.factors)
+        ]
+
     def level(self, readout: str, x: Array) -> Array:
         """From a readout: exp(x), or for unemployment 1 / (exp(-x) + 1 / ceiling)."""
         if readout == "unemployment" and self.ceiling:
-            return 1 / (np.exp(-x) + 1 / self.ceiling)
+            return from_log_odds(x, self.ceiling)
         return np.exp(x)
 
     def unlevel(self, readout: str, level: float) -> float:

@@ -8,10 +8,10 @@ from ausesg.generators.core.model import judge
 from ausesg.generators.core.variables import Variable
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.real_world.state import FACTORS, RealWorld
+from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.variables import GROWING, INDICES, RATES, VARIABLES
 from ausesg.pipeline.data.alignment import Data
-from ausesg.pipeline.families.economy.estimation.equations import MOVING, SHOCKS
+from ausesg.pipeline.families.economy.estimation.equations import LEVELS, MOVING, SHOCKS
 from ausesg.pipeline.families.economy.estimation.observations import History, averages, observe
 from ausesg.pipeline.families.economy.estimation.posterior import Core, estimate
 from ausesg.pipeline.families.economy.estimation.tables import (
@@ -30,12 +30,12 @@ from ausesg.pipeline.settings.economy import Economy
 def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDetails]:
     history = observe(data, settings)
     core = estimate(history, settings)
-    world = real_world(core, settings, history.floor)
+    world = real_world(core, settings, history)
     # A readout without a last value starts at its estimate, on every path alike.
     starts = {name: world.start(name) for name in world.readouts} | history.last
-    world = world.pinned(starts | {"world_shares": 0.0})
+    world = world.pinned(starts | {name: 0.0 for name in GROWING if name not in INDICES})
     points = history.curve or _own_curve(world)
-    means, neutral = means_table(core, settings), risk_neutral(world, core.Sigma)
+    means, neutral = means_table(core, history, settings), risk_neutral(world, core.Sigma)
     warnings = _warnings(history, core, settings) + _doubts(data, history)
     model = EconomyModel(
         label="economy model",
@@ -57,7 +57,7 @@ def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDet
 def _own_curve(world: RealWorld) -> dict[float, float]:
     """Where the data have no curve on the day: the model's, through the short and long rates."""
     tau = np.arange(1, 4 * curve.LONG + 1) / 4
-    shadow = curve.shape(tau) @ list(map(world.start, FACTORS))
+    shadow = world.shape(tau) @ list(map(world.start, world.factors))
     return dict(zip(tau.tolist(), bounded(shadow, world.floor, world.softness), strict=True))
 
 
@@ -65,13 +65,13 @@ def _variables(data: Data, history: History) -> list[Variable]:
     cast = data.dataset.cast()
     variables = []
     for name, own in VARIABLES.items():
-        if own.data != "optional" or own.readout in history.seen:
+        parts = (VARIABLES[part] for part in (name, *own.built_from))
+        unseen = {part.data for part in parts if part.readout not in history.seen}
+        if "optional" not in unseen:
             label = own.label
             if name in INDICES and cast[name] in data.dataset.series:
                 label = data.dataset.series[cast[name]].label
-            parts = (VARIABLES[part] for part in (name, *own.built_from))
-            if any(part.data == "assumed" and part.readout not in history.seen for part in parts):
-                label += " (assumption)"
+            label += " (assumption)" * ("assumed" in unseen)
             variables.append(
                 Variable(name=name, label=label, unit="decimal" if name in RATES else "index")
             )
@@ -80,8 +80,7 @@ def _variables(data: Data, history: History) -> list[Variable]:
 
 def _failures(world: RealWorld) -> list[str]:
     """Only the indices' levels and the constant means may have roots of 1."""
-    levels = set(GROWING) - {"AUD"}
-    kept = [i for i, name in enumerate(MOVING) if name not in levels]
+    kept = [i for i, name in enumerate(MOVING) if name not in LEVELS]
     largest = abs(np.linalg.eigvals(world.transition[np.ix_(kept, kept)])).max()
     return [f"it is unstable: the largest monthly root is {largest:.4f}"] * bool(largest > 1 + 1e-9)
 

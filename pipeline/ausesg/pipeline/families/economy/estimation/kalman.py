@@ -31,6 +31,15 @@ def quarter(F: Array, impact: Array, readouts: Array) -> Array:
 
 
 @dataclass(frozen=True)
+class Jumps:
+    """On top of the ordinary shocks, each month has a normal amount of each row of `sizes`."""
+
+    sizes: Array  # (event, shock)
+    mean: Array  # (month, event)
+    variance: Array
+
+
+@dataclass(frozen=True)
 class Smoothed:
     state: Array  # at the end of the last quarter, given all the data
     covariance: Array
@@ -43,18 +52,24 @@ class Smoothed:
     information: Array
 
 
-def smooth(y: Array, system: Array, slopes: Array, Sigma: Array, s: Array, P: Array) -> Smoothed:
+def smooth(
+    y: Array, system: Array, slopes: Array, Sigma: Array, jumps: Jumps, s: Array, P: Array
+) -> Smoothed:
     """`slopes` (coefficient, ...) are the derivatives of [A; B]; s and P are the first prior."""
     n, m, k = len(s), y.shape[1], len(Sigma)
     noise = system[:, n:] @ np.kron(np.eye(3), Sigma) @ system[:, n:].T
+    jumped = system[:, n:] @ np.kron(np.eye(3), jumps.sizes.T)
+    amounts = zip(jumps.mean.reshape(len(y), -1), jumps.variance.reshape(len(y), -1), strict=True)
     ds = np.zeros((n, len(slopes)))  # the filtered state's slope in each coefficient
     loglike, steps, errors, regressors = 0.0, [], [], []
-    for values in y:
+    for values, (amount, variance) in zip(y, amounts, strict=True):
         seen = np.flatnonzero(np.isfinite(values))
         rows, j = np.append(seen, np.arange(m, m + n)), len(seen)
-        Z = system[rows]
+        Z, J = system[rows], jumped[rows]
         joint = Z[:, :n] @ P @ Z[:, :n].T + noise[rows][:, rows]  # of y and s'
-        mean, slope = Z[:, :n] @ s, Z[:, :n] @ ds + (slopes @ s).T[rows]
+        if variance.any():
+            joint += J * variance @ J.T
+        mean, slope = Z[:, :n] @ s + J @ amount, Z[:, :n] @ ds + (slopes @ s).T[rows]
         # With Var y = C C', whiten by W = C^-1; then the gain on the whitened error is K.
         W = dtrtri(dpotrf(joint[:j, :j] + 1e-12 * np.eye(j), lower=True)[0], lower=True)[0]
         v, K, dv = W @ (values[seen] - mean[:j]), joint[j:, :j] @ W.T, W @ slope[:j]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ausesg.basics.errors import TooFewData, listing
-from ausesg.generators.core.bounds import unbounded
+from ausesg.generators.core.bounds import log_odds, unbounded
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.variables import NEEDED, READOUT
@@ -15,6 +15,7 @@ from ausesg.pipeline.settings.economy import Economy
 FEWEST_QUARTERS = 24
 CLIPPED, CLIP = ("CPI", "GDP"), 3.0  # in robust standard deviations
 LEAST = 0.001  # of a rate that must be positive
+HEADROOM = 1.5  # the ceiling is at least this many times the highest unemployment in the data
 END, MEAN = 2, 3  # a quarter's columns are its three month-ends, then its mean
 
 
@@ -24,6 +25,7 @@ class History:
     last: dict[str, float]  # as published
     curve: dict[float, float]  # at the end of the last quarter, if there is one
     floor: float
+    ceiling: float  # of unemployment
     basis: dict[str, Array]  # the dataset's short and long rates less the curve's, by quarter
 
     def quarterly(self, readout: str) -> Array:
@@ -51,7 +53,9 @@ def observe(data: Data, settings: Economy) -> History:
             )
     lowest = np.nanmin([series["short"], series["long"], *yields.values()])
     floor = min(settings.floor, float(lowest) - settings.softness / 4)
-    seen = _readouts(series, yields, floor, settings.softness)
+    highest = np.nanmax(series.get("unemployment_rate", 0))
+    ceiling = max(settings.ceiling, HEADROOM * float(highest))
+    seen = _readouts(series, yields, floor, ceiling, settings.softness)
 
     latest = {name: own[-1, MEAN if np.isnan(own[-1, END]) else END] for name, own in seen.items()}
     today = {tau: own[-1, END] for tau, own in yields.items() if np.isfinite(own[-1, END])}
@@ -66,7 +70,7 @@ def observe(data: Data, settings: Economy) -> History:
         if name in CLIPPED:
             _clip(own[:, MEAN])
     last = {name: float(value) for name, value in latest.items() if np.isfinite(value)}
-    return History(seen, last, today, floor, basis)
+    return History(seen, last, today, floor, ceiling, basis)
 
 
 def closes(data: Data, name: str) -> bool:
@@ -105,7 +109,11 @@ def _by_quarter(data: Data, names: list[str]) -> dict[str, Array]:
 
 
 def _readouts(
-    series: dict[str, Array], yields: dict[float, Array], floor: float, softness: float
+    series: dict[str, Array],
+    yields: dict[float, Array],
+    floor: float,
+    ceiling: float,
+    softness: float,
 ) -> dict[str, Array]:
     rest = dict(series)
     short, long = rest.pop("short"), rest.pop("long")
@@ -118,7 +126,10 @@ def _readouts(
     if "mortgage_rate" in rest:
         found["margin"] = unbounded((rest.pop("mortgage_rate") - short).clip(LEAST), 0, softness)
     for name, values in rest.items():
-        found[READOUT[name]] = np.log(np.where(values <= 0, LEAST, values))
+        positive = np.where(values <= 0, LEAST, values)
+        found[READOUT[name]] = log_odds(
+            positive, ceiling if name == "unemployment_rate" else np.inf
+        )
     return found
 
 

@@ -3,22 +3,23 @@
 import numpy as np
 import pandas as pd
 
+from ausesg.generators.core.bounds import from_log_odds
 from ausesg.generators.core.model import Estimate
 from ausesg.pipeline.families.economy.estimation.equations import SHOCKS, STATES
 from ausesg.pipeline.families.economy.estimation.observations import History
-from ausesg.pipeline.families.economy.estimation.posterior import IN_LOGS, Core
+from ausesg.pipeline.families.economy.estimation.posterior import Core, ceilings
 from ausesg.pipeline.settings.economy import Economy
 
 
-def means_table(core: Core, settings: Economy) -> pd.DataFrame:
+def means_table(core: Core, history: History, settings: Economy) -> pd.DataFrame:
     rows = {}
     for name, prior in settings.means.model_dump().items():
         i = STATES.index("house_trend" if name == "house_excess" else f"mean_{name}")
         mean, sd = core.state[i], core.covariance[i, i] ** 0.5
-        rows[name] = [
-            *prior,
-            *(np.exp(mean) * np.array([1, sd]) if name in IN_LOGS else (mean, sd)),
-        ]
+        if ceiling := ceilings(history).get(name):
+            mean = from_log_odds(mean, ceiling)
+            sd *= mean * (1 - mean / ceiling)
+        rows[name] = [*prior, mean, sd]
     return pd.DataFrame(rows, ["prior", "prior_sd", "fitted", "fitted_sd"]).T
 
 
@@ -40,8 +41,9 @@ def beside_history(means: pd.DataFrame, history: History) -> pd.DataFrame:
         "house_excess": -growth("rental_yield"),
         "real_shares": growth("ASX200") - inflation,
         "real_world_shares": growth("world_shares") - inflation,
-        "unemployment": np.exp(level("unemployment")),
+        "unemployment": from_log_odds(level("unemployment"), history.ceiling),
         "mortgage_margin": level("margin"),
+        "premium": level("breakeven") - inflation,
         "dividend_yield": np.exp(level("dividend_yield")),
     }
     return means.assign(history=pd.Series(averages)).rename_axis("mean").reset_index()

@@ -8,9 +8,8 @@ import numpy as np
 from ausesg.basics.errors import TooFewData
 from ausesg.generators.core.bounds import bounded, unbounded
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import CHUNK
-from ausesg.generators.economy.real_world.state import FACTORS, OPENING, RealWorld
+from ausesg.generators.economy.real_world.state import OPENING, RealWorld
 from ausesg.generators.economy.variables import NEEDED, SHORT, SPREAD, maturity
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.estimation.kalman import MEAN
@@ -18,9 +17,9 @@ from ausesg.pipeline.families.economy.estimation.observations import History, cl
 from ausesg.pipeline.families.economy.estimation.posterior import estimate
 from ausesg.pipeline.families.economy.measures.real_world import real_world
 from ausesg.pipeline.settings.params import Settings
-from ausesg.pipeline.validation.origins import Forecast, Origin
+from ausesg.pipeline.validation.origins import PRIORS, Forecast, Origin
 
-FIRST_ROUNDS = 6
+FIRST_ROUNDS = 5
 BASIS_KEPT = 0.8  # a quarter, of the unusual part of the gap between bills or bonds and the curve
 # A quarter's value, from its start and its three month-ends.
 MONTH_ENDS, LAST = np.array([0, 1, 1, 1]) / 3, np.array([0.0, 0, 0, 1])
@@ -29,36 +28,48 @@ MONTH_ENDS, LAST = np.array([0, 1, 1, 1]) / 3, np.array([0.0, 0, 0, 1])
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
     """Each fit but the first is one round, from the origin before. Paths start where the filter
     ends, so a series that is known only as a quarter's mean starts from an estimate of its value on
-    the last day."""
-    core = None
+    the last day.
+
+    The priors also forecast by themselves, on the same random numbers, to show what fitting adds.
+    """
+    own, guess = settings.economy, None
     for origin in origins:
         with suppress(TooFewData):
-            history = observe(origin.past, settings.economy)
-            core = estimate(history, settings.economy, 1 if core else FIRST_ROUNDS, core)
-            model = real_world(core, settings.economy, history.floor)
-            x = _readouts(model, origin)
-            series = _series(origin.past, history, model, x)
-            if set(origin.series) <= set(series):
-                yield Forecast(
-                    origin, "economy", "series", np.array([series[n] for n in origin.series])
-                )
-            if origin.yields and set(map(maturity, origin.yields)) <= set(history.curve):
-                yield Forecast(origin, "economy", "yields", _yields(origin, history, model, x))
+            history = observe(origin.past, own)
+            priors = estimate(history, own, 1)
+            core = estimate(history, own, 1 if guess else FIRST_ROUNDS, guess or priors.following)
+            guess = core.following
+            models = {
+                "economy": real_world(core, own, history),
+                PRIORS: real_world(priors, own, history),
+            }
+            z = _normals(origin, models["economy"].normals)
+            for key, model in models.items():
+                x = _readouts(model, z)
+                series = _series(origin.past, history, model, x)
+                if set(origin.series) <= set(series):
+                    yield Forecast(
+                        origin, key, "series", np.array([series[n] for n in origin.series])
+                    )
+                if origin.yields and set(map(maturity, origin.yields)) <= set(history.curve):
+                    yield Forecast(origin, key, "yields", _yields(origin, history, model, x))
 
 
-def _readouts(model: RealWorld, origin: Origin) -> dict[str, Array]:
-    """(1 + month, path), in antithetic pairs."""
+def _normals(origin: Origin, streams: int) -> Array:
     settings, quarter = origin.settings, origin.quarter
     rng = np.random.Generator(np.random.SFC64([settings.seed, quarter.year, quarter.month]))
-    z = rng.standard_normal(
-        (model.normals, OPENING + 3 * max(settings.horizons), settings.paths // 2)
-    )
-    x = np.empty((len(model.readouts), z.shape[1] - OPENING + 1, 2, z.shape[2]))
+    return rng.standard_normal((streams, OPENING + 3 * max(settings.horizons), settings.paths // 2))
+
+
+def _readouts(model: RealWorld, z: Array) -> dict[str, Array]:
+    """(1 + month, path), in antithetic pairs. Only those that are scored."""
+    scored = (*model.factors, *(name for name in NEEDED if name in model.readouts))
+    x = np.empty((len(scored), z.shape[1] - OPENING + 1, 2, z.shape[2]))
     for half, normals in enumerate((z, -z)):
         for i, chunk in enumerate(model.run(normals)):
-            for own, values in zip(x, chunk.values(), strict=True):
-                own[i * CHUNK : (i + 1) * CHUNK + 1, half] = values
-    return dict(zip(model.readouts, x.reshape(*x.shape[:2], -1), strict=True))
+            for own, name in zip(x, scored, strict=True):
+                own[i * CHUNK : (i + 1) * CHUNK + 1, half] = chunk[name]
+    return dict(zip(scored, x.reshape(*x.shape[:2], -1), strict=True))
 
 
 def _series(
@@ -90,7 +101,7 @@ def _series(
 def _yields(origin: Origin, history: History, model: RealWorld, x: dict[str, Array]) -> Array:
     """The mean of each quarter's last month, as that of its two ends."""
     tau = np.array(list(map(maturity, origin.yields)))
-    shadow = np.tensordot(curve.shape(tau), np.array([x[name] for name in FACTORS]), 1)
+    shadow = np.tensordot(model.shape(tau), np.array([x[name] for name in model.factors]), 1)
     start = unbounded(np.array([history.curve[t] for t in tau]), model.floor, model.softness)
     fading = model.fading ** np.arange(shadow.shape[1])[:, None]
     shadow += (start[:, None] - shadow[:, 0])[:, None] * fading

@@ -7,7 +7,7 @@ from ausesg.generators.core.matrices import lower_factor
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.real_world.moments import moments
-from ausesg.generators.economy.real_world.state import FACTORS, RealWorld
+from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.risk_neutral.parameters import (
     Asset,
     Inflation,
@@ -15,23 +15,26 @@ from ausesg.generators.economy.risk_neutral.parameters import (
     RiskNeutral,
     monthly_step,
 )
+from ausesg.generators.economy.variables import WITH_INCOME
 
 # A level that never reverted would make discount factors at 60 years too skewed to average.
 SLOW_REVERSION = 0.06
 FAST_REVERSION = 0.3, 3.0  # its bounds
 MATURITIES = np.array([0.25, 1, 2, 3, 5, 7, 10])
-# Over how many years an asset's volatility is measured. House indices are smooth by the month.
-HORIZONS = {"ASX200": 1, "home_index": 10, "world_shares": 1}
-INCOME = {"ASX200": "dividend_yield", "home_index": "rental_yield"}
+# Over how many years an asset's volatility over cash is measured. House indices are smooth by the
+# month.
+HORIZONS = {"ASX200": 1, "home_index": 10, "world_shares": 1, "world_shares_hedged": 1}
+INCOME = dict(WITH_INCOME.values())
 
 
 def risk_neutral(world: RealWorld, Sigma: Array) -> RiskNeutral:
-    # From a known state, with history's own shocks: neither widened nor as calm as of late.
+    # Volatility is the usual one, whatever it has been of late.
     calm = world.clustering.model_copy(update={"recent": 0 * world.clustering.recent})
-    known = world.model_copy(
+    usual = world.model_copy(update={"clustering": calm})
+    # Rates and inflation start from a known state, with history's own shocks, not widened.
+    known = usual.model_copy(
         update={
             "uncertainty": 0 * world.uncertainty,
-            "clustering": calm,
             "cholesky": lower_factor(Sigma),
         }
     )
@@ -41,8 +44,8 @@ def risk_neutral(world: RealWorld, Sigma: Array) -> RiskNeutral:
         at = list(map(position, names))
         return covariances[months][np.ix_(at, at)]
 
-    weights = curve.shape(MATURITIES)
-    rates = _rates(weights @ covariance(12, *FACTORS) @ weights.T)
+    weights = world.shape(MATURITIES)
+    rates = _rates(weights @ covariance(12, *world.factors) @ weights.T)
     inflation = _inflation(
         [covariance(months, "CPI")[0, 0] for months in (12, 120)], covariance(120, "CPI", "long")
     )
@@ -50,7 +53,7 @@ def risk_neutral(world: RealWorld, Sigma: Array) -> RiskNeutral:
         name: Asset(
             start=float(np.exp(world.start(name))),
             income_yield=float(np.exp(world.start(INCOME[name]))) if name in INCOME else 0.0,
-            own_volatility=np.sqrt(covariance(12 * years, name)[0] / years),
+            own_volatility=np.array([_over_cash(usual, name, years)]),
         )
         for name, years in HORIZONS.items()
     }
@@ -64,6 +67,26 @@ def risk_neutral(world: RealWorld, Sigma: Array) -> RiskNeutral:
         assets=assets,
         cholesky=lower_factor(_correlation(covariance(12, *HORIZONS))),
     )
+
+
+def _over_cash(world: RealWorld, name: str, years: int) -> float:
+    """The real-world volatility a year of ln(asset / cash), with all the risk that its paths have.
+
+    Cash becomes one more state, which adds a twelfth of the short rate each month.
+    """
+    n = len(world.states)
+    transition = np.pad(world.transition, (0, 1))
+    transition[n] = np.append(world.readouts["short"] / 12, 1)
+    crowding = None if world.jumps.crowding is None else np.append(world.jumps.crowding, 0)
+    longer = {
+        "state": np.append(world.state, 0),
+        "uncertainty": np.pad(world.uncertainty, (0, 1)),
+        "transition": transition,
+        "impact": np.pad(world.impact, ((0, 1), (0, 0))),
+        "jumps": world.jumps.model_copy(update={"crowding": crowding}),
+        "readouts": {name: np.append(world.readouts[name], -1)},
+    }
+    return float(np.sqrt(moments(world.model_copy(update=longer), 12 * years)[1][-1, 0, 0] / years))
 
 
 def neutral_warnings(model: RiskNeutral) -> list[str]:
