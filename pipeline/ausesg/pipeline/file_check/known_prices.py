@@ -60,6 +60,6 @@ def _from_inputs(file: ScenarioFile) -> Prices:
         breakeven = curve.extend(points, None, t)
     elif {REAL_YIELD, nominal := zero_coupon_yield(INDEXED_BOND).name} <= set(file.start):
         breakeven[12 * INDEXED_BOND - 1] = file.start[nominal] - file.start[REAL_YIELD]
-    funds = total_returns(about["model"], file.variables.values(), file.start)
+    funds = total_returns(about["model"], file.variables.values(), file.start, about["inputs"])
     incomes = about.get("income_yields") or market.get("income_yields", {})
     return Prices(yields, dict.fromkeys(funds, 0.0) | incomes, {}, breakeven, INDEXED_BOND)

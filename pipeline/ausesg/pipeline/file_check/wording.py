@@ -34,7 +34,7 @@ class Concern(NamedTuple):
 def figure(value: float, form: str) -> str:
     if np.isnan(value):
         return ""
-    return f"{1e4 * value:.1f} bp" if form == "bp" else format(round(value, 12) + 0, form)
+    return f"{1e4 * value:.1f} bp" if form == "bp" else format(value, f"z{form}")
 
 
 def outcome(findings: Findings) -> str:

@@ -64,6 +64,8 @@ def _grid(table: Table, labels: Mapping[str, str], label: Callable[[str], str]) 
             if column == "p_value" and pd.notna(value):
                 return f"{value:.4f}" if value >= 1e-4 else "<0.0001", "number"
             return number(value), "number"
+        if column == "as_recorded":
+            return value, ""
         if column in _NAMED:
             return label(value), ""
         if value in _STATUS and column in ("status", "fit", "scenarios", "tests"):

@@ -59,7 +59,7 @@ def panels(titles: Iterable[str], height: float = 2.0) -> tuple[Canvas, list[Axe
     canvas = Canvas((WIDTH, rows * height + 0.5))
     axes = [canvas.add_subplot(rows, columns, i + 1) for i in range(len(titles))]
     for ax, title in zip(axes, titles, strict=True):
-        ax.set_title(wrap(title, 112 // columns))
+        ax.set_title(wrap(title, 108 // columns))
         ax.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
         # Placed here, as matplotlib would otherwise measure every tick to place them.
         below = ScaledTranslation(0, -1.6 * LINE, canvas.dpi_scale_trans)

@@ -34,15 +34,15 @@ def items(findings: Findings) -> Iterator[Item]:
         "Calibration": about["calibration_id"] + " (SYNTHETIC data)" * about["synthetic"],
         "Written by": f"ausesg {about.get('package_version')}",
     }
-    table = pd.DataFrame({"item": list(facts), "is": list(map(str, facts.values()))})
+    table = pd.DataFrame({"item": list(facts), "as_recorded": list(map(str, facts.values()))})
     units = "A folder's SHA-256 is that of its files, joined in the order of their names"
     yield Table("file", "The file", units, "The SHA-256 ties this page to it.", table)
 
     own = {key: about.get(key) for key in ("curve", "income_yields", "own_parameters")}
     if given := list(_flat(about["inputs"] | own)):
-        table = pd.DataFrame(given, columns=["input", "is"])
+        table = pd.DataFrame(given, columns=["input", "as_recorded"])
         sentence = "Anything else is as the calibration has it."
-        yield Table("inputs", "Inputs", "As recorded. Rates are decimals", sentence, table)
+        yield Table("inputs", "Inputs", "Rates are decimals", sentence, table)
     if about["notes"]:
         table = pd.DataFrame({"note": about["notes"]})
         sentence, units = "The model gave these with the paths.", "As recorded"

@@ -60,8 +60,9 @@ def fans(findings: Findings) -> Iterator[Item]:
         for ax, (name, quantiles) in zip(axes, own, strict=True):
             unit = findings.file.variables[name].unit
             draw_fan(ax, quantiles)
-            if unit == "index" and 0 < WIDE * quantiles.min().min() < quantiles.max().max():
+            if unit == "index" and (ratio := quantiles["95%"].max() / quantiles["5%"].min()) > WIDE:
                 ax.set_yscale("log")
+                ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 3) if ratio < 1000 else (1,)))
                 ax.yaxis.set_minor_locator(ticker.NullLocator())
             time_axes(ax, unit)
         yield Figure(

@@ -36,7 +36,7 @@ def render(findings: Findings) -> str:
     units = "Made on the values in the file"
     return fill(
         Path(__file__).with_name("page.html"),
-        {"made": "Tests", "is": "Value"},
+        {"made": "Tests"},
         name=findings.file.path.absolute().name,
         about=findings.file.about,
         outcome=wording.outcome(findings),

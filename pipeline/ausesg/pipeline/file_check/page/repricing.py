@@ -17,7 +17,7 @@ from ausesg.pipeline.report.style import finish, panels, per_cent
 
 SHOWN = (1, 5, 10, 20, 30, 40)  # years, with the last
 MATCHED = (
-    " These paths were matched to today's prices, so this shows that the file is intact. The "
+    " These paths were matched to today's prices, so this tests only that the file is intact. The "
     "volatilities are the independent evidence."
 )
 

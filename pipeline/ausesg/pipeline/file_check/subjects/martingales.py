@@ -10,6 +10,7 @@ from ausesg.generators.core.prices import CPI, REAL_YIELD, Claim, Prices
 from ausesg.generators.core.variables import DISCOUNT
 from ausesg.generators.economy.variables import VARIABLES
 from ausesg.generators.scenario_files.reading import ScenarioFile
+from ausesg.generators.scenarios.randomness import BLOCK
 from ausesg.pipeline.file_check.comparisons import EXACT, FEWEST, Topic, compare, year
 from ausesg.pipeline.file_check.known_prices import quoted_curve
 from ausesg.pipeline.file_check.lognormal import mean_variance
@@ -49,9 +50,10 @@ class Martingales(Subject):
         yield from self._quotes()
         places = [year(month) for month in self.months]
         vague = {}
+        together = min(self.file.count, BLOCK) if self.matched else self.file.count
         for claim, (ratio, log) in zip(self.claims, self.means, strict=True):
             true = np.sqrt(mean_variance(log.variance, self.antithetic) / ratio.independent)
-            skewed = mean_variance(log.variance, False) > VAGUE**2 * ratio.paths
+            skewed = mean_variance(log.variance, False) > VAGUE**2 * together
             if skewed.any() and ratio.independent >= FEWEST:
                 vague[self._label(claim)] = int(self.months[skewed.argmax()])
             yield compare(
@@ -68,9 +70,12 @@ class Martingales(Subject):
                 variable=claim.variable,
             )[np.isfinite(claim.price)]
         if vague:
+            remedy = "so a pass says little. Use more paths"
+            if self.matched:
+                remedy = "so matching has distorted them. Use many paths that are not matched"
             self.untested.append(
                 f"Prices from {year(min(vague.values()))} on, for {listing(vague, 4)}: the payoffs "
-                "are too skewed for this many paths, so a pass says little. Use more paths."
+                f"are too skewed for {together:,} paths, {remedy}."
             )
 
     def _quotes(self) -> Iterator[pd.DataFrame]:

@@ -29,10 +29,11 @@ class Summaries(Subject):
         self._quantiles = {name: np.zeros(shape) for name in file.variables if name not in hidden}
         self.returns = None
         if self.about["measure"] == "real_world":
-            if funds := total_returns(self.about["model"], file.variables.values(), file.start):
+            model, inputs = self.about["model"], self.about["inputs"]
+            if funds := total_returns(model, file.variables.values(), file.start, inputs):
                 years = min(self.about["years"], RETURN_YEARS)
                 self.returns = Returns(funds, self.about["frequency"], years)
-            elif self.about["model"] == "economy":
+            elif model == "economy":
                 self.untested.append("The table of returns: the file holds no total return.")
 
     def add(self, paths: Batch) -> None:
