@@ -22,7 +22,7 @@ ASSETS = f"""
 '{HOSTILE}': {{return: 0.07, volatility: 0.1, fee: 0.01, correlation: {{shares: 0.5}}}}
 balanced: {{mix: {{shares: 0.6, bonds: 0.4}}, fee: 0.006}}
 """
-NEUTRAL = "--measure", "risk_neutral", "--market", "market.yaml"
+NEUTRAL = "--measure", "risk_neutral", "--market", "market.yaml", "--maturities", "1,2,5,10"
 REAL = "--assets", "assets.yaml", "--variables", f"CPI,shares,ASX200,maturity_40qtrs,{HOSTILE}"
 KINDS = {
     "plain": NEUTRAL,

@@ -6,7 +6,9 @@ from ausesg.generators.core.variables import Array
 
 # A skewed mean's 4-sigma quantile lies (2 z^2 + 1) / 6 further out for each unit of its skewness.
 CORNISH_FISHER = 5.5
-SOLVED_TO = 0.02  # standard deviations of one path's value
+# What a solver's pilot paths may leave, in standard deviations of one path's value. The pilots for
+# assets and other added series are smaller.
+CORE_PILOT, ADDED_PILOT = 0.02, 0.05
 
 
 class Mean:
@@ -45,11 +47,10 @@ class Mean:
         unpaired = self.paths % 2 if self.antithetic else 0
         return np.sqrt(error**2 + unpaired * self.variance / self.paths**2)
 
-    @property
-    def allowance(self) -> Array:
+    def allowance(self, pilot: float) -> Array:
         """For a mean that was solved for on pilot paths: their error, and how much further than a
         normal mean a skewed one can stray."""
         first, second, third = self._of_draws / self.independent
         variance, skew = second - first**2, third - 3 * first * second + 2 * first**3
         stray = CORNISH_FISHER * abs(skew) / np.maximum(variance, 1e-300) / self.independent
-        return SOLVED_TO * np.sqrt(self.variance) + stray + 1e-5
+        return pilot * np.sqrt(self.variance) + stray + 1e-5

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ausesg.basics.errors import listing
-from ausesg.generators.economy.inputs.assets.stated import MISSED, SET_BY_MODEL
+from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
+from ausesg.generators.economy.inputs.assets.stated import MISSED
 from ausesg.generators.economy.pilot import YEARS
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.pipeline.file_check import pseudo_values
 from ausesg.pipeline.file_check.comparisons import Topic, compare, years_to
-from ausesg.pipeline.file_check.means import Mean
+from ausesg.pipeline.file_check.means import ADDED_PILOT, Mean
 from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
 
 
@@ -59,9 +60,8 @@ class StatedAssets(Subject):
             return f"they hold over {YEARS} years, and the file is shorter"
         if self.stressed:
             return "conditions act on top of them"
-        built = set(figure.names) & set(self.assets) - set(SET_BY_MODEL)
-        if not built or (self.neutral and "cash" in figure.names):
-            return "the model sets them"
+        if set(figure.names) & set(SET_BY_MODEL):
+            return "the model sets those of cash and the economy, and correlations with them"
         if figure.kind != "return" and any("assets" in own for own in self.about["warnings"]):
             return "the file was written with a warning about them"
         if figure.kind == "correlation" and any(
@@ -86,9 +86,8 @@ class StatedAssets(Subject):
         for figure in self.figures:
             kind, names, value, mean = figure
             what = f"{self.label(names[0])}: " + " with ".join([kind, *map(self.label, names[1:])])
-            allowed = mean.allowance + {"volatility": MISSED * value, "correlation": MISSED}.get(
-                kind, 0
-            )
+            missed = {"return": 0, "volatility": MISSED * value, "correlation": MISSED}[kind]
+            allowed = mean.allowance(ADDED_PILOT) + missed
             row = compare(
                 Topic.ASSETS,
                 what,

@@ -8,13 +8,13 @@ import pandas as pd
 
 from ausesg.generators.core.variables import zero_coupon_yield
 from ausesg.generators.economy import curve
-from ausesg.generators.economy.inputs.assets.stated import SET_BY_MODEL
+from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
 from ausesg.generators.economy.inputs.conditions.outcomes import outcomes
 from ausesg.generators.economy.inputs.views import YEARS
-from ausesg.generators.economy.variables import SHORT, SPREAD
+from ausesg.generators.economy.variables import SHORT, SPREAD, VARIABLES, maturity
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.pipeline.file_check.comparisons import Topic, compare, years_to
-from ausesg.pipeline.file_check.means import Mean
+from ausesg.pipeline.file_check.means import ADDED_PILOT, CORE_PILOT, Mean
 from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
 
 _SHORT, _LONG = (zero_coupon_yield(term).name for term in (curve.SHORT, curve.LONG))
@@ -60,7 +60,9 @@ class Views(Subject):
         place = years_to(YEARS, self.about["years"])
         for name, mean in self.means.items():
             view, grows = self.views[name], self._grows(name)
-            allowance = np.nan if self.stressed else mean.allowance + CASH * (name == "cash")
+            core = name in VARIABLES or name in WEIGHTS or maturity(name)
+            solved = mean.allowance(CORE_PILOT if core else ADDED_PILOT) + CASH * (name == "cash")
+            allowance = np.nan if self.stressed else solved
             row = compare(
                 Topic.VIEWS,
                 self.label(name),
@@ -113,5 +115,5 @@ class Conditions(Subject):
                 mean.value,
                 outcome.value,
                 mean.error,
-                mean.allowance,
+                mean.allowance(CORE_PILOT),
             )
