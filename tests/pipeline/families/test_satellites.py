@@ -1,6 +1,7 @@
 """Credit, and series that a description adds: synthetic ones, whose parameters are known."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,7 @@ from ausesg.generators.calibration.vectors import make_vectors
 from ausesg.generators.core.model import Plan
 from ausesg.pipeline.data.added import economy_findings
 from ausesg.pipeline.data.description import Dataset
-from ausesg.pipeline.families.economy.evidence import credit_checks
-from ausesg.pipeline.families.economy.evidence.satellites_report import beside_history
+from ausesg.pipeline.families.economy.evidence import credit_checks, satellites_report
 from ausesg.pipeline.families.economy.satellites.fit import fit_satellites
 from ausesg.pipeline.settings.satellites import CreditBands
 from helpers import SETTINGS, assert_mean
@@ -96,7 +96,11 @@ def test_known_loadings_and_volatilities_are_recovered(model):
 
 
 def test_a_series_keeps_its_historys_volatility_and_correlation(model, added):
-    table = beside_history(model, added).set_index("series").loc[["listed", "appraised"]]
+    table = (
+        satellites_report.beside_history(model, added)
+        .set_index("series")
+        .loc[["listed", "appraised"]]
+    )
     assert list(table["period"]) == ["month", "quarter"]
     for over, tolerance in (("period", 0.02), ("year", 0.12)):
         for what, kind in (("volatility", "rtol"), ("correlation with shares", "atol")):
@@ -215,3 +219,11 @@ def test_wider_spreads_come_with_lower_shares_and_cost_the_funds(run):
     assert_mean(paths.spread_A.iloc[0].to_numpy(), 0.03)
     assert paths.shares.mean(axis=None) < 0.95
     assert (paths.corporate_bonds_A / paths.bonds).mean(axis=None) < 0.96
+
+
+def test_the_report_sets_the_added_series_beside_history_and_names_the_rest(calibration, added):
+    context = SimpleNamespace(calibration=calibration, data=added, label=str)
+    fitted, unused = satellites_report.items(context)
+    assert list(fitted.shown["series"]) == ["listed", "appraised", "deposits", "town"]
+    assert fitted.shown["year's volatility, model"].str.endswith("%").all()
+    assert unused.sentence == "The economy model leaves out young and unasked."
