@@ -46,6 +46,7 @@ def log_returns(paths):
     return {
         name: np.diff(np.log(paths[name].to_numpy()), axis=0, prepend=np.log(start))
         for name, start in paths.start.items()
+        if name in KEPT
     }
 
 
@@ -123,7 +124,7 @@ def test_nothing_else_moves_an_assets_paths_and_it_moves_nothing_else(quick, tmp
     for name in names:
         np.testing.assert_array_equal(whole[name][:24], other[name])
 
-    growth = {name: np.exp(own) for name, own in log_returns(whole).items() if name in KEPT}
+    growth = {name: np.exp(own) for name, own in log_returns(whole).items()}
     mixed = sum(weight * growth[name] for name, weight in ASSETS["balanced"]["mix"].items())
     np.testing.assert_allclose(growth["balanced"], mixed * 0.994 ** (1 / 12))
 
