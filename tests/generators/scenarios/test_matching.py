@@ -150,7 +150,8 @@ def test_whitened_shocks_have_exact_moments_and_a_further_stream_moves_no_other(
 
 
 def test_every_index_has_a_price():
-    model, plan = catalogue.economy(None)[0], Plan(1, "year", None, "risk_neutral")
+    model = catalogue.economy(None)[0]
+    plan = Plan(1, "year", list(model.offered("risk_neutral")), "risk_neutral")
     process = model.process(plan)
     claims = model.todays_prices(plan).claims(process.start, np.array([12]))
     indices = {variable.name for variable in process.variables if variable.unit == "index"}

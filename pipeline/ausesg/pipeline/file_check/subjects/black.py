@@ -54,7 +54,7 @@ class Black(Subject):
                             "such date."
                         )
                 elif np.isfinite(prices.bond(self.months[at])):
-                    straddle = Straddle(self, self.months[at], CAPTURED)
+                    straddle = Straddle(self, prices, self.months[at], CAPTURED)
                     given = terms.get(term, flat)
                     self.options.append(Option(asset, claims[name], at, given, straddle))
 
@@ -73,8 +73,9 @@ class Black(Subject):
             sigma, doubt = expected(
                 model, given, np.nan if warned or month > MONTHS else CLOSE_ENOUGH
             )
-            scale, price, error = np.sqrt(month / 12 / 8), straddle.price.value, straddle.error
+            scale, price = np.sqrt(month / 12 / 8), straddle.price.value
             true = erf(scale * sigma)
+            error = straddle.error(true)
             vega = 2 / np.sqrt(np.pi) * scale * np.exp(-(erfinv(np.fmin(true, price)) ** 2))
             about = Topic.BLACK, self.label(claim.variable), year(month)
             row = compare(*about, price, true, error, ALLOWANCE * true + vega * doubt, given=given)

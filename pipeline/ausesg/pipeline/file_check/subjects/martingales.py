@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ausesg.basics.errors import listing
-from ausesg.generators.core.prices import CPI, REAL_YIELD, Claim, Prices
+from ausesg.generators.core.prices import CPI, REAL_YIELD, Claim, Prices, yield_term
 from ausesg.generators.core.variables import DISCOUNT
 from ausesg.generators.economy.variables import VARIABLES
 from ausesg.generators.scenario_files.reading import ScenarioFile
@@ -28,7 +28,12 @@ class Martingales(Subject):
         # Discounted cash is 1 on every path, which is one of the rules for the values.
         self.claims = [claim for name, claim in priced.items() if name != "cash"]
         self.means = [(Mean(self.antithetic), Mean()) for _ in self.claims]
-        left = [name for name in file.variables if name not in priced]
+        left = [
+            name
+            for name, own in file.variables.items()
+            if name not in priced
+            and (own.unit == "index" or yield_term(name) or name == REAL_YIELD)
+        ]
         if REAL_YIELD in left and CPI not in file.variables:
             left.remove(REAL_YIELD)
             self.untested.append(f"The indexed bond of {REAL_YIELD}: the file lacks {CPI}.")

@@ -4,6 +4,7 @@ from math import ceil
 
 import numpy as np
 
+from ausesg.generators.core.prices import Prices
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.risk_neutral.parameters import FACTORS
 from ausesg.generators.scenarios.matching import batch_of
@@ -13,7 +14,7 @@ from ausesg.pipeline.file_check.means import Mean
 from ausesg.pipeline.file_check.subjects.subject import Subject
 
 ALLOWANCE = 0.005  # of a price, for interpolated yields and what little bias matching has
-SHARED_STREAMS = FACTORS + 3  # the economy model's: its factors, and its three assets
+CALMEST = 1.5  # the most that chance could make a true volatility exceed a set's
 
 
 def expected(model: float, quote: float, fit: float) -> tuple[float, float]:
@@ -34,23 +35,25 @@ class Straddle:
     A drift moves the call and the put in opposite ways, so this measures the volatility alone.
     """
 
-    def __init__(self, subject: Subject, month: float, captured: float) -> None:
+    def __init__(self, subject: Subject, prices: Prices, month: float, captured: float) -> None:
         """`captured` is the share of the variance of a / b that the years' total shocks explain."""
         self.antithetic, self.whitened = subject.antithetic, None
         self.price, self.logs = Mean(subject.antithetic), Mean()
         if subject.matched:
             paths = len(batch_of(0, subject.file.count))
-            spans = ceil(month / 12 / span_of_years(paths, subject.antithetic, SHARED_STREAMS))
+            shared = FACTORS + len(prices.volatilities)  # streams
+            spans = ceil(month / 12 / span_of_years(paths, subject.antithetic, shared))
             self.whitened = 0.0 if round(month) % 12 else captured**2 / spans
 
     def add(self, a: Array, b: Array) -> None:
         self.price.add(abs(a - b) / 2)
         self.logs.add(np.log(np.column_stack([a, b, a / b])))
 
-    @property
-    def error(self) -> float:
+    def error(self, price: float) -> float:
+        """If this is the true price. A set that is too calm by chance understates its error too."""
         aa, bb, apart = self.logs.variance
         ab = (aa + bb - apart) / 2
         variance = straddle_variance(np.array([[aa, ab], [ab, bb]]), self.antithetic, self.whitened)
         true = np.sqrt(np.divide(variance, self.price.independent))
-        return float(true if self.whitened is not None else np.maximum(true, self.price.error))
+        error = true if self.whitened is not None else np.maximum(true, self.price.error)
+        return float(error * np.clip(np.nan_to_num(price / self.price.value), 1, CALMEST))

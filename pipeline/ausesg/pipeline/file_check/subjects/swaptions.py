@@ -57,7 +57,7 @@ class Swaptions(Subject):
             elif np.isnan(forwards := self._forwards(at, np.arange(1.0, tenor + 1))).any():
                 reason = "the file does not give today's curve as far as their payments"
             else:
-                straddle = Straddle(self, self.months[at], self._captured(expiry, tenor))
+                straddle = Straddle(self, prices, self.months[at], self._captured(expiry, tenor))
                 given = quotes.get((expiry, tenor), np.nan)
                 self.options.append(Swaption(expiry, tenor, given, at, forwards, straddle))
                 continue
@@ -116,12 +116,13 @@ class Swaptions(Subject):
         warned = any("misses a swaption" in own for own in self.about["warnings"])
         for expiry, tenor, given, _, forwards, straddle in self.options:
             per_unit = forwards.sum() * np.sqrt(expiry / 2 / np.pi)
-            found, error = straddle.price.value / per_unit, straddle.error / per_unit
             model = (
                 normal_volatility(self.rates, self._curve, expiry, tenor) if self.rates else np.nan
             )
             fit = SWAPTION_ERROR + SHIFTED * abs(self.market.get("shift", 0)) * given
             sigma, doubt = expected(model, given, np.nan if warned else fit)
+            found = straddle.price.value / per_unit
+            error = straddle.error(sigma * per_unit) / per_unit
             about = Topic.SWAPTIONS, f"{tenor}-year swap", f"expiry {expiry:g}"
             allowed = ALLOWANCE * sigma + doubt
             yield compare(
