@@ -71,7 +71,8 @@ def test_matching_moves_each_path_only_a_little():
         index = plain.start[name] >= 1
         before, after = (np.log(q[name]) if index else q[name] for q in (plain, matched))
         assert_mean(before.T, after.mean(axis=1))
-        assert before.iloc[-1].corr(after.iloc[-1]) > 0.98
+        # Whitening against some 50 yearly shocks leaves sqrt(1 - 50 / 1000) = 0.975, or more.
+        assert before.iloc[-1].corr(after.iloc[-1]) > 0.96
 
 
 def test_neither_the_variables_nor_the_frequency_change_the_values():
