@@ -75,7 +75,7 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     wage_cycle_pull: [0.7, 0.2]
     wage_noise_pull: [3.0, 1.5]
     wage_catch_up: [0.15, 0]
-    wages_on_growth: [0.2, 0.05]
+    wages_on_growth: [0.35, 0.05]
     rent_cycle_pull: [0.6, 0.25]
     rent_gap_pull: [0.4, 0.2]
     rents_on_growth: [0.2, 0.1]
@@ -102,7 +102,7 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     unemployment_in_recession: [0.6, 0]
     house_in_recession: [-0.1, 0]
     shares_in_recession: [-0.12, 0]
-    short_in_recession: [-0.015, 0]
+    short_in_recession: [-0.025, 0]
     dollar_in_recession: [-0.04, 0]
   trends:  # volatilities a year, of what the data cannot show
     inflation_trend: 0.003
@@ -124,7 +124,7 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     surges_a_century: 6
     surge: {inflation_cycle: 0.05, long: 0.0075, bend: 0.005}
     slumps_a_century: 9
-    slump: {GDP: -0.01, ASX200: -0.32, world_shares: -0.18, AUD: -0.06, short: -0.005, long: -0.004}
+    slump: {GDP: -0.01, ASX200: -0.32, world_shares: -0.14, AUD: -0.08, short: -0.005, long: -0.004}
   credit:  # docs/assets.md has the equations
     # The prior of the mean spread; defaults in five years; downgrades less upgrades, a year.
     A: {spread: 0.013, defaults: 0.0035, downgrades: 0.04}
@@ -134,9 +134,9 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     ceiling: 0.1  # of A's spread
     recession: 0.5  # what one adds to the log of spreads, on top of its share crash
     # Used only without data, for the log of A's spread.
-    volatility: 0.4
-    share_correlation: -0.4
-    half_life: 2.0  # years
+    volatility: 0.6
+    share_correlation: -0.5
+    half_life: 1.5  # years
   added:  # the series with `economy` in the dataset description
     excess_growth: 0.03  # prior standard deviation of real growth that the drivers do not explain
     gap_half_life: 6.0  # years, of an index's distance from the one that it follows

@@ -9,8 +9,8 @@ from ausesg.basics import files
 from ausesg.basics.processes import in_processes
 from ausesg.pipeline.families.afns import report as afns
 from ausesg.pipeline.families.anchored import report as anchored
+from ausesg.pipeline.families.economy.evidence import links_report, satellites_report
 from ausesg.pipeline.families.economy.evidence import report as economy
-from ausesg.pipeline.families.economy.evidence import satellites_report
 from ausesg.pipeline.families.equity import report as equity
 from ausesg.pipeline.families.var import report as var
 from ausesg.pipeline.families.var import residuals_report, scenarios_report
@@ -21,14 +21,19 @@ from ausesg.pipeline.report.purposes import purposes
 from ausesg.pipeline.report.sections import backtests, data, scenarios, tests, validation
 from ausesg.pipeline.report.style import house_style
 
+
+def _verdicts(context: Context) -> Iterator[Item]:
+    yield from (overview.verdicts(context), purposes(context))
+
+
 SECTIONS = {
-    "Economy": [scenarios.leading, economy.items, satellites_report.items],
+    "Economy": [scenarios.leading, links_report.items, economy.items, satellites_report.items],
     "Data": [data.items],
     "Tests": [tests.items],
     "Fits": [var.items, anchored.items, afns.items, equity.items],
     "Diagnostics": [residuals_report.items],
     "Backtests": [backtests.items],
-    "Validation": [validation.items],
+    "Validation": [_verdicts, validation.items],
     "Scenarios": [scenarios.items, scenarios_report.items],
 }
 
@@ -43,7 +48,7 @@ def publish(context: Context, folder: Path) -> None:
     built = dict(zip(jobs, in_processes(partial(_build, context), jobs), strict=True))
     found = {title: [i for part in own for i in built[part]] for title, own in SECTIONS.items()}
     sections = {title: own for title, own in found.items() if own}
-    first = [overview.verdicts(context), purposes(context)]
+    first = [*overview.recommended(context), *economy.means(context)]
     items = [*first, *(item for own in sections.values() for item in own)]
     tables = [item for item in items if isinstance(item, Table)]
     for item in items:

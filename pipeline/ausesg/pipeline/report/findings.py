@@ -25,7 +25,7 @@ def finding(context: Context, check: Mapping[str, Any]) -> str:
     name, figure = check["check"], cell(check, "figure")
     if pd.notna(check["simulated"]):
         text = f"{name}: {cell(check, 'simulated')} against {cell(check, 'historic')}"
-    elif name.startswith("share"):
+    elif name.startswith("share ") and not name.startswith("share of"):
         text = name.replace("share", f"{figure} of paths", 1)
     else:
         text = f"{name}: {figure}"

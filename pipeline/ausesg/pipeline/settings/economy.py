@@ -89,7 +89,7 @@ class Dynamics(Record):
     wage_cycle_pull: Speed = [0.7, 0.2]
     wage_noise_pull: Speed = [3.0, 1.5]
     wage_catch_up: Speed = [0.15, 0]
-    wages_on_growth: Response = [0.2, 0.05]
+    wages_on_growth: Response = [0.35, 0.05]
     rent_cycle_pull: Speed = [0.6, 0.25]
     rent_gap_pull: Speed = [0.4, 0.2]
     rents_on_growth: Response = [0.2, 0.1]
@@ -114,7 +114,7 @@ class Dynamics(Record):
     unemployment_in_recession: Response = [0.6, 0]
     house_in_recession: Response = [-0.1, 0]
     shares_in_recession: Response = [-0.12, 0]
-    short_in_recession: Response = [-0.015, 0]
+    short_in_recession: Response = [-0.025, 0]
     dollar_in_recession: Response = [-0.04, 0]
 
 
@@ -145,8 +145,8 @@ class Tails(Record):
     slump: Jump = {
         "GDP": -0.01,
         "ASX200": -0.32,
-        "world_shares": -0.18,
-        "AUD": -0.06,
+        "world_shares": -0.14,
+        "AUD": -0.08,
         "short": -0.005,
         "long": -0.004,
     }

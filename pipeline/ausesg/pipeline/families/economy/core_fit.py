@@ -17,6 +17,7 @@ from ausesg.pipeline.families.economy.estimation.posterior import Core, estimate
 from ausesg.pipeline.families.economy.estimation.tables import (
     beside_history,
     dynamics_table,
+    events_table,
     means_table,
     parameters,
     shocks_table,
@@ -50,7 +51,10 @@ def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDet
         risk_neutral=neutral,
     )
     return model, EconomyDetails(
-        beside_history(means, history), dynamics_table(core, settings), shocks_table(core)
+        beside_history(means, history),
+        dynamics_table(core, settings),
+        shocks_table(core),
+        events_table(core, data.month_ends.index),
     )
 
 

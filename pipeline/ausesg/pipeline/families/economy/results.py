@@ -13,3 +13,4 @@ class EconomyDetails(Result):
     means: pd.DataFrame
     dynamics: pd.DataFrame
     shocks: pd.DataFrame
+    events: pd.DataFrame

@@ -1,6 +1,7 @@
 """What each generator's paths look like."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -21,6 +22,7 @@ SHOWN_YEARS = 15  # of history
 def leading(context: Context) -> Iterator[Item]:
     """The fan charts that open the report."""
     if digest := store.load(Digests).models.get(LEADING):
+        yield _growth(context, digest.growth)
         yield _paths(context, LEADING, digest.summary)
 
 
@@ -55,6 +57,26 @@ def _paths(context: Context, key: str, summary: pd.DataFrame) -> Figure:
     wealth = " (wealth from 1)" if set(map(process.start.get, units)) == {1} else ""
     name, title = f"fan_{key.replace('.', '_')}", f"Scenarios: {model.label}{wealth}"
     return fan(context, name, title, summary, history, {n: context.label(n) for n in names}, units)
+
+
+def _growth(context: Context, summary: pd.DataFrame) -> Figure:
+    names, past = list(summary.index.unique(0)), {}
+    for series in line_up(context.calibration.models[LEADING], context.data):
+        if series.name in names and series.quarterly is not None:
+            past[series.name] = (series.quarterly / series.quarterly.shift(4) - 1).iloc[
+                -4 * SHOWN_YEARS :
+            ]
+    titles = {name: f"{context.label(name)}, growth" for name in names}
+    figure = fan(
+        context,
+        f"growth_{LEADING}",
+        "Scenarios: inflation and growth",
+        summary,
+        past,
+        titles,
+        dict.fromkeys(names, "decimal"),
+    )
+    return replace(figure, units="Per cent, over the year to each quarter")
 
 
 def _history(context: Context, model: Model) -> Iterator[tuple[str, pd.Series]]:

@@ -6,6 +6,7 @@ import pandas as pd
 from ausesg.generators.core.bounds import from_log_odds
 from ausesg.generators.core.model import Estimate
 from ausesg.pipeline.families.economy.estimation.equations import SHOCKS, STATES
+from ausesg.pipeline.families.economy.estimation.events import APART, SIGNS
 from ausesg.pipeline.families.economy.estimation.observations import History
 from ausesg.pipeline.families.economy.estimation.posterior import Core, ceilings
 from ausesg.pipeline.settings.economy import Economy
@@ -67,6 +68,16 @@ def shocks_table(core: Core) -> pd.DataFrame:
             "today_over_usual": core.recent,
         }
     )
+
+
+def events_table(core: Core, months: pd.PeriodIndex) -> pd.DataFrame:
+    """Each likeliest start, with the chance of a start near it, if that is worth a mention."""
+    rows = []
+    for t, i in np.ndindex(core.events.shape):
+        near = core.events[max(t - APART, 0) : t + APART + 1, i]
+        if core.events[t, i] == near.max() and near.sum() >= 0.1:
+            rows.append((str(months[t]), list(SIGNS)[i], min(near.sum(), 1.0)))
+    return pd.DataFrame(rows, columns=["month", "event", "chance"]).astype({"chance": float})
 
 
 def parameters(core: Core, means: pd.DataFrame) -> dict[str, Estimate]:

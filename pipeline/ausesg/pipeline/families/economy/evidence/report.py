@@ -10,8 +10,44 @@ from ausesg.generators.economy.risk_neutral.black_volatility import black_volati
 from ausesg.pipeline import store
 from ausesg.pipeline.families.economy.results import EconomyDetails
 from ausesg.pipeline.report.context import Context
-from ausesg.pipeline.report.items import Figure, Item, Table, words
+from ausesg.pipeline.report.items import Figure, Item, Table, count, words
 from ausesg.pipeline.report.style import BLACK, GREY, panels, per_cent
+
+_MEANS = {
+    "inflation": "Inflation",
+    "real_rate": "10-year yield less inflation",
+    "spread": "10-year less 3-month yield",
+    "growth": "Real GDP growth",
+    "real_wages": "Real wage growth",
+    "real_rents": "Real rent growth",
+    "house_excess": "House price growth over rents', which fades",
+    "real_shares": "Real share price growth",
+    "real_world_shares": "Real return of world shares",
+    "unemployment": "Unemployment rate, median",
+    "mortgage_margin": "Mortgage rate less 3-month yield",
+    "dividend_yield": "Dividend yield",
+    "premium": "Breakeven less expected inflation",
+}
+
+
+def means(context: Context) -> Iterator[Table]:
+    """For the report's first screen."""
+    if not isinstance(context.calibration.models.get("economy"), EconomyModel):
+        return
+    table = store.load(EconomyDetails).means
+    names = table["mean"].map(_MEANS)
+    shown = _per_cent(table, *table.columns[1:]).assign(mean=names)
+    yield Table(
+        "economy_means",
+        "Long-run means, beside history",
+        "A year, in logs, recessions included. Each path draws its own, with the standard "
+        "deviation shown",
+        f"With no data, and so assumptions: {words(names[table['history'].isna()].str.lower())}.",
+        table,
+        shown[["mean", "fitted", "fitted_sd", "history", "prior"]].rename(
+            columns={"fitted": "long_run", "fitted_sd": "std"}
+        ),
+    )
 
 
 def items(context: Context) -> Iterator[Item]:
@@ -19,20 +55,16 @@ def items(context: Context) -> Iterator[Item]:
     if not isinstance(model, EconomyModel):  # it failed or was skipped, and the overview says why
         return
     details = store.load(EconomyDetails)
-    means, dynamics, shocks = details.means, details.dynamics, details.shocks
-    moved = (
-        ((means["fitted"] - means["prior"]) / means["prior_sd"].replace(0, np.nan)).abs().fillna(0)
-    )
+    dynamics, shocks, events = details.dynamics, details.shocks, details.events
     yield Table(
-        "economy_means",
-        "Economy model: long-run means",
-        "A year, in logs. The priors are economy.means in params.yaml; each path draws its own "
-        "means from the fitted ones",
-        f"The data moved {means['mean'][moved.idxmax()]} most, by {moved.max():.1f} of its prior's "
-        f"standard deviations. With no data, and so assumptions: "
-        f"{words(means['mean'][means['history'].isna()])}.",
-        means,
-        _per_cent(means, *means.columns[1:]),
+        "economy_events",
+        "Economy model: rare events in the data",
+        "The chance that one started within nine months of that month. To that extent its moves "
+        "are kept out of the ordinary volatility",
+        f"The fit finds {count((events['chance'] > 0.5).sum(), 'event')} likelier than not.",
+        events,
+        events.assign(chance=events["chance"].map("{:.0%}".format)),
+        folded=True,
     )
     yield _curves(context, model)
     yield Table(
@@ -48,7 +80,8 @@ def items(context: Context) -> Iterator[Item]:
     yield Table(
         "economy_shocks",
         "Economy model: volatilities",
-        "A year, before the widening, the surges and the slumps. One with no evidence is set",
+        "Of the ordinary shocks, a year, before the allowance for parameter error. One with no "
+        "evidence is a setting",
         f"Of late the most unsettled is {tense['shock']}, at {tense['today_over_usual']:.2f} times "
         "its usual volatility.",
         shocks,
@@ -59,6 +92,8 @@ def items(context: Context) -> Iterator[Item]:
     stated = {
         "floor": model.real_world.floor,
         "softness": settings.softness,
+        "ceiling": model.real_world.ceiling,
+        "a surprise in policy": settings.policy,
     } | settings.tails.model_dump()
     yield Table(
         "economy_tails",
@@ -66,7 +101,7 @@ def items(context: Context) -> Iterator[Item]:
         "Judgement: economy.tails in params.yaml. Pairs are [deviation of log volatility, "
         "half-life in months]",
         f"A century brings {settings.tails.surges_a_century:g} inflation surges and "
-        f"{settings.tails.slumps_a_century:g} slumps, on top of history's shocks.",
+        f"{settings.tails.slumps_a_century:g} recessions.",
         pd.DataFrame(
             {"setting": list(stated), "value": [str(v).replace("'", "") for v in stated.values()]}
         ),
