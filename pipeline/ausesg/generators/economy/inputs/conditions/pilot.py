@@ -84,8 +84,10 @@ class Pilot:
             own = own / np.linalg.norm(own) @ units[: len(own)]
             slopes = responses(NUDGE * own[None]) / NUDGE * own[:, None]
             slopes[..., :OPENING] = 0  # those steps draw the start, and are no shocks
-            return Tilt(slopes, effects, world.jumps.chances)
+            return Tilt(slopes, effects, world.jumps.chances, world.normals - 1)
         if world.jumps.steerable:
             effects = responses(np.outer([CERTAIN, -CERTAIN], units[world.normals - 1]))
             effects[..., :OPENING] = 0
-        return Tilt(responses(NUDGE * units) / NUDGE, effects, world.jumps.chances)
+        return Tilt(
+            responses(NUDGE * units) / NUDGE, effects, world.jumps.chances, world.normals - 1
+        )

@@ -24,6 +24,7 @@ class Tilt:
     slopes: Array  # (outcome, stream, step)
     effects: Array  # (outcome, surge and recession, step); zero if their chances are to stay
     usual: Array  # the two chances
+    events: int  # the stream that brings them
 
     def shifts(self, w: Array) -> Array:
         return np.tensordot(w, self.slopes, 1)
@@ -65,13 +66,23 @@ class Tilt:
                 break
         return w
 
-    def log_ratio(self, w: Array, z: Array, events: int) -> Array:
+    def linear(self, w: Array, z: Array) -> Array:
+        """(outcome, path): the outcomes' linear parts, but for a constant, on normals z."""
+        found = np.tensordot(self.slopes, z)
+        if (thresholds := self.thresholds(w)) is not None:
+            high, low = thresholds[..., None]
+            found += np.tensordot(
+                self.effects, np.array([z[self.events] > high, z[self.events] < low], float)
+            )
+        return found
+
+    def log_ratio(self, w: Array, z: Array) -> Array:
         """How much likelier the tilt makes each path, whose normals before it are z."""
         shifts = self.shifts(w)
         ratio = np.tensordot(shifts, z) + (shifts**2).sum() / 2
         if (thresholds := self.thresholds(w)) is None:
             return ratio
         high, low = thresholds[..., None]
-        which = np.where(z[events] > high, 0, np.where(z[events] < low, 1, 2))
+        which = np.where(z[self.events] > high, 0, np.where(z[self.events] < low, 1, 2))
         odds = (self.chances(w).clip(RAREST) / self.chances(0 * w).clip(RAREST)).T
         return ratio + np.take_along_axis(np.log(odds), which, axis=1).sum(axis=0)
