@@ -4,8 +4,9 @@ from matplotlib import dates, pyplot, ticker
 
 import ausesg
 
+names = ["maturity_1qtrs", "maturity_40qtrs", "CPI", "unemployment_rate", "home_index", "shares"]
 paths = ausesg.get_economy_simulation(
-    30, 5000, "year", seed=1, market={"levels": {"home_index": 1}}
+    30, 3000, "year", seed=1, variables=names, market={"levels": {"home_index": 1}}
 )
 panels = [
     (paths, "maturity_1qtrs", "3-month yield"),

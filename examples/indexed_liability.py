@@ -9,7 +9,7 @@ import ausesg
 
 TERM, PAYMENT = 30, 1_000_000  # at each year's end, in today's prices
 STAGFLATION = {"CPI": {1: 0.07, 2: 0.07, 3: 0.07}, "GDP": {1: -0.01, 2: 0.0}}
-FUNDS = ["cash", "bonds", "indexed_bonds"]
+FUNDS = ["cash", "bonds", "corporate_bonds_A", "corporate_bonds_BBB", "indexed_bonds"]
 HORIZON = 5
 
 
@@ -47,7 +47,7 @@ def run_off(paths):
 
 
 # The capital is the 99.5th percentile of the deficit after a year, discounted to today.
-paths = simulate(1, 50_000)
+paths = simulate(1, 20_000)
 today = value_today(paths)
 liability, assets = run_off(paths)
 discount = np.exp(-paths.curve()[1])
@@ -55,26 +55,26 @@ losses = {fund: discount * (liability[0] - assets[fund][0]) / today for fund in 
 capital = {fund: np.quantile(loss, 0.995) for fund, loss in losses.items()}
 
 # One seed gives both runs the same draws, so they differ only by the conditions.
-base, stressed = simulate(HORIZON, 5000), simulate(HORIZON, 5000, STAGFLATION)
+base, stressed = simulate(HORIZON, 2000), simulate(HORIZON, 2000, STAGFLATION)
 funding = {}
 for name, scenarios in {"base": base, "stagflation": stressed}.items():
     liability, assets = run_off(scenarios)
     funding[name] = {fund: (assets[fund] / liability).mean(axis=1) for fund in FUNDS}
 
 print(f"Liability at {paths.start_date:%Y-%m-%d}: ${today / 1e6:.2f} million")
-print(f"{'':14}{'1-in-200':>10}   Mean assets / liability at year {HORIZON}")
-print(f"{'Backed by':14}{'capital':>10}{'base':>12}{'stagflation':>14}")
+print(f"{'':20}{'1-in-200':>10}   Mean assets / liability at year {HORIZON}")
+print(f"{'Backed by':20}{'capital':>10}{'base':>12}{'stagflation':>14}")
 for fund in FUNDS:
     usual, stress = funding["base"][fund][-1], funding["stagflation"][fund][-1]
-    print(f"{fund:14}{capital[fund]:10.1%}{usual:12.0%}{stress:14.0%}")
+    print(f"{fund:20}{capital[fund]:10.1%}{usual:12.0%}{stress:14.0%}")
 rise = (stressed.maturity_4qtrs - base.maturity_4qtrs).iloc[2].mean()
 print(f"Stagflation adds {100 * rise:.1f} points to the 1-year yield at year 3")
 print(*(textwrap.fill(note, 70) for note in stressed.notes), sep="\n")
 
-figure, (left, right) = pyplot.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
+figure, (left, right) = pyplot.subplots(1, 2, figsize=(10, 4.2), layout="constrained")
 for k, fund in enumerate(FUNDS):
-    style = {"color": f"C{k}", "label": fund.replace("_", " ").capitalize()}
-    left.hist(losses[fund], np.linspace(-0.3, 0.4, 141), histtype="step", **style)
+    style = {"color": f"C{k}", "label": fund}
+    left.hist(losses[fund], np.linspace(-0.3, 0.45, 76), histtype="step", **style)
     left.axvline(capital[fund], color=f"C{k}", linestyle=":")
     right.plot([1, *funding["stagflation"][fund]], **style)
     right.plot([1, *funding["base"][fund]], "--", color=f"C{k}", linewidth=1)
@@ -85,5 +85,6 @@ right.set(title="Mean assets / liability in stagflation (dashed: base)", xlabel=
 right.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
 for axes in (left, right):
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False)
+lines, labels = right.get_legend_handles_labels()
+figure.legend(lines, labels, loc="outside lower center", ncols=len(FUNDS), frameon=False)
 figure.savefig("indexed_liability.png", dpi=120)

@@ -1,5 +1,7 @@
 """Project a balanced superannuation account in today's dollars, beside ASIC's defaults."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot
@@ -10,7 +12,17 @@ AGE, YEARS = 37, 30
 BALANCE, SALARY = 80_000, 90_000
 CONTRIBUTION = 0.12 * (1 - 0.15)  # of salary, after contributions tax
 COSTS = 0.012  # of the balance each year, for fees and tax on earnings
-MIX = {"shares": 0.3, "world_shares": 0.3, "property": 0.1, "bonds": 0.2, "cash": 0.1}
+ASSUMPTIONS = Path(__file__).with_name("assumptions.csv")  # illustrative
+MIX = {  # the industry's, from APRA's statistics for December 2025
+    "shares": 0.24,
+    "world_shares": 0.25,
+    "world_shares_hedged": 0.07,
+    "private_equity": 0.04,
+    "commercial_property": 0.07,
+    "infrastructure": 0.08,
+    "bonds": 0.20,
+    "cash": 0.05,
+}
 ASIC = {"CPI": 0.025, "wages": 0.037}
 
 
@@ -27,8 +39,9 @@ def project(returns, wages):
 
 def simulate(views):
     """The fund's returns, and the indices of wages and prices from 1, by year and path."""
+    names = [*MIX, "wages", "CPI"]
     paths = ausesg.get_economy_simulation(
-        YEARS, 4000, "year", seed=1, views=views, variables=[*MIX, "wages", "CPI"]
+        YEARS, 2000, "year", seed=1, variables=names, assets=ASSUMPTIONS, views=views
     )
     growth = paths.changes()
     returns = sum(weight * growth[name] for name, weight in MIX.items())  # rebalanced each year

@@ -1,41 +1,44 @@
-"""The worked examples, against closed forms and against what their pages quote.
+"""The real-world examples, against closed forms and against what their pages quote.
 
-After a recalibration, `python tests/test_examples.py` rewrites the quoted output and the figures.
+After a recalibration, running this file as a script rewrites the quoted output and the figures.
 """
 
 import contextlib
 import io
 import json
-import re
-import runpy
+import shlex
+import shutil
+import tempfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import image, pyplot, rc_context
-from scipy.stats import lognorm
+from matplotlib import image, pyplot
+from scipy.stats import norm
 
 from consumer_economy import starting_curve
-from helpers import ROOT, assert_mean, blocks, reference_data
+from helpers import ROOT, assert_mean, blocks, command
+from worked import assert_quoted, requote, run
 
-pytestmark = pytest.mark.xdist_group("examples")  # so that each script runs once
-WORKED = ["reverse_mortgage", "superannuation", "indexed_liability"]
+pytestmark = pytest.mark.xdist_group("examples")  # so that each example runs once
+SCRIPTS = ["superannuation", "indexed_liability"]
 LATEST = ROOT / "pipeline/ausesg/calibration/latest/calibration.json"
 MODEL = json.loads(LATEST.read_text())["models"]["economy"]
 
 
-def run(name, folder):
-    """A script's own names, with what it `printed` and the `picture` that it saved."""
-    with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as out, rc_context():
-        names = runpy.run_path(ROOT / f"examples/{name}.py")
+def follow(name, folder):
+    """Run a page's commands, then its Python: its names, and what that Python `printed`."""
+    page, names = f"docs/examples/{name}.md", {}
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    with contextlib.chdir(folder):
+        for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
+            assert command(*shlex.split(line)[1:]) == 0, line
+        with contextlib.redirect_stdout(io.StringIO()) as out:
+            exec("".join(blocks(page, "python")), names)
     pyplot.close("all")
     return SimpleNamespace(**names, printed=out.getvalue(), picture=folder / f"{name}.png")
-
-
-@pytest.fixture(scope="module")
-def reverse_mortgage(tmp_path_factory):
-    return run("reverse_mortgage", tmp_path_factory.mktemp("example"))
 
 
 @pytest.fixture(scope="module")
@@ -48,14 +51,20 @@ def indexed_liability(tmp_path_factory):
     return run("indexed_liability", tmp_path_factory.mktemp("example"))
 
 
-@pytest.mark.parametrize("name", WORKED)
-def test_each_page_quotes_its_script_and_its_links_lead_somewhere(name, request):
-    example, page = request.getfixturevalue(name), ROOT / f"docs/examples/{name}.md"
-    assert blocks(page, "text") == [example.printed], "run `python tests/test_examples.py`"
-    assert image.imread(example.picture).std() > 0
-    links = re.findall(r"\]\(([^)#]+)", page.read_text())
-    assert f"../figures/{name}.png" in links
-    assert [link for link in links if not (page.parent / link).exists()] == []
+@pytest.fixture(scope="module")
+def risk_measure(tmp_path_factory):
+    return follow("risk_measure", tmp_path_factory.mktemp("example"))
+
+
+@pytest.fixture(scope="module")
+def bank_downturn(tmp_path_factory):
+    return follow("bank_downturn", tmp_path_factory.mktemp("example"))
+
+
+@pytest.mark.parametrize("name", [*SCRIPTS, "bank_downturn"])
+def test_each_page_quotes_its_output_and_shows_its_figure(name, request):
+    example = request.getfixturevalue(name)
+    assert_quoted(name, example.printed, example.picture)
 
 
 def test_the_fan_charts_are_drawn(tmp_path):
@@ -64,30 +73,38 @@ def test_the_fan_charts_are_drawn(tmp_path):
     assert image.imread(fan.picture).std() > 0
 
 
-def test_the_guarantee_has_blacks_price(reverse_mortgage):
-    """Here by integrating over the lognormal, on the curve as the porting guide gives it."""
-    e, R = reverse_mortgage, starting_curve(MODEL)
-    prices = []
-    for t in range(1, e.YEARS + 1):
-        debt, variance = e.LOAN * (1 + e.LOAN_RATE) ** t, e.VOLATILITY**2 * t
-        forward = e.HOUSE * (1 - e.SALE_COSTS) * np.exp(R(t) - e.NET_RENT * t)
-        sale = lognorm(variance**0.5, scale=forward * np.exp(-variance / 2))
-        grid = np.linspace(0, debt, 10_001)  # E max(K - S, 0) is the integral of P(S < x) to K
-        prices.append(np.exp(-R(t)) * np.trapezoid(sale.cdf(grid), grid))
-    np.testing.assert_allclose(e.black, prices, rtol=1e-6, atol=1e-6)
-    assert_mean(e.puts.to_numpy()[:, 9:], prices[9:])  # few paths claim within ten years
-    assert_mean(e.guarantee.to_numpy(), e.ending @ prices)
-    assert e.ending.sum() == pytest.approx(1, abs=1e-4)
+def test_the_risk_measures_page_quotes_its_table_and_its_output(risk_measure, superannuation):
+    assert_quoted("risk_measure", risk_measure.printed)
+    assert blocks("docs/examples/risk_measure.md", "csv") == [
+        superannuation.ASSUMPTIONS.read_text()
+    ]
+    assert risk_measure.mix == superannuation.MIX
 
 
-def test_the_mortality_formula_follows_the_abs_life_table(reverse_mortgage):
-    e, path = reverse_mortgage, reference_data() / "layouts/3302055001DO001_20212023.xlsx"
-    sheet = pd.read_excel(path, "Table 9", header=None, index_col=0, engine="calamine")
-    assert [sheet.iloc[4, 4], sheet.iloc[5, 4], sheet.iloc[5, 7]] == ["Females", "lx", "ex"]
-    ages = np.arange(e.AGE, 101)
-    alive = sheet.loc[ages, 5].to_numpy(float)
-    np.testing.assert_allclose(e.survival(ages - e.AGE), alive / alive[0], atol=0.01)
-    assert e.ending @ (e.years - 0.5) == pytest.approx(sheet.loc[e.AGE, 8], abs=0.1)
+def test_the_risk_measure_is_near_that_of_a_normal_fund_with_the_tables_figures(risk_measure):
+    """Crashes skew the returns, and so make small losses a little rarer than a normal's."""
+    e, weights = risk_measure, np.array(list(risk_measure.mix.values()))
+    table = pd.read_csv(ROOT / "examples/assumptions.csv", skiprows=1, index_col=0).fillna(0)
+    compound, volatility = table.to_numpy()[:, :2].T / 100
+    lower = table.to_numpy()[:, 2:]
+    covariance = (lower + lower.T - np.eye(len(lower))) * np.outer(volatility, volatility)
+    variance = weights @ covariance @ weights
+    mean = np.log(weights @ ((1 + compound) * np.exp(volatility**2 / 2)) * (1 - e.fee))
+    normal = 20 * norm.cdf(0, mean - variance / 2, variance**0.5)
+    assert normal - 0.7 < e.negative_years < normal + 0.1
+    assert 3 < e.negative_years < 4.5  # as balanced options publish
+    assert (e.band, e.labels[e.band - 1]) == (
+        (5, "Medium to high") if e.negative_years < 4 else (6, "High")
+    )
+
+
+def test_the_objective_is_judged_on_each_span_of_ten_years(risk_measure):
+    e = risk_measure
+    index = ((1 + e.returns) * (1 - e.other_costs)).cumprod().to_numpy()
+    index, prices = (np.vstack([0 * x[0] + 1, x]) for x in (index, e.paths.CPI.to_numpy()))
+    prices[0] = e.paths.start["CPI"]
+    fund, inflation = ((x[10:] / x[:-10]) ** 0.1 for x in (index, prices))
+    np.testing.assert_allclose(e.excess, fund - inflation, atol=1e-12)
 
 
 def test_the_fixed_projection_is_a_growing_annuity(superannuation):
@@ -133,9 +150,53 @@ def test_the_stagflation_holds_on_average(indexed_liability):
             assert_mean(growth[name].iloc[year - 1].to_numpy(), value)
 
 
+def test_corporate_bonds_earn_more_than_government_bonds_and_need_more_capital(indexed_liability):
+    funds = ["bonds", "corporate_bonds_A", "corporate_bonds_BBB"]
+    government, *corporate = (indexed_liability.funding["base"][fund] for fund in funds)
+    assert all(own[0] < government[0] and own[-1] > government[-1] for own in corporate)
+    assert (np.diff([indexed_liability.capital[fund] for fund in funds]) > 0).all()
+
+
+def test_the_downturns_page_shows_its_inputs():
+    files = [ROOT / f"examples/bank_downturn/{name}.yaml" for name in ("conditions", "assets")]
+    assert blocks("docs/examples/bank_downturn.md", "yaml") == [file.read_text() for file in files]
+
+
+def test_the_downturn_is_as_severe_as_its_page_says(bank_downturn):
+    paths = bank_downturn.downturn
+    GDP, houses = (paths[name].mean(axis=1) / paths.start[name] for name in ("GDP", "home_index"))
+    assert GDP.min() == pytest.approx(0.96, abs=0.005)
+    assert houses.iloc[11] == pytest.approx(0.65, abs=0.02)
+    assert paths.unemployment_rate.mean(axis=1).max() == pytest.approx(0.105, abs=0.002)
+
+
+def test_markets_move_first_in_the_downturn(bank_downturn):
+    """The page's account of the results, by quarter."""
+    means = bank_downturn.means
+    assert 1 - means.shares[1] > (1 - means.shares.min()) / 2
+    assert means.spread_BBB.idxmax() <= 5 < means.unemployment_rate.idxmax()
+    assert means.AUD[4:].max() < 0.95
+    assert 0.01 < means.maturity_1qtrs.min() < means.maturity_1qtrs[0] - 0.01
+    assert means.home_index[12] < means.home_index_vic[12] < 0.85
+
+
+def test_negative_equity_is_the_lognormal_chance_given_the_index(bank_downturn):
+    e, spread = bank_downturn, 0.1 * 3**0.5
+    index = e.downturn.home_index_vic.iloc[11].to_numpy() / e.downturn.start["home_index_vic"]
+    exact = sum(
+        w * norm.cdf(np.log(lvr / index) / spread + spread / 2) for lvr, w in e.book.items()
+    )
+    assert_mean(e.negative_equity(e.downturn, "house").iloc[11].to_numpy() - exact, 0)
+
+
 if __name__ == "__main__":
-    run("fan", ROOT / "docs/figures")
-    for name in WORKED:
-        page = ROOT / f"docs/examples/{name}.md"
-        before, after = re.split(r"(?ms)^```text\n.*?^```", page.read_text())
-        page.write_text(f"{before}```text\n{run(name, ROOT / 'docs/figures').printed}```{after}")
+    figures = ROOT / "docs/figures"
+    run("fan", figures)
+    for name in SCRIPTS:
+        requote(name, run(name, figures).printed)
+    for name in ("risk_measure", "bank_downturn"):
+        with tempfile.TemporaryDirectory() as scratch:
+            example = follow(name, Path(scratch))
+            requote(name, example.printed)
+            if example.picture.exists():
+                shutil.copy(example.picture, figures)
