@@ -81,8 +81,7 @@ def test_the_risk_measures_page_quotes_its_table_and_its_output(risk_measure, su
     assert risk_measure.mix == superannuation.MIX
 
 
-def test_the_risk_measure_is_near_that_of_a_normal_fund_with_the_tables_figures(risk_measure):
-    """Crashes skew the returns, and so make small losses a little rarer than a normal's."""
+def test_the_fund_has_the_tables_moments_and_rarer_but_deeper_losses_than_a_normal(risk_measure):
     e, weights = risk_measure, np.array(list(risk_measure.mix.values()))
     table = pd.read_csv(ROOT / "examples/assumptions.csv", skiprows=1, index_col=0).fillna(0)
     compound, volatility = table.to_numpy()[:, :2].T / 100
@@ -90,8 +89,11 @@ def test_the_risk_measure_is_near_that_of_a_normal_fund_with_the_tables_figures(
     covariance = (lower + lower.T - np.eye(len(lower))) * np.outer(volatility, volatility)
     variance = weights @ covariance @ weights
     mean = np.log(weights @ ((1 + compound) * np.exp(volatility**2 / 2)) * (1 - e.fee))
-    normal = 20 * norm.cdf(0, mean - variance / 2, variance**0.5)
-    assert normal - 0.7 < e.negative_years < normal + 0.1
+    normal, logs = norm(mean - variance / 2, variance**0.5), np.log1p(e.returns.to_numpy())
+    assert_mean(logs[:10].mean(axis=0), normal.mean())
+    assert logs[:10].std() == pytest.approx(normal.std(), rel=0.03)
+    assert e.negative_years < 20 * normal.cdf(0)
+    assert np.quantile(logs, 0.01) < normal.ppf(0.01)
     assert 3 < e.negative_years < 4.5  # as balanced options publish
     assert (e.band, e.labels[e.band - 1]) == (
         (5, "Medium to high") if e.negative_years < 4 else (6, "High")
