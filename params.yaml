@@ -39,11 +39,11 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     inflation: [0.025, 0.01]
     real_rate: [0.0175, 0.005]  # the 10-year yield less inflation
     spread: [0.01, 0.002]  # of the 10-year yield over the 3-month
-    growth: [0.0225, 0.005]  # of real GDP
+    growth: [0.0225, 0.004]  # of real GDP
     real_wages: [0.01, 0.003]
     real_rents: [0.01, 0.005]
     house_excess: [0.015, 0.015]  # houses' growth over rents' so far, which then fades
-    real_shares: [0.02, 0.005]  # of the price, without dividends
+    real_shares: [0.0225, 0.005]  # of the price, without dividends
     real_world_shares: [0.05, 0.01]  # with dividends
     unemployment: [0.05, 0.01]
     mortgage_margin: [0.035, 0.007]  # over the 3-month yield
@@ -66,8 +66,9 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     long_on_growth: [0.1, 0.1]
     short_pull: [1.2, 0.1]
     short_on_bend: [2.0, 1.0]
-    short_on_inflation: [0.15, 0.1]
+    short_on_inflation: [0.3, 0.1]
     short_on_growth: [0.15, 0.1]
+    short_on_unemployment: [-0.012, 0.002]
     bend_pull: [1.5, 0.5]
     ultimate_pull: [0.05, 0]
     ripple_pull: [0.5, 0]
@@ -100,9 +101,9 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     recession_pull: [0.8, 0]
     growth_in_recession: [-0.035, 0]
     unemployment_in_recession: [0.6, 0]
-    house_in_recession: [-0.1, 0]
+    house_in_recession: [-0.12, 0]
     shares_in_recession: [-0.12, 0]
-    short_in_recession: [-0.025, 0]
+    short_in_recession: [-0.02, 0]
     dollar_in_recession: [-0.04, 0]
   trends:  # volatilities a year, of what the data cannot show
     inflation_trend: 0.003

@@ -21,6 +21,7 @@ FORMAT_2_DEFAULTS: dict[str, Any] = {
     "economy.means.house_excess": [0.01, 0.015],
     "economy.means.real_shares": [0.02, 0.01],
     "economy.dynamics.growth_on_policy": [0.0, 0.3],
+    "economy.dynamics.short_on_inflation": [0.15, 0.1],
     "economy.dynamics.house_on_policy": [-1.0, 1.0],
     "economy.dynamics.unemployment_on_growth": [-4.0, 2.0],
     "economy.tails.widening": 1.15,

@@ -122,6 +122,7 @@ def transition(coefficients: Mapping[str, float]) -> Array:
         "short": c.short_on_bend * (s.bend - s.mean_bend)
         + c.short_on_inflation * s.inflation_cycle
         + c.short_on_growth * activity
+        + c.short_on_unemployment * (s.unemployment - s.mean_unemployment)
         + c.short_in_recession * s.recession
         - c.short_pull * policy,
         "bend": c.bend_pull * (s.mean_bend - s.bend),

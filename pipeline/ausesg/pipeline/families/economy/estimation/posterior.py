@@ -30,6 +30,8 @@ from ausesg.pipeline.settings.economy import Economy
 ROUNDS = 13
 # Events are dated without these readouts, which often jump when there is none.
 INTEREST = ("short", "bend", "long", "breakeven", "margin")
+# And against this multiple of the usual volatility, which ordinary shocks reach from time to time.
+TURBULENT = 1.25
 # Houses cannot outgrow rents for ever, but they have for the whole sample. So the fit takes their
 # excess growth as constant, and these make it fade and hold the rental yield near today's.
 FUTURE_ONLY = ("house_trend_pull", "house_valuation")
@@ -74,7 +76,8 @@ def estimate(
     for _ in range(rounds):
         values, Sigma = guess
         matrix, first = system(values), _first_state(history, settings, transition(values), Sigma)
-        dated = rare.dated(smooth(real, matrix, slopes[:0], Sigma, rare.given(none), *first))
+        without = smooth(real, matrix, slopes[:0], TURBULENT**2 * Sigma, rare.given(none), *first)
+        dated = rare.dated(without)
         found = smooth(y, matrix, slopes, Sigma, rare.given(dated), *first)
         # Gauss-Newton: (J'J + prior precision) step = J'v - the prior's pull
         curvature = found.information + np.diag(sd**-2)
