@@ -83,9 +83,9 @@ def test_the_economy_model_meets_its_backtest_targets_and_fails_no_check(current
     scores = pd.DataFrame(rows, columns=backtest.COLUMNS)
     crps = scores.pivot_table("crps", ["target", "series", "horizon"], "model")
     ratios = crps["economy"]["series"] / crps["var"]["series"]
-    assert np.exp(np.log(ratios).mean()) <= 0.89
+    assert np.exp(np.log(ratios).mean()) <= 0.86
     assert ratios["zcp3m_yield", 20] < 1.2
-    assert np.log(crps["economy"]["yields"] / crps["random_walk"]["yields"]).mean() <= 0
+    assert np.log(crps["economy"]["yields"] / crps["random_walk"]["yields"]).mean() <= np.log(0.9)
     own = scores.query("model == 'economy' and target == 'series'")
     assert own["pit"].between(0.05, 0.95).groupby(own["horizon"]).mean().between(0.85, 0.95).all()
 

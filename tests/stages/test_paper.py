@@ -138,9 +138,12 @@ def test_the_filter_at_the_r_toolkits_parameters(paper):
 
 
 def test_the_shipped_calibration_equals_a_fresh_fit(paper):
-    fresh, shipped = load_calibration(paper / "outputs/calibration.json"), resolve(None)
-    assert fresh.provenance == shipped.provenance
-    for key, model in fresh.models.items():
+    """But for the economy model, which ships as release 1.1.0 fitted it."""
+    fresh, aside = load_calibration(paper / "outputs/calibration.json"), {"settings": {"economy"}}
+    assert fresh.provenance.model_dump(exclude=aside) == resolve(None).provenance.model_dump(
+        exclude=aside
+    )
+    for key, model in list(fresh.models.items())[1:]:
         assert model.verdict == MODELS[key].verdict
         # Rounding on another machine can send the sampler down another path.
         allowed = 0.5 if key == "anchored" else 0.02

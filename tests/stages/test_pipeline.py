@@ -159,7 +159,7 @@ MEASURE = """<iframe src="index.html" style="width:WIDTHpx;height:900px"></ifram
     title: page.title, overflow: page.documentElement.scrollWidth - WIDTH,
     images: [...page.images].map(image => image.naturalWidth),
     dead: [...page.links].filter(link => !page.querySelector(link.hash)).length,
-    overview: page.querySelector("header").getBoundingClientRect().bottom }) }</script>"""
+    overview: page.querySelectorAll("header article")[1].getBoundingClientRect().bottom }) }</script>"""
 
 
 @pytest.mark.parametrize("width", [1366, 375])
@@ -192,7 +192,7 @@ def test_the_page_in_a_browser(work, tmp_path, width):
     assert seen["overflow"] <= 0
     assert seen["dead"] == 0
     assert seen["images"] == [1200] * len(list(work[0].glob("reports/figures/*.png")))
-    assert width < 1000 or seen["overview"] < 900
+    assert width < 1000 or seen["overview"] < 900  # the verdict and the returns
 
 
 def test_more_paths_refit_nothing(work):

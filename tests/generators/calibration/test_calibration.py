@@ -1,4 +1,4 @@
-"""The hand-off: the schema, the test vectors, refusals, and files of format version 1."""
+"""The hand-off: the schema, the test vectors, refusals, and the files of each format version."""
 
 import json
 import shutil
@@ -25,7 +25,7 @@ from ausesg.generators.core.model import Estimate, FailedModel, judge
 from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.settings.params import read_settings
 from ausesg.pipeline.validation import comparison
-from helpers import FORMAT_1, FORMAT_2, MODELS, ROOT, command
+from helpers import FORMAT_1, FORMAT_2, FORMAT_3, MODELS, ROOT, command
 
 SHIPPED = document.SHIPPED["paper"]
 
@@ -49,7 +49,7 @@ def test_the_shipped_calibration_is_real_and_fits_the_schema():
 
 
 @pytest.mark.parametrize(
-    "folder", [*(path.parent for path in document.SHIPPED.values()), FORMAT_1, FORMAT_2]
+    "folder", [*(path.parent for path in document.SHIPPED.values()), FORMAT_1, FORMAT_2, FORMAT_3]
 )
 def test_a_port_reproduces_the_stored_vectors_and_todays(folder):
     content, calibration = (
@@ -84,20 +84,30 @@ def test_format_1_scenarios_can_be_made_again_from_their_seed():
         np.testing.assert_allclose(stored[list(again)], again.to_frame()[list(again)], rtol=1e-10)
 
 
-def test_format_2_files_open_and_their_scenarios_can_be_made_again():
-    assert read_settings(FORMAT_2).economy.floor == -0.004
-    assert "world_shares" in read_yaml(FORMAT_2 / "dataset.yaml", Dataset, 2).cast()
+@pytest.mark.parametrize(("folder", "version"), [(FORMAT_2, 2), (FORMAT_3, 3)])
+def test_later_formats_open_and_their_scenarios_can_be_made_again(folder, version):
+    """Solved conditions may move within their solver's error."""
+    assert read_settings(folder).economy.floor == -0.004
+    assert "world_shares" in read_yaml(folder / "dataset.yaml", Dataset, version).cast()
     for name in ("real_world", "risk_neutral"):
-        about = json.loads(parquet.read_schema(FORMAT_2 / f"{name}.parquet").metadata[b"ausesg"])
+        about = json.loads(parquet.read_schema(folder / f"{name}.parquet").metadata[b"ausesg"])
         again = get_economy_simulation(
             *(about[key] for key in ("years", "paths", "frequency")),
             measure=about["measure"],
             seed=about["seed"],
-            calibration=FORMAT_2 / "calibration.json",
+            calibration=folder / "calibration.json",
             **about["inputs"],
         )
-        stored = pd.read_parquet(FORMAT_2 / f"{name}.parquet")
-        np.testing.assert_allclose(stored[list(again)], again.to_frame()[list(again)], rtol=1e-6)
+        stored = pd.read_parquet(folder / f"{name}.parquet")[list(again)]
+        tolerance = 1e-4 if about["inputs"]["conditions"] else 1e-6
+        np.testing.assert_allclose(stored, again.to_frame()[list(again)], rtol=tolerance)
+
+
+def test_paper_keeps_the_economy_model_of_format_2():
+    """These were drawn with release 1.1.0."""
+    paths = get_economy_simulation(10, 2, "year", seed=1, calibration="paper")
+    assert paths.shares.iloc[-1].tolist() == pytest.approx([2.4883612642, 2.2847199576], rel=1e-9)
+    assert "release 1.1.0" in paths.notes[0]
 
 
 def test_paper_keeps_the_numbers_of_the_first_release():
@@ -109,7 +119,7 @@ def test_paper_keeps_the_numbers_of_the_first_release():
 @pytest.mark.parametrize(
     ("keys", "value", "message"),
     [
-        (["format_version"], 3, "version 3 is newer"),
+        (["format_version"], 4, "version 4 is newer"),
         (["models", "var", "covariance", 0, 0], -1, "var.*not positive definite"),
         (["models", "var", "covariance", 0, 1], 0, "not symmetric"),
         (["models", "var", "cholesky", 1, 0], 0, "not the lower factor"),
@@ -139,7 +149,7 @@ def test_a_truncated_file_is_refused_and_a_resaved_one_is_not(tmp_path):
     path.write_bytes(SHIPPED.read_bytes()[:5000])
     with pytest.raises(InputError, match="truncated"):
         load_calibration(path)
-    path.write_text(json.dumps(read(SHIPPED)).replace("1.0,", "1,"), "utf-16")
+    path.write_text(json.dumps(read(SHIPPED)).replace(" 1.0,", " 1,"), "utf-16")
     assert load_calibration(path).id == read(SHIPPED)["id"]
 
 

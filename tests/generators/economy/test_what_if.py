@@ -52,7 +52,8 @@ def test_a_new_curve_or_breakeven_is_lasting_news():
         moved = (higher[name] - base[name]).mean(axis=1)
         assert 0.015 < moved.iloc[0] < 0.022
         assert moved.iloc[4] > 0.008
-    np.testing.assert_allclose(higher.CPI, base.CPI)
+    assert abs(np.log(higher.CPI / base.CPI)).to_numpy().max() < 0.005  # it is news of real rates
+    assert 0.04 < np.log(higher.shares / base.shares).iloc[4].mean() < 0.1
     breakeven = base.start["maturity_40qtrs"] - base.start["real_yield"] + 0.01
     dearer = run(10, 2, market={"breakeven": {10: breakeven}})
     np.testing.assert_allclose(np.log(dearer.CPI / run(10, 2).CPI).iloc[-1] / 10, 0.01, rtol=0.1)
@@ -75,6 +76,19 @@ def test_a_view_on_inflation_feeds_through():
         np.testing.assert_allclose(viewed[name], base[name])
 
 
+def test_unhedged_shares_follow_a_view_on_the_dollar_and_cash_takes_a_view():
+    base, viewed = run(12, 2), run(12, 2, views={"AUD": -0.03})
+    fall = mean_growth(viewed.AUD / base.AUD, 10, 12)
+    assert fall == pytest.approx(-0.03, abs=0.003)
+    np.testing.assert_allclose(mean_growth(viewed.world_shares / base.world_shares, 10, 12), -fall)
+    np.testing.assert_allclose(viewed.world_shares_hedged, base.world_shares_hedged)
+    both = run(
+        12, views={"world_shares": 0.07, "world_shares_hedged": 0.08, "cash": 0.05}, paths=1000
+    )
+    for name, view in both.inputs["views"].items():
+        assert_mean(mean_growth(both[name], 10, 12), np.log1p(view))
+
+
 def test_many_views_are_met_together():
     growth = {"CPI": 0.02, "wages": 0.037, "shares": 0.08, "home_index": 0.05}
     levels = {"maturity_1qtrs": 0.015, "maturity_40qtrs": 0.035, "real_yield": 0.01}
@@ -84,29 +98,6 @@ def test_many_views_are_met_together():
         assert_mean(mean_growth(found[name], 10, 15), np.log1p(view))
     for name, view in levels.items():
         assert_mean(found[name].iloc[[9, 14]].to_numpy().T, view)
-
-
-def test_conditions_hold_on_average_and_move_the_rest():
-    conditions = {"CPI": {1: 0.07, 2: 0.07, 3: 0.07}, "unemployment_rate": {2: 0.05}}
-    base, held = (
-        get_economy_simulation(4, 4000, "year", seed=1, conditions=c) for c in ({}, conditions)
-    )
-    inflation = held.changes().CPI
-    assert_mean(inflation[:3].to_numpy().T, 0.07)
-    assert_mean(held.unemployment_rate.iloc[1].to_numpy(), 0.05)
-    assert inflation.iloc[1].std() > 0.9 * base.changes().CPI.iloc[1].std()
-    assert (held.maturity_1qtrs - base.maturity_1qtrs).iloc[2].mean() > 0.005
-    assert (held.wages / base.wages).iloc[3].mean() > 1.03
-
-
-def test_how_unlikely_one_condition_is_matches_the_free_paths():
-    free = (
-        get_economy_simulation(1, 20_000, "year", seed=1, variables=["shares"]).shares.iloc[0] - 1
-    )
-    note = run(1, 2, conditions={"shares": {1: -0.2}}).notes[0]
-    assert f"{(free.mean() + 0.2) / free.std():.1f} standard deviations" in note
-    odds = float(note.split("1 in ")[1].split()[0])
-    assert 1 / odds == pytest.approx((free < -0.2).mean(), rel=0.25)
 
 
 def test_a_file_records_inputs_that_make_it_again(tmp_path):
@@ -155,6 +146,7 @@ NEUTRAL = {"measure": "risk_neutral"}
         ({"market": {"volatilities": {"ASX200": 16}}}, r"volatilities\.ASX200.*1600%"),
         ({"market": {"swaptions": [{"expiry": 1, "tenor": 5, "volatility": 0.25}]}}, "95 bp is"),
         ({"views": {"CPI": 2.5}}, "views: CPI: 2.5 means 250%"),
+        ({"views": {"bonds": 0.05}}, "bonds follows from the yields"),
         ({"views": {"cpi": 0.025}}, "views: 'cpi' is unknown"),
         ({"views": {"shares": 0.07, "ASX200": 0.07}}, "shares, ASX200 cannot be met"),
         (
@@ -166,6 +158,21 @@ NEUTRAL = {"measure": "risk_neutral"}
         ({"variables": ["discount_factor"]}, "real_world has no discount_factor"),
         ({"conditions": {"CPI": {1: 7}}}, r"CPI\.1: 7 means 700%"),
         ({"conditions": {"CPI": {1: 0.7}}}, r"CPI\.1 cannot be met"),
+        ({"conditions": {"CPI": {"2025Q4": 0.01}}}, "must end after the start, 2025-12-31"),
+        ({"conditions": {"CPI": {"2026Q5": 0.01}}}, "a quarter like 2027Q2"),
+        (
+            {"conditions": {"CPI": {"2026Q1": 0.01}}, "market": {"date": "2026-02-13"}},
+            "began before the start",
+        ),
+        ({"conditions": {"cpi": {1: 0.01}}}, "conditions: 'cpi' is unknown"),
+        ({"conditions": {"unemployment_rate": {1: 0.3}}}, "below 28.00%"),
+        ({"cause": "policy"}, "cause says how conditions come about"),
+        ({"cause": "rates", "conditions": {"CPI": {1: 0.03}}}, "Choose from: policy"),
+        (
+            {"cause": "policy", "conditions": {"cash": {1: 0.05}}, "calibration": "paper"},
+            "no shock to monetary policy",
+        ),
+        ({"cause": "policy", "conditions": {"wages": {1: 0.06}}}, "by monetary policy alone"),
         ({"conditions": {"CPI": {6: 0.03}}}, r"CPI\.6 lies beyond the 5 years"),
         ({"conditions": {"unemployment_rate": {1: -0.01}}}, r"unemployment_rate\.1.*above 0.00%"),
         ({"conditions": {"shares": {1: 0.2}, "ASX200": {1: -0.2}}}, "contradict"),

@@ -46,6 +46,7 @@ def history(data):
 
 def run(model, history, views=None):
     table = tabulate_checks(plausibility(model, history, views or {}, LIGHT_CHECKS))
+    table = table[table["topic"] != "links"]  # the toy has none, and they have tests of their own
     return table.set_index(["topic", "check", "series", "horizon"], drop=False).sort_index()
 
 

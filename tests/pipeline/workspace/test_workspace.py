@@ -12,7 +12,17 @@ from ausesg import InputError
 from ausesg.basics.fingerprint import PACKAGE, RECORD, fingerprint, require_recorded_code
 from ausesg.pipeline.settings.params import read_settings
 from ausesg.pipeline.workspace import upgrade
-from helpers import FORMAT_1, ROOT, blocks, command, edit_yaml, make_workspace, shell
+from helpers import (
+    FORMAT_1,
+    FORMAT_2,
+    ROOT,
+    SETTINGS,
+    blocks,
+    command,
+    edit_yaml,
+    make_workspace,
+    shell,
+)
 
 OLD_STAGES = '# The stages of ausesg. Each lists the modules.\nvars:\n  - code: "/old/ausesg"\n'
 OLD_LOCK = """schema: '2.0'
@@ -80,13 +90,36 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
     }
     lines = iter(after["params.yaml"].decode().splitlines())
     assert all(line in lines for line in params.splitlines() if "format_version" not in line)
-    assert read_settings(tmp_path).model_dump(mode="json") == settings | {"format_version": 2}
+    assert read_settings(tmp_path).model_dump(mode="json") == settings | {"format_version": 3}
     lacking = upgrade._missing(YAML().load(after["params.yaml"]), YAML().load(ROOT / "params.yaml"))
     assert not list(lacking), "these keys' defaults differ from params.yaml"
 
     shutil.rmtree(tmp_path / "new")
     assert command("init", tmp_path) == 0
     assert contents(tmp_path) == after
+
+
+@pytest.mark.parametrize("reformatted", [False, True])
+def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, reformatted):
+    path = make_workspace(tmp_path) / "params.yaml"
+    text = (FORMAT_2 / "params.yaml").read_text().replace("widening: 1.15", "widening: 1.3")
+    path.write_bytes(text.replace("\n", "\r\n").encode())
+    if reformatted:  # as `dvc exp run -S` can leave it
+        yaml = YAML(typ="safe")
+        yaml.default_flow_style = False
+        yaml.dump(yaml.load(text), path)
+    assert command("init", tmp_path) == 0
+    expected = SETTINGS.economy.model_dump()
+    expected["tails"]["widening"] = 1.3
+    assert read_settings(tmp_path).economy.model_dump() == expected
+    moved, kept = capsys.readouterr().out.splitlines()[:2]
+    assert "economy.tails.slump." in moved
+    assert kept == "Kept as you set them: economy.tails.widening (the new default is 1.1)."
+    assert reformatted or "growth: [0.0225, 0.004]  # of real GDP" in path.read_text()
+
+    edit_yaml(path, {"economy.tails.slumps_a_century": 6})  # chosen now, so it is no old default
+    assert command("init", tmp_path) == 0
+    assert read_settings(tmp_path).economy.tails.slumps_a_century == 6
 
 
 def test_new_keys_follow_the_users_layout_and_removed_funds_stay_out(tmp_path):

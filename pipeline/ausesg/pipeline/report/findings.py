@@ -24,7 +24,9 @@ def cell(check: Mapping[str, Any], column: str) -> str:
 def finding(context: Context, check: Mapping[str, Any]) -> str:
     name, figure = check["check"], cell(check, "figure")
     if pd.notna(check["simulated"]):
-        text = f"{name}: {cell(check, 'simulated')} against {cell(check, 'historic')}"
+        past = check["topic"] in ("history", "tails", "drift") and "against the view" not in name
+        whose = "history's " * past
+        text = f"{name}: {cell(check, 'simulated')} against {whose}{cell(check, 'historic')}"
     elif name.startswith("share ") and not name.startswith("share of"):
         text = name.replace("share", f"{figure} of paths", 1)
     else:

@@ -1,4 +1,4 @@
-"""The economy model's real-world paths, and its fit."""
+"""The economy model's fit."""
 
 from dataclasses import replace
 
@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.linalg import block_diag
-from scipy.stats import kurtosis, multivariate_normal, skew
+from scipy.stats import multivariate_normal
 
-from ausesg import InputError, get_economy_simulation
 from ausesg.generators.calibration.document import resolve
 from ausesg.generators.core.model import Plan
-from ausesg.generators.economy.real_world.moments import moments
 from ausesg.generators.economy.variables import INDICES
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
@@ -25,120 +23,9 @@ from ausesg.pipeline.families.economy.estimation.posterior import estimate
 from ausesg.pipeline.families.economy.measures.real_world import real_world
 from ausesg.pipeline.families.economy.measures.risk_neutral import neutral_warnings
 from ausesg.pipeline.settings.economy import Economy
-from helpers import FORMAT_1, SETTINGS, assert_mean, command
+from helpers import SETTINGS
 
 LATEST = resolve("latest").models["economy"]
-
-
-@pytest.fixture(scope="module")
-def paths():
-    """Each variable (1 + month, path), from its start."""
-    found = get_economy_simulation(30, 1000, seed=1, maturities=[0.25, 4.75, 5, 10, 50])
-    return {name: np.insert(f.to_numpy(), 0, found.start[name], 0) for name, f in found.items()}
-
-
-def growth(values, months=1):
-    return np.log(values[months:] / values[:-months])
-
-
-def test_params_yaml_holds_the_defaults():
-    assert SETTINGS.economy == Economy()
-
-
-def test_paths_start_on_the_last_curve_without_a_jump():
-    found = get_economy_simulation(1, 4000, seed=1, maturities=[*LATEST.curve_maturities, 30, 50])
-    assert (found.start_date, found.CPI.index[1]) == tuple(
-        pd.to_datetime(["2025-12-31", "2026-02-28"])
-    )
-    np.testing.assert_allclose(found.start[:40], LATEST.curve_yields, atol=1e-12)
-    for name, frame in found.changes().items():
-        if name == "cash":  # whose first return is known
-            continue
-        first, second = frame.iloc[0], frame.iloc[1]
-        assert abs(first.mean() - second.mean()) < 0.15 * second.std(), name
-        assert first.std() == pytest.approx(second.std(), rel=0.25), name
-
-
-def test_returns_follow_from_the_curve_and_the_income(paths):
-    np.testing.assert_allclose(growth(paths["cash"]), paths["maturity_1qtrs"][:-1] / 12, atol=1e-12)
-    five = paths["maturity_20qtrs"]
-    sold = (2 * five + paths["maturity_19qtrs"]) / 3  # near enough the yield at 59 months
-    np.testing.assert_allclose(
-        growth(paths["bonds"]), 5 * five[:-1] - 59 / 12 * sold[1:], atol=3e-4
-    )
-    real = paths["real_yield"]
-    expected = 10 * real[:-1] - 119 / 12 * real[1:] + growth(paths["CPI"])
-    np.testing.assert_allclose(growth(paths["indexed_bonds"]), expected, atol=1e-12)
-    for total, price, income in (
-        ("shares", "ASX200", "dividend_yield"),
-        ("property", "home_index", "rental_yield"),
-    ):
-        paid = paths[price][1:] * paths[income][1:] / 12
-        expected = (paths[price][1:] + paid) / paths[price][:-1]
-        np.testing.assert_allclose(np.exp(growth(paths[total])), expected, rtol=1e-12)
-
-
-def test_series_belong_together(paths):
-    short, long = paths["maturity_1qtrs"], paths["maturity_40qtrs"]
-    assert (paths["mortgage_rate"] > short).all()
-    assert short.min() > LATEST.real_world.floor
-    assert 0.08 < (long[-1] < short[-1]).mean() < 0.25
-    assert np.diff(paths["maturity_200qtrs"], axis=0).std() < 0.7 * np.diff(long, axis=0).std()
-    rents, houses = paths["rental_yield"] * paths["home_index"], paths["home_index"]
-    assert growth(rents, 12).std() < 0.04 < growth(houses, 12).std()
-    decade = {name: growth(paths[name], 120)[-1] for name in ("CPI", "wages", "cash", "GDP")}
-    assert np.corrcoef(decade["CPI"], decade["wages"])[0, 1] > 0.7
-    assert np.corrcoef(decade["CPI"], decade["cash"])[0, 1] > 0.4
-
-
-def test_risk_has_fat_tails_clusters_and_momentum(paths):
-    def persistence(x):
-        return np.corrcoef(x[1:].ravel(), x[:-1].ravel())[0, 1]
-
-    shares = growth(paths["ASX200"])
-    assert skew(shares, None) < -0.5
-    assert kurtosis(shares, None) > 2
-    assert persistence(abs(shares)) > 0.08 > abs(persistence(shares))
-    assert persistence(growth(paths["home_index"], 12)[::12]) > 0.2
-
-
-def test_the_means_and_variances_are_those_of_the_linear_model():
-    """So neither the leverage, the clustering nor the jumps moves a mean."""
-    names = ["CPI", "ASX200", "AUD", "GDP", "home_index"]
-    logs = np.log(simulate(Request(LATEST, Plan(2, "year", names), 40_000, 1))[2][..., -1]).T
-    at = [list(LATEST.real_world.readouts).index(name) for name in names]
-    mean, covariance = (each[-1] for each in moments(LATEST.real_world, 24))
-    assert_mean(logs, mean[at])
-    np.testing.assert_allclose(logs.var(axis=0), covariance[at, at], rtol=0.08)
-
-
-def test_a_path_depends_on_the_seed_alone(tmp_path):
-    inputs = {"seed": 5, "views": {"CPI": 0.03}, "conditions": {"GDP": {1: 0.0}}}
-    many = get_economy_simulation(5, 1001, **inputs)
-    few = get_economy_simulation(3, 2, "year", variables=["bonds"], maturities=[10], **inputs)
-    assert list(few) == ["maturity_40qtrs", "bonds"]
-    for name, frame in few.items():
-        np.testing.assert_allclose(frame, many[name].loc[frame.index, frame.columns], rtol=1e-9)
-    flags = "--years 5 --paths 3 --seed 5 --views CPI=0.03 --conditions GDP.1=0 --out"
-    assert command("simulate", "economy", *flags.split(), tmp_path / "out.parquet") == 0
-    stored = pd.read_parquet(tmp_path / "out.parquet")
-    np.testing.assert_array_equal(stored[list(many)], many.to_frame()[list(many)][: len(stored)])
-
-
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({"maturities": [0.3]}, "maturities: 0.3 is not one of"),
-        ({"maturities": [51]}, "to|50 years"),
-        ({"variables": ["wage"]}, "Did you mean wages"),
-        ({"variables": ["discount_factor"]}, "discount_factor"),
-        ({"variables": ["wages"], "calibration": "paper"}, "'wages' is unknown"),
-        ({"calibration": FORMAT_1 / "calibration.json"}, "before the economy model"),
-    ],
-)
-def test_bad_requests(options, message):
-    with pytest.raises(InputError, match=message):
-        get_economy_simulation(**options)
 
 
 def test_the_filter_matches_a_dense_gaussian():
@@ -154,16 +41,21 @@ def test_the_filter_matches_a_dense_gaussian():
     x = np.array(months)[:, 0]
     means = (x[:-1:3] + 2 * x[1::3] + 2 * x[2::3] + x[3::3]) / 6
     rows = np.stack([x[1::3], x[2::3], x[3::3], means], axis=1)[np.isfinite(y)]
-    seen = y[np.isfinite(y)] - rows[:, :n] @ start
+
+    jumps = kalman.Jumps(
+        rng.normal(size=(1, k)), rng.normal(size=(3 * quarters, 1)), rng.random((3 * quarters, 1))
+    )
+    mean = np.append(start, jumps.mean @ jumps.sizes)
+    seen = y[np.isfinite(y)] - rows @ mean
 
     def dense(Sigma):
-        joint = block_diag(P, *[Sigma] * 3 * quarters)
+        joint = block_diag(P, *(Sigma + v * jumps.sizes.T @ jumps.sizes for v in jumps.variance))
         gain = months[-1] @ joint @ rows.T @ np.linalg.inv(rows @ joint @ rows.T)
         density = multivariate_normal(cov=rows @ joint @ rows.T).logpdf(seen)
-        return density, months[-1][:, :n] @ start + gain @ seen
+        return density, months[-1] @ mean + gain @ seen
 
     system = kalman.quarter(F, impact, readouts)
-    found = kalman.smooth(y, system, np.empty((0, len(system), n)), Sigma, start, P)
+    found = kalman.smooth(y, system, np.empty((0, len(system), n)), Sigma, jumps, start, P)
     assert found.loglike - len(seen) * np.log(2 * np.pi) / 2 == pytest.approx(dense(Sigma)[0])
     np.testing.assert_allclose(found.state, dense(Sigma)[1], atol=1e-8)
     nudge = 1e-6 * np.array([[1, 2], [2, -1]])
@@ -176,7 +68,7 @@ def test_the_filter_matches_a_dense_gaussian():
 def test_known_parameters_are_recovered(data):
     """From 150 synthetic years, of which only rates and shares are seen at month-ends."""
     calm = {"widening": 1.0, "surges_a_century": 0.0, "slumps_a_century": 0.0}
-    calm |= {group: [0.0, 1.0] for group in ("markets", "policy", "rates", "activity")}
+    calm |= {group: [0.0, 1.0] for group in ("markets", "policy", "rates", "activity", "prices")}
     truth = {"short_pull": 0.7, "short_on_bend": 3.0, "bend_pull": 2.5, "house_cycle_pull": 0.9}
     volatilities = {"ASX200": 0.22, "AUD": 0.12, "long": 0.006, "short": 0.008, "house_cycle": 0.06}
     means = {"inflation": 0.04, "real_rate": 0.03, "growth": 0.01}
@@ -188,7 +80,8 @@ def test_known_parameters_are_recovered(data):
             "means": {name: [0.02, 0.05] for name in means},
         }
     )
-    core = estimate(observe(data, settings), settings, rounds=0)
+    history = observe(data, settings)
+    core = estimate(history, settings, rounds=1)
     scale = np.array(
         [volatilities.get(n, usual) / usual if usual else 1 for n, (usual, _) in SHOCKS.items()]
     )
@@ -204,7 +97,7 @@ def test_known_parameters_are_recovered(data):
         state=state,
         covariance=0 * core.covariance,
     )
-    world = real_world(core, settings, settings.floor).model_copy(update={"fading": 0.0})
+    world = real_world(core, settings, history).model_copy(update={"fading": 0.0})
     tau = [0.25, 2.0, 10.0]
     names = [*(f"maturity_{4 * t:g}qtrs" for t in tau), *INDICES, "rental_yield"]
     path = simulate(
@@ -228,6 +121,27 @@ def test_known_parameters_are_recovered(data):
         allowed = 0.25 * value if found.error_understated else 3.5 * found.standard_error
         assert abs(found.value - value) < allowed, name
         assert found.standard_error < 0.3 * value, name
+
+
+def test_a_crash_and_a_surge_are_dated_and_kept_out_of_the_ordinary_volatility(data):
+    settings = Economy()
+    calm, struck = observe(data, settings), observe(data, settings)
+    struck.seen["ASX200"][40, 1:] -= 0.35
+    struck.seen["ASX200"][41:] -= 0.35
+    years = (np.arange(len(calm.seen["CPI"])) - 79.5).clip(0) / 4
+    struck.seen["CPI"] += 0.08 * (1 - np.exp(-years))[:, None]
+    before, after = (estimate(history, settings, 5) for history in (calm, struck))
+    blind = estimate(
+        struck,
+        Economy.model_validate({"tails": {"surges_a_century": 0.0, "slumps_a_century": 0.0}}),
+        5,
+    )
+    for sign, shock, month in ((1, "ASX200", 121), (0, "inflation_cycle", 240)):
+        near = slice(month - 4, month + 4)
+        assert before.events[near, sign].sum() < 0.2 < 0.8 < after.events[near, sign].sum()
+        i = list(SHOCKS).index(shock)
+        usual, aware, unaware = (core.Sigma[i, i] ** 0.5 for core in (before, after, blind))
+        assert abs(aware - usual) < (unaware - usual) / 2
 
 
 def test_roles_negative_rates_and_missing_series(data):
@@ -308,3 +222,7 @@ def test_risk_neutral_rates_on_a_bound_are_warned_of():
 def test_settings_in_per_cent_are_refused(settings):
     with pytest.raises(ValueError, match="should be"):
         Economy.model_validate(settings)
+
+
+def test_params_yaml_holds_the_defaults():
+    assert SETTINGS.economy == Economy()

@@ -1,0 +1,126 @@
+"""Conditions: that they are met, how, and how unlikely they are."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.special import rel_entr
+
+from ausesg import get_economy_simulation
+from ausesg.generators.economy.inputs.conditions.outcomes import outcomes
+from ausesg.generators.economy.inputs.conditions.tilt import Tilt
+from helpers import assert_mean
+
+
+def run(years, paths=1000, frequency="year", **options):
+    return get_economy_simulation(years, paths, frequency, seed=1, **options)
+
+
+def test_conditions_hold_on_average_and_move_the_rest():
+    conditions = {"CPI": {1: 0.07, 2: 0.07, 3: 0.07}, "unemployment_rate": {2: 0.05}}
+    base, held = (
+        get_economy_simulation(4, 4000, "year", seed=1, conditions=c) for c in ({}, conditions)
+    )
+    inflation = held.changes().CPI
+    assert_mean(inflation[:3].to_numpy().T, 0.07)
+    assert_mean(held.unemployment_rate.iloc[1].to_numpy(), 0.05)
+    assert inflation.iloc[1].std() > 0.9 * base.changes().CPI.iloc[1].std()
+    assert (held.maturity_1qtrs - base.maturity_1qtrs).iloc[2].mean() > 0.005
+    assert (held.wages / base.wages).iloc[3].mean() > 1.03
+
+
+def test_the_tilt_is_the_nearest_in_relative_entropy():
+    """Against a general optimiser, over all shifts and chances that give the same means."""
+    rng, usual = np.random.default_rng(0), np.array([0.02, 0.05])
+    tilt = Tilt(rng.normal(size=(2, 1, 3)), 3 * rng.normal(size=(2, 2, 3)), usual, 0)
+    moves = np.array([1.5, -2.0])
+    w = tilt.weights(moves, np.zeros(2))
+
+    def entropy(x):
+        p = x[3:].reshape(2, 3)
+        return x[:3] @ x[:3] / 2 + rel_entr([*p, 1 - p.sum(axis=0)], [[0.02], [0.05], [0.93]]).sum()
+
+    def missed(x):
+        return (
+            tilt.slopes[:, 0] @ x[:3]
+            + tilt.effects.reshape(2, -1) @ (x[3:] - usual.repeat(3))
+            - moves
+        )
+
+    bounds = [(None, None)] * 3 + [(1e-9, 0.49)] * 6
+    best = minimize(
+        entropy,
+        [0, 0, 0, *usual.repeat(3)],
+        bounds=bounds,
+        constraints={"type": "eq", "fun": missed},
+        tol=1e-12,
+    )
+    np.testing.assert_allclose(best.x, np.append(tilt.shifts(w), tilt.chances(w)[:2]), atol=1e-3)
+
+
+@pytest.mark.parametrize(("name", "value"), [("shares", -0.3), ("home_index", 0.2), ("GDP", -0.02)])
+def test_how_unlikely_one_condition_is_matches_the_free_paths(name, value):
+    free = run(1, 20_000, variables=[name]).changes()[name].iloc[0]
+    (note,) = (
+        note for note in run(1, 2, conditions={name: {1: value}}).notes if "unlikely" in note
+    )
+    odds = float(note.split("1 in ")[1].split()[0].replace(",", ""))
+    assert 1 / odds == pytest.approx((free * value > value**2).mean(), rel=0.3)
+
+
+def test_a_downturn_by_quarter_is_met_by_a_recession():
+    quarters = [f"{year}Q{quarter}" for year in (2026, 2027) for quarter in (1, 2, 3, 4)]
+    path = {
+        "GDP": np.array([-4, -11, -12, -8, -4, -2, 1, 3]) / 1000,
+        "unemployment_rate": np.array([46, 56, 68, 80, 90, 98, 103, 105]) / 1000,
+        "home_index": np.array([-20, -40, -55, -60, -60, -50, -45, -35]) / 1000,
+    }
+    conditions = {name: dict(zip(quarters, own, strict=True)) for name, own in path.items()}
+    base, held = (run(2, 1000, "quarter", conditions=own) for own in (None, conditions))
+    for name, own in path.items():
+        assert_mean(
+            (held if name == "unemployment_rate" else held.changes())[name].to_numpy().T, own
+        )
+    assert any("includes a recession" in note for note in held.notes)
+    for name in (
+        "shares",
+        "world_shares_hedged",
+        "AUD",
+        "maturity_1qtrs",
+        "maturity_40qtrs",
+        "wages",
+        "CPI",
+    ):
+        assert held[name].iloc[-1].mean() < base[name].iloc[-1].mean(), name
+    assert held.spread_A.iloc[3].mean() > 1.5 * base.spread_A.iloc[3].mean()
+
+
+@pytest.mark.parametrize(
+    ("start", "when", "months"),
+    [
+        ("2025-12-31", 2, (12, 24)),
+        ("2025-12-31", "2027Q2", (15, 18)),
+        ("2026-03-31", 2027, (9, 21)),
+        ("2026-04-01", "2026Q2", (0, 3)),
+        ("2026-12-20", "2027Q1", (0, 3)),
+    ],
+)
+def test_each_period_covers_its_months(start, when, months):
+    (found,) = outcomes({"GDP": {when: 0.0}}, start)
+    assert (found.first, found.last) == months
+
+
+def test_a_rise_in_rates_is_a_boom_unless_policy_causes_it():
+    higher = {"zcp3m_yield": {1: 0.055}}
+    base, boom, tight = run(3), run(3, conditions=higher), run(3, conditions=higher, cause="policy")
+    assert 'use cause="policy"' in boom.notes[-1]
+    assert not any("boom" in note for note in tight.notes)
+    assert_mean(tight.maturity_1qtrs.iloc[0].to_numpy(), 0.055)
+    for name in ("GDP", "CPI", "shares"):
+        assert boom[name].iloc[0].mean() > base[name].iloc[0].mean() > tight[name].iloc[0].mean()
+    assert tight.unemployment_rate.iloc[2].mean() > base.unemployment_rate.iloc[2].mean()
+    assert run(3, **tight.inputs).GDP.equals(tight.GDP)
+
+
+def test_an_exchange_rate_in_place_of_its_growth_is_warned_of():
+    with pytest.warns(UserWarning, match="dollar rises by 60%"):
+        run(1, 2, conditions={"AUD": {1: 0.6}})

@@ -1,0 +1,70 @@
+"""Links and responses: each is measured as defined, and the model of release 1.1.0 fails them."""
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from ausesg import load_calibration
+from ausesg.pipeline.families.economy.evidence import response_checks
+from ausesg.pipeline.validation.century import Track, follow
+from ausesg.pipeline.validation.check import Check
+from ausesg.pipeline.validation.links import LINKS, link_checks
+from ausesg.pipeline.validation.series import Series, line_up
+from helpers import FORMAT_2, SETTINGS
+
+BANDS = SETTINGS.validation
+
+
+def test_each_link_has_its_closed_form_in_a_normal_economy():
+    """Unemployment is a random walk. GDP and houses fall as it rises, and shares a year sooner."""
+    u, g, h, s, p = np.random.default_rng(0).standard_normal((5, 41, 4000))
+    moves = {
+        "unemployment_rate": 0.01 * u[:-1],
+        "GDP": 0.02 - 0.012 * u[:-1] + 0.016 * g[1:],
+        "home_index": 0.025 - 0.06 * u[:-1] + 0.08 * h[1:],
+        "shares": 0.025 - 0.06 * u[1:] + 0.191 * s[1:],
+        "CPI": 0.025 + 0.015 * p[1:],
+    }
+    for name in ("home_index", "shares"):
+        moves[name] += moves["CPI"] - 0.025
+    tracks = []
+    for name, own in moves.items():
+        series = Series(name, name, (name,), name != "unemployment_rate")
+        yearly = np.exp(own.cumsum(axis=0)) if series.is_index else own.cumsum(axis=0)
+        tracks.append(Track(series, None, None, None, yearly))
+    found = {
+        link.setting: c.figure
+        for link, c in zip(LINKS, link_checks(tracks, BANDS.links), strict=True)
+    }
+
+    def beyond(x):  # the mean of a standard normal above x
+        return norm.pdf(x) / norm.sf(x)
+
+    expected = {
+        "houses_with_unemployment": -0.6,
+        "unemployment_on_growth": -0.01 * 0.012 / 0.02**2,
+        "shares_before_unemployment": -0.3,
+        "recessions": norm.sf(3**0.5),
+        "houses_in_recessions": -0.06 * 3**0.5 * beyond(3**0.5),
+        "unemployment_in_house_falls": 0.6 * 0.01 * 3**0.5 * beyond(-np.log(0.8) / 0.1 / 3**0.5),
+        "share_crashes": norm.cdf(np.log(0.7) / 0.2),
+        "falling_gdp": norm.cdf(-1),
+        "falling_prices": norm.cdf(-0.025 / 0.015),
+        "late_growth": 0.02,
+    }
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0.05)
+    assert found["inflation_skewness"] == pytest.approx(0, abs=0.03)
+
+
+def test_latest_responds_within_every_band():
+    model = load_calibration("latest").models["economy"]
+    checks = [own for own in response_checks.checks(model, BANDS) if isinstance(own, Check)]
+    assert [own.status for own in checks] == ["pass"] * 10
+
+
+def test_the_model_of_format_2_fails(data):
+    model = load_calibration(FORMAT_2 / "calibration.json").models["economy"]
+    links = link_checks(follow(model, line_up(model, data), 1000, 1), BANDS.links)
+    assert sum(own.status == "fail" for own in links) >= 9
+    checks = [own for own in response_checks.checks(model, BANDS) if isinstance(own, Check)]
+    assert sum(own.status == "fail" for own in checks) >= 8
