@@ -159,7 +159,8 @@ MEASURE = """<iframe src="index.html" style="width:WIDTHpx;height:900px"></ifram
     title: page.title, overflow: page.documentElement.scrollWidth - WIDTH,
     images: [...page.images].map(image => image.naturalWidth),
     dead: [...page.links].filter(link => !page.querySelector(link.hash)).length,
-    overview: page.querySelectorAll("header article")[1].getBoundingClientRect().bottom }) }</script>"""
+    overview: page.querySelectorAll("header article")[1].getBoundingClientRect().bottom
+  }) }</script>"""
 
 
 @pytest.mark.parametrize("width", [1366, 375])
