@@ -1,7 +1,7 @@
 """Every check of every model."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import pandas as pd
@@ -29,17 +29,25 @@ from ausesg.pipeline.validation.ranges import range_checks
 from ausesg.pipeline.validation.record import record_checks
 from ausesg.pipeline.validation.results import Validated
 from ausesg.pipeline.validation.scores import Backtests
-from ausesg.pipeline.validation.series import line_up, offers
+from ausesg.pipeline.validation.series import SHARES, line_up, offers
+
+Part = Callable[[], Iterator[Evidence]]
 
 
 def validate(
     calibration: Calibration, data: Data, backtests: Backtests, settings: Validation
 ) -> Validated:
     models = usable_models(calibration)
-    examine = partial(_examine, calibration.provenance.settings, data, settings)
+    jobs = [
+        (key, part)
+        for key, model in models.items()
+        for part in _parts(calibration, model, data, settings)
+    ]
+    done = in_processes(_examine, [part for _, part in jobs])
     checks: dict[str, pd.DataFrame] = {}
     exhibits: dict[str, list[pd.DataFrame]] = {}
-    for key, found in zip(models, in_processes(examine, models.values()), strict=True):
+    for key in models:
+        found = [item for job, own in zip(jobs, done, strict=True) if job[0] == key for item in own]
         found += record_checks(key, backtests, settings.track_record)
         checks[key] = tabulate_checks(item for item in found if isinstance(item, Check))
         for name, table in (item for item in found if isinstance(item, Exhibit)):
@@ -56,9 +64,14 @@ def plausibility(
 ) -> Iterator[Check]:
     """The checks of real-world paths, which go by the variables' names."""
     lineup = line_up(model, data)
-    # With no history, as for foreign funds, there is only overflow to look for.
-    paths = settings.paths if any(series.quarterly is not None for series in lineup) else BLOCK
-    tracks = follow(model, lineup, paths, settings.seed)
+    if any(series.quarterly is not None for series in lineup):
+        # Funds are sums of what is followed, and only shares have bands.
+        followed = [
+            s for s in lineup if s.quarterly is not None or not s.is_index or s.role == SHARES
+        ]
+        tracks = follow(model, followed, settings.paths, settings.seed)
+    else:  # as for foreign funds, there is only overflow to look for
+        tracks = follow(model, lineup, BLOCK, settings.seed)
     yield from drift_checks(tracks, views, settings.drift)
     yield from range_checks(tracks, settings)
     yield from band_checks(tracks, settings.long_run)
@@ -66,22 +79,29 @@ def plausibility(
     yield from likeness_checks(model, lineup, settings)
 
 
-def _examine(
-    recorded: Mapping[str, object], data: Data, settings: Validation, model: Model
-) -> list[Evidence]:
+def _parts(calibration: Calibration, model: Model, data: Data, settings: Validation) -> list[Part]:
+    """The shared checks, then the family's own. Each part can have a core to itself."""
+    shared = partial(
+        plausibility, model, data, model.stated_views(calibration.provenance.settings), settings
+    )
+    match model:
+        case EconomyModel():
+            return [
+                shared,
+                partial(response_checks.checks, model, settings),
+                partial(
+                    credit_checks.checks, model, settings.credit, settings.paths, settings.seed
+                ),
+                partial(economy.checks, model, data, settings),
+            ]
+        case AfnsModel():
+            return [partial(afns.reviewed, shared), partial(afns.checks, model, data, settings)]
+        case EquityModel():
+            return [shared, partial(equity.checks, model, data, settings)]
+    return [shared]
+
+
+def _examine(part: Part) -> list[Evidence]:
     with warnings.catch_warnings():  # paths that overflow, or stand still, fail a check
         warnings.simplefilter("ignore", RuntimeWarning)
-        shared = plausibility(model, data, model.stated_views(recorded), settings)
-        match model:
-            case EconomyModel():
-                return [
-                    *shared,
-                    *response_checks.checks(model, settings),
-                    *credit_checks.checks(model, settings.credit, settings.paths, settings.seed),
-                    *economy.checks(model, data, settings),
-                ]
-            case AfnsModel():
-                return [*map(afns.review, shared), *afns.checks(model, data, settings)]
-            case EquityModel():
-                return [*shared, *equity.checks(model, data, settings)]
-        return list(shared)
+        return list(part())

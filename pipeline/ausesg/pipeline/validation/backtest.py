@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ausesg.basics.processes import in_processes
-from ausesg.generators.core.variables import Array, zero_coupon_yield
+from ausesg.generators.core.variables import Array, inverse, zero_coupon_yield
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.settings.params import Backtest, Settings
-from ausesg.pipeline.validation.origins import WALK, Forecast, Forecaster, Origin
+from ausesg.pipeline.validation.origins import AR1, WALK, Forecast, Forecaster, Origin
 
 COLUMNS = ["target", "model", "origin", "series", "horizon", "crps", "error", "pit", "explosive"]
 MATURITIES = (0.25, 1.0, 5.0, 10.0)
@@ -30,10 +30,11 @@ def backtest(families: Sequence[Forecaster], data: Data, settings: Settings) -> 
 def forecasts(
     families: Sequence[Forecaster], data: Data, settings: Settings, quarters: Sequence[pd.Period]
 ) -> Iterator[Forecast]:
-    """Those of every family, and of a random walk of the yields."""
+    """Those of every family, of an AR(1) of each series, and of a random walk of the yields."""
     origins = [_origin(data.until(quarter), settings.backtest) for quarter in quarters]
     for family in families:
         yield from family(origins, settings)
+    yield from map(_ar1, origins)
     yield from (_yield_walk(origin) for origin in origins if origin.yields)
 
 
@@ -92,6 +93,22 @@ def _origin(past: Data, settings: Backtest) -> Origin:
     ready = len(whole) >= settings.curve_months and month in whole.index
     series = [variable.name for variable in past.panel.core]
     return Origin(past, series, list(whole.columns) if ready else [], settings)
+
+
+def _ar1(origin: Origin) -> Forecast:
+    """x[t] = c + a x[t - 1] + e by least squares, for each rate's level and each index's growth."""
+    panel, settings, quarter = origin.past.panel, origin.settings, origin.quarter
+    rng = np.random.default_rng([settings.seed, quarter.year, quarter.month, 1])
+    paths = rng.standard_normal((len(panel.core), max(settings.horizons), settings.paths))
+    for variable, past, own in zip(
+        panel.core, panel.transformed().to_numpy().T, paths, strict=True
+    ):
+        a, c = np.polyfit(past[:-1], past[1:], 1)
+        own *= np.std(past[1:] - a * past[:-1], ddof=2)
+        for t, now in enumerate(own):
+            now += c + a * (own[t - 1] if t else past[-1])
+        inverse(own, variable.transform, panel.levels[variable.name].iloc[-1])
+    return Forecast(origin, AR1, "series", paths.swapaxes(1, 2))
 
 
 def _yield_walk(origin: Origin) -> Forecast:

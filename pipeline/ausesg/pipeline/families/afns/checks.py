@@ -1,6 +1,6 @@
 """Are the AFNS models fit to price with?"""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import nan
 
@@ -27,11 +27,11 @@ def checks(model: AfnsModel, data: Data, settings: Validation) -> Iterator[Evide
     yield from martingale_checks(model, near, "month", max(paths // 10, min(paths, 1000)), settings)
 
 
-def review(check: Check) -> Check:
+def reviewed(shared: Callable[[], Iterator[Check]]) -> Iterator[Check]:
     """Both measures have the same Sigma, so the size of real-world moves bears on pricing too."""
-    if check.topic == "history" or "1-in-200" in check.check:
-        return replace(check, purposes={*check.purposes, Purpose.PRICING})
-    return check
+    for check in shared():
+        bears = check.topic == "history" or "1-in-200" in check.check
+        yield replace(check, purposes={*check.purposes, Purpose.PRICING}) if bears else check
 
 
 def _own_shocks(model: AfnsModel, data: Data, settings: Validation) -> Iterator[Check]:

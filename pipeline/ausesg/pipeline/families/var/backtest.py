@@ -1,10 +1,10 @@
-"""Refit the VAR, the cascade, an AR(1) and the random walk at each origin."""
+"""Refit the VAR, the cascade and the random walk at each origin."""
 
 from collections.abc import Iterator, Sequence
 
-from ausesg.pipeline.families.var.estimation import fit_ar1, fit_cascade, fit_random_walk, fit_var
+from ausesg.pipeline.families.var.estimation import fit_cascade, fit_random_walk, fit_var
 from ausesg.pipeline.settings.params import Settings
-from ausesg.pipeline.validation.origins import AR1, WALK, Forecast, Origin
+from ausesg.pipeline.validation.origins import WALK, Forecast, Origin
 
 
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
@@ -14,7 +14,6 @@ def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecas
         models = {
             "var": fit_var(panel, settings.var, setting).model,
             "cascade": fit_cascade(panel, settings.var, settings.cascade, setting).model,
-            AR1: fit_ar1(panel),
             WALK: fit_random_walk(panel),
         }
         for key, model in models.items():

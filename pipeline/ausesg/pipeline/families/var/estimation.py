@@ -45,14 +45,6 @@ def fit_random_walk(panel: Panel) -> VarModel:
     return _model("random walk", panel, differenced, c, 0 * covariance[None], covariance, [fit])
 
 
-def fit_ar1(panel: Panel) -> VarModel:
-    """Each rate's level, and each index's growth, on its own last value alone."""
-    data = panel.transformed()
-    fits = [autoregression(data[[name]], 1, "backtest.first_origin") for name in data]
-    c, A, variances = (np.ravel(own) for own in zip(*map(_matrices, fits), strict=True))
-    return _model("AR(1)", panel, [], c, np.diag(A)[None], np.diag(variances), fits)
-
-
 def fit_cascade(
     panel: Panel, var: Var, cascade: Cascade, setting: str = "cascade.lags or var.holdout"
 ) -> VarFit:

@@ -9,6 +9,7 @@ The recursions are de Jong's (1991), which allow e in both equations.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
@@ -56,23 +57,37 @@ def smooth(
     y: Array, system: Array, slopes: Array, Sigma: Array, jumps: Jumps, s: Array, P: Array
 ) -> Smoothed:
     """`slopes` (coefficient, ...) are the derivatives of [A; B]; s and P are the first prior."""
-    n, m, k = len(s), y.shape[1], len(Sigma)
+    n, k = len(s), len(Sigma)
     noise = system[:, n:] @ np.kron(np.eye(3), Sigma) @ system[:, n:].T
     jumped = system[:, n:] @ np.kron(np.eye(3), jumps.sizes.T)
     amounts = zip(jumps.mean.reshape(len(y), -1), jumps.variance.reshape(len(y), -1), strict=True)
+
+    @cache
+    def part(known: bytes) -> tuple[Array, ...]:
+        """The rows for one pattern of known values. Most quarters share a few patterns."""
+        rows = np.append(np.frombuffer(known, bool), np.ones(n, bool))
+        Z = system[rows]
+        return (
+            Z,
+            Z[:, :n].copy(),
+            jumped[rows],
+            noise[rows][:, rows],
+            slopes[:, rows].swapaxes(0, 1).copy(),
+        )
+
     ds = np.zeros((n, len(slopes)))  # the filtered state's slope in each coefficient
     loglike, steps, errors, regressors = 0.0, [], [], []
     for values, (amount, variance) in zip(y, amounts, strict=True):
-        seen = np.flatnonzero(np.isfinite(values))
-        rows, j = np.append(seen, np.arange(m, m + n)), len(seen)
-        Z, J = system[rows], jumped[rows]
-        joint = Z[:, :n] @ P @ Z[:, :n].T + noise[rows][:, rows]  # of y and s'
+        known = np.isfinite(values)
+        Z, A, J, noisy, changes = part(known.tobytes())
+        j = len(Z) - n
+        joint = A @ P @ A.T + noisy  # of y and s'
         if variance.any():
             joint += J * variance @ J.T
-        mean, slope = Z[:, :n] @ s + J @ amount, Z[:, :n] @ ds + (slopes @ s).T[rows]
+        mean, slope = A @ s + J @ amount, A @ ds + (changes.reshape(-1, n) @ s).reshape(len(Z), -1)
         # With Var y = C C', whiten by W = C^-1; then the gain on the whitened error is K.
         W = dtrtri(dpotrf(joint[:j, :j] + 1e-12 * np.eye(j), lower=True)[0], lower=True)[0]
-        v, K, dv = W @ (values[seen] - mean[:j]), joint[j:, :j] @ W.T, W @ slope[:j]
+        v, K, dv = W @ (values[known] - mean[:j]), joint[j:, :j] @ W.T, W @ slope[:j]
         s, P, ds = mean[j:] + K @ v, joint[j:, j:] - K @ K.T, slope[j:] - K @ dv
         P = (P + P.T) / 2
         loglike += np.log(W.diagonal()).sum() - v @ v / 2
@@ -84,8 +99,12 @@ def smooth(
     r, N = np.zeros(n), np.zeros((n, n))
     u, D = np.empty((len(y), 3 * k)), np.empty((len(y), 3, k, k))
     for t, (v, white, carried) in reversed(list(enumerate(steps))):
-        first, second = white.T @ v + carried.T @ r, white.T @ white + carried.T @ N @ carried
-        r, N, u[t] = first[:n], second[:n, :n], first[n:]
-        D[t] = np.einsum("mimj->mij", second[n:, n:].reshape(3, k, 3, k))
+        first, weighted = white.T @ v + carried.T @ r, np.vstack([white, N @ carried])
+        r, u[t], both = first[:n], first[n:], np.vstack([white, carried])
+        # Of both' weighted, only the state's block and each month's own are needed.
+        N = both[:, :n].T @ weighted[:, :n]
+        for month, own in enumerate(D[t]):
+            at = slice(n + month * k, n + (month + 1) * k)
+            np.matmul(both[:, at].T, weighted[:, at], out=own)
     X, v = np.vstack(regressors), np.concatenate(errors)
     return Smoothed(s, P, loglike, u.reshape(-1, k), D.reshape(-1, k, k), X.T @ v, X.T @ X)

@@ -1,7 +1,7 @@
 """Estimate the linear core: its coefficients, its shocks' covariance, and today's state."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from ausesg.pipeline.families.economy.estimation.equations import (
     transition,
 )
 from ausesg.pipeline.families.economy.estimation.events import SIGNS, events
-from ausesg.pipeline.families.economy.estimation.kalman import quarter, smooth
+from ausesg.pipeline.families.economy.estimation.kalman import Smoothed, quarter, smooth
 from ausesg.pipeline.families.economy.estimation.observations import History
 from ausesg.pipeline.settings.economy import Economy
 
@@ -59,11 +59,10 @@ def estimate(
     history: History, settings: Economy, rounds: int = ROUNDS, start: Guess | None = None
 ) -> Core:
     """The posterior mode. Each round dates the events, smooths the data, and takes one step in
-    every parameter. The search starts from the priors, so a single round gives the priors with
-    their filtered states."""
+    every parameter. The search starts from the priors, or from an earlier fit's next guess."""
     priors = settings.dynamics.model_dump()
     stated = {name: mean for name, (mean, _) in priors.items()}
-    guess = start or Guess(stated | dict.fromkeys(FUTURE_ONLY, 0.0), prior_covariance(settings))
+    guess = start or _first_guess(settings)
     free = [name for name, (_, sd) in priors.items() if sd and name not in FUTURE_ONLY]
     centre, sd = np.array([priors[name] for name in free]).reshape(-1, 2).T
     y, real, system = _observations(history)
@@ -89,14 +88,35 @@ def estimate(
         }
         guess = Guess(values | stepped, next_covariance(found, Sigma, prior_covariance(settings)))
 
-    state = found.state.copy()
+    errors = dict(zip(free, np.sqrt(np.linalg.inv(curvature).diagonal()).tolist(), strict=True))
+    return replace(
+        _core(settings, Guess(values, Sigma), dated, found), errors=errors, following=guess
+    )
+
+
+def with_priors(history: History, settings: Economy, dated: Array) -> Core:
+    """The priors as they are, with only the states filtered, given the events' chances."""
+    (y, _, system), (values, Sigma) = _observations(history), _first_guess(settings)
+    matrix, first = system(values), _first_state(history, settings, transition(values), Sigma)
+    no_slopes = np.empty((0, len(matrix), len(STATES)))
+    found = smooth(y, matrix, no_slopes, Sigma, events(settings).given(dated), *first)
+    return _core(settings, Guess(values, Sigma), dated, found)
+
+
+def _first_guess(settings: Economy) -> Guess:
+    stated = {name: mean for name, (mean, _) in settings.dynamics}
+    return Guess(stated | dict.fromkeys(FUTURE_ONLY, 0.0), prior_covariance(settings))
+
+
+def _core(settings: Economy, guess: Guess, dated: Array, found: Smoothed) -> Core:
+    state, variances = found.state.copy(), guess.Sigma.diagonal() * FITTED
     state[STATES.index("mean_rental_yield")] = state[STATES.index("rental_yield")]
-    evidence = np.einsum("tii->ti", found.D) * Sigma.diagonal() * FITTED  # (month, shock), 0 to 1
+    evidence = np.einsum("tii->ti", found.D) * variances  # (month, shock), 0 to 1
     return Core(
-        values | {name: stated[name] for name in FUTURE_ONLY},
-        dict(zip(free, np.sqrt(np.linalg.inv(curvature).diagonal()).tolist(), strict=True)),
-        Sigma,
-        recent_volatility(found.u**2 * Sigma.diagonal() * FITTED, evidence),
+        guess.coefficients | {name: getattr(settings.dynamics, name)[0] for name in FUTURE_ONLY},
+        {},
+        guess.Sigma,
+        recent_volatility(found.u**2 * variances, evidence),
         evidence.sum(axis=0),
         dated,
         state,

@@ -14,12 +14,13 @@ from ausesg.generators.economy.variables import NEEDED, SHORT, SPREAD, maturity
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.estimation.kalman import MEAN
 from ausesg.pipeline.families.economy.estimation.observations import History, closes, observe
-from ausesg.pipeline.families.economy.estimation.posterior import estimate
+from ausesg.pipeline.families.economy.estimation.posterior import estimate, with_priors
 from ausesg.pipeline.families.economy.measures.real_world import real_world
 from ausesg.pipeline.settings.params import Settings
 from ausesg.pipeline.validation.origins import PRIORS, Forecast, Origin
 
-FIRST_ROUNDS = 5
+FIRST_ROUNDS = 4
+PRIORS_PAIRS = 250  # of antithetic paths. The CRPS is unbiased with any number
 BASIS_KEPT = 0.8  # a quarter, of the unusual part of the gap between bills or bonds and the curve
 # A quarter's value, from its start and its three month-ends.
 MONTH_ENDS, LAST = np.array([0, 1, 1, 1]) / 3, np.array([0.0, 0, 0, 1])
@@ -30,21 +31,18 @@ def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecas
     ends, so a series that is known only as a quarter's mean starts from an estimate of its value on
     the last day.
 
-    The priors also forecast by themselves, on the same random numbers, to show what fitting adds.
+    The priors also forecast by themselves, on some of the same paths, to show what fitting adds.
     """
     own, guess = settings.economy, None
     for origin in origins:
         with suppress(TooFewData):
             history = observe(origin.past, own)
-            priors = estimate(history, own, 1)
-            core = estimate(history, own, 1 if guess else FIRST_ROUNDS, guess or priors.following)
-            guess = core.following
-            models = {
-                "economy": real_world(core, own, history),
-                PRIORS: real_world(priors, own, history),
-            }
-            z = _normals(origin, models["economy"].normals)
-            for key, model in models.items():
+            core = estimate(history, own, 1 if guess else FIRST_ROUNDS, guess)
+            guess, priors = core.following, with_priors(history, own, core.events)
+            z = None
+            for key, fitted in {"economy": core, PRIORS: priors}.items():
+                model = real_world(fitted, own, history)
+                z = _normals(origin, model.normals) if z is None else z[..., :PRIORS_PAIRS]
                 x = _readouts(model, z)
                 series = _series(origin.past, history, model, x)
                 if set(origin.series) <= set(series):
