@@ -45,7 +45,7 @@ def economy(
     out: Out,
     measure: Measure = "real_world",
     market: Annotated[
-        Path | None, Option(help="A YAML file: date, curve, levels and so on.")
+        Path | None, Option(help="Today's market, in YAML: date, curve, levels and so on.")
     ] = None,
     shift: Annotated[
         str | None,
@@ -56,7 +56,7 @@ def economy(
     ] = None,
     conditions: Annotated[
         list[str] | None,
-        Option(help="By year or quarter: CPI.1=0.07,GDP.2027Q1=-0.01; or a YAML file."),
+        Option(help="A stress, by year or quarter: CPI.1=0.07,GDP.2027Q1=-0.01; or a YAML file."),
     ] = None,
     cause: Annotated[
         str | None, Option(help="policy: meet the conditions by monetary policy alone.")
@@ -77,7 +77,7 @@ def economy(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """The curve, inflation, wages, houses and asset returns, on the same paths.
+    """The curve, inflation, wages, houses, credit and asset returns, on the same paths.
 
     \b
     Example:
@@ -110,7 +110,7 @@ def var(
 
     \b
     Example:
-      ausesg simulate var --model anchored --years 50 --paths 10000 --seed 1 --out economy.parquet
+      ausesg simulate var --model anchored --years 50 --paths 1000 --seed 1 --out quarterly.parquet
     """
     from ausesg.generators import catalogue
 
@@ -181,7 +181,7 @@ def equity(
 
     \b
     Example:
-      ausesg simulate equity --years 30 --paths 10000 --subset 200 --format academy --out funds
+      ausesg simulate equity --years 30 --paths 1000 --subset 200 --format academy --out funds
     """
     from ausesg.generators import catalogue
 

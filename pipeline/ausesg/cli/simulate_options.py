@@ -20,7 +20,10 @@ Frequency = Annotated[str, Option(help="year, quarter or month.")]
 Measure = Annotated[str, Option(help="real_world or risk_neutral.")]
 Maturities = Annotated[str | None, Option(help="Yields to keep, in years: 0.25,1,10.")]
 Seed = Annotated[int | None, Option(help="Without one, a seed is drawn and recorded.")]
-Calibration = Annotated[str | None, Option(help="A calibration.json, or latest or paper.")]
+Calibration = Annotated[
+    str | None,
+    Option(help="A calibration.json, latest or paper. By default latest for economy, else paper."),
+]
 Variables = Annotated[str | None, Option(help="Names to keep, with commas between.")]
 Antithetic = Annotated[bool, Option("--antithetic", help="Mirror each path's shocks in the next.")]
 Format = Annotated[

@@ -3,8 +3,8 @@
 They share these arguments:
     num_years, num_paths: Whole numbers.
     frequency: "year", "quarter" or "month".
-    seed: The same seed gives the same path k, whatever the number of paths. With None, one is
-        drawn and kept as the result's `seed`.
+    seed: The same seed gives the same path k, whatever the number of paths, unless they are
+        matched. With None, one is drawn and kept as the result's `seed`.
     calibration: "latest" or "paper", a path, or the result of `load_calibration`. None is
         "latest" for the economy model, and "paper" for the others.
     variables: The names to keep. It never changes their values.
@@ -44,24 +44,32 @@ def get_economy_simulation(
     cause: str | None = None,
     assets: Mapping[str, Any] | str | os.PathLike[str] | pd.DataFrame | None = None,
 ) -> ScenarioSet:
-    """The curve, inflation, wages, houses and asset returns, on the same paths.
+    """The curve, inflation, wages, houses, credit and asset returns, on the same paths.
+
+    On the calibration "latest", houses and unemployment are those of New South Wales, world shares
+    are the S&P 500, and the dollar is the trade-weighted index. Rates are decimals.
 
     Args:
         frequency: "year", "quarter" or "month". Rows are values at the end of each period.
         measure: "real_world", or "risk_neutral", which adds `discount_factor`.
+        seed: The same seed gives the same paths. With None, one is drawn and kept as `seed`.
+        calibration: "latest" (the default) or "paper", a path, or a loaded calibration.
+        variables: The names to keep. The states' house prices come only if they are named.
+        antithetic: Make each even path mirror the shocks of the one before it.
         matched: Risk-neutral only. Adjust the paths so that bonds and funds reprice exactly on the
             set itself, and options have less sampling error. They then depend on their number.
         maturities: Of the yields, in years: any whole number of quarters, to 50 years.
-        market: Where the paths start: `date`, `curve`, `ultimate_forward`, `breakeven` and
-            `levels`; for pricing also `volatilities`, `income_yields` and `swaptions`.
+        market: Where the paths start: `date`, `curve` or `par_yields`, `compounding`,
+            `ultimate_forward`, `shift`, `breakeven` and `levels`. For pricing, also `swaptions`,
+            `volatilities`, `own_volatilities`, `correlations` and `income_yields`.
         views: Long-run means, by variable: a rate's level or an index's compound growth.
         conditions: By variable and period, an index's growth or a rate at the period's end, which
             then holds on average over the paths. A period is a year of the projection, a
             calendar year, or a quarter such as "2027Q2".
-        cause: "policy" meets the conditions by monetary policy's own shock alone. Without it,
+        cause: "policy" meets the conditions by surprises in monetary policy alone. Without it,
             higher rates are read as a boom.
-        assets: By name, a `return`, `volatility` and `correlation`; or `follows` and
-            `own_volatility`; or a `mix`. Any can have a `fee`.
+        assets: Your own, by name. Each has a `return`, `volatility` and `correlation`; or
+            `follows` and `own_volatility`; or a `mix`. Any can have a `fee`.
 
     The market, views, conditions and assets are each a dict, or the path of a YAML file. The
     assets can also be a table: a DataFrame, a CSV file or a workbook.
