@@ -6,7 +6,7 @@ UNPINNED := import platform as p, sys; print(sys.version_info >= (3, 15) or p.ma
 PINS ?= $(if $(filter True,$(shell $(PYTHON) -c '$(UNPINNED)')),,--constraint constraints.txt)
 TESTS ?= tests
 
-.PHONY: all test test-lowest bench schema calibration
+.PHONY: all test test-lowest bench schema calibration results
 
 all: .venv/installed
 	test -e .git || $(RUN) dvc config --local core.no_scm true
@@ -45,3 +45,9 @@ calibration: .venv/installed
 	$(RUN) python tools/ship.py "$${PAPER:-$$DATA/paper}" "$${OPEN:-$$DATA/current}"
 	$(RUN) PYTHONPATH=tests/support python tests/manual/test_examples.py
 	$(RUN) PYTHONPATH=tests/support python tests/manual/test_pricing_examples.py
+	$(RUN) python tools/figures.py
+
+# The scores that the manual quotes, from a whole run on each of DATA's current/, paper/ and abroad/.
+results: .venv/installed
+	@test -n "$$DATA" || { echo "Name the data: make results DATA=path"; exit 1; }
+	$(RUN) python tools/results.py "$$DATA"

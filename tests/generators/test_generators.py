@@ -37,6 +37,7 @@ def test_the_public_names_and_their_positional_arguments():
         "get_equity_simulation": common,
         "get_var_simulations": common,
         "load_calibration": ["path"],
+        "read_scenarios": ["path"],
     }
 
 

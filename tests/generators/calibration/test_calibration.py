@@ -84,6 +84,7 @@ def test_format_1_scenarios_can_be_made_again_from_their_seed():
         np.testing.assert_allclose(stored[list(again)], again.to_frame()[list(again)], rtol=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:volatilities.home_index is met by giving it a duration")
 @pytest.mark.parametrize(("folder", "version"), [(FORMAT_2, 2), (FORMAT_3, 3)])
 def test_later_formats_open_and_their_scenarios_can_be_made_again(folder, version):
     """Solved conditions may move within their solver's error."""
@@ -95,6 +96,7 @@ def test_later_formats_open_and_their_scenarios_can_be_made_again(folder, versio
             *(about[key] for key in ("years", "paths", "frequency")),
             measure=about["measure"],
             seed=about["seed"],
+            matched=about.get("matched", False),
             calibration=folder / "calibration.json",
             **about["inputs"],
         )

@@ -72,7 +72,8 @@ def test_correlated_assets_are_martingales_with_the_black_volatilities_of_the_no
         "volatilities": {"ASX200": {1: 0.16, 10: 0.19}},
         "correlations": {"bonds": {"home_index": -0.6, "ASX200": 0.4}},
     }
-    q = neutral(10, 20_000, market)
+    with pytest.warns(UserWarning, match="others moved"):
+        q = neutral(10, 20_000, market)
     for name, fund in (("home_index", "property"), ("ASX200", "shares")):
         (note,) = (note for note in q.notes if note.startswith(f"{name}: income"))
         black = np.array(re.findall(r"([\d.]+)% at", note), float) / 100

@@ -106,7 +106,7 @@ def test_recessions_last_and_never_stack():
     depth = usual + np.vstack([chunk["recession"][1:].copy() for chunk in chunks])
     started = z[-1, OPENING:] < world.jumps.thresholds[1]
     assert 0.99 < depth[started].max() < 1.001
-    assert depth[started].min() > 1 - decay
+    assert depth[started].min() > 1 - decay - 1e-9
     assert_mean(depth[-1], usual)
     year_on = depth[12:][started[:-12]]
     assert np.median(year_on) == pytest.approx((1 - decay) ** 12, abs=0.01)

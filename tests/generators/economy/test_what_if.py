@@ -68,8 +68,8 @@ def test_a_view_on_inflation_feeds_through():
     base, viewed = run(30), run(30, views={"CPI": 0.045})
     assert_mean(mean_growth(viewed.CPI, 10, 30), np.log(1.045))
     moved = (viewed.maturity_1qtrs - base.maturity_1qtrs).iloc[-1].mean()
-    assert moved == pytest.approx(0.02, abs=0.004)
     inflation = mean_growth(viewed.CPI / base.CPI, 20, 30)
+    assert 0.85 < moved / inflation.mean() < 1  # the floor damps the lowest rates
     for name in ("wages", "home_index", "shares", "world_shares", "property"):
         np.testing.assert_allclose(mean_growth(viewed[name] / base[name], 20, 30), inflation)
     for name in ("GDP", "rental_yield"):

@@ -106,7 +106,7 @@ def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, refo
     path.write_bytes(text.replace("\n", "\r\n").encode())
     if reformatted:  # as `dvc exp run -S` can leave it
         yaml = YAML(typ="safe")
-        yaml.default_flow_style = False
+        yaml.default_flow_style = yaml.sort_base_mapping_type_on_output = False
         yaml.dump(yaml.load(text), path)
     assert command("init", tmp_path) == 0
     expected = SETTINGS.economy.model_dump()

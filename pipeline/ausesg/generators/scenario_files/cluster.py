@@ -49,7 +49,7 @@ def cluster(address: str) -> Iterator[Workers]:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask: run `pip install ".[dask]"`.') from None
-    for name in ("distributed.client", "asyncio"):  # both log a traceback after a loss
+    for name in ("distributed.client", "distributed.batched", "asyncio"):  # these log tracebacks
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=TIMEOUT, set_as_default=False)

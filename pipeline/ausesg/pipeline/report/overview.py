@@ -26,7 +26,7 @@ def recommended(context: Context) -> Iterator[Table]:
     if (model := context.calibration.models.get(LEADING)) is None:
         return
     passed, warned, failed = context.validated.tally(LEADING).values()
-    rows = [
+    rows: list[tuple[str, str, str]] = [
         (
             "Fit",
             model.verdict.status,

@@ -1,6 +1,7 @@
 """Every table as a CSV file and as a sheet of one workbook, at full precision."""
 
 import io
+from math import inf
 from pathlib import Path
 
 import xlsxwriter
@@ -28,7 +29,7 @@ def _source(calibration: Calibration) -> str:
 def write_workbook(tables: list[Table], calibration: Calibration, path: Path) -> None:
     buffer = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(buffer, options | {"nan_inf_to_errors": True}) as book:
+    with xlsxwriter.Workbook(buffer, options) as book:
         bold, header = book.add_format({"bold": True}), book.add_format({"bold": True, "bottom": 1})
         contents = book.add_worksheet("contents")
         contents.write_string(0, 0, _source(calibration), bold)
@@ -43,6 +44,7 @@ def write_workbook(tables: list[Table], calibration: Calibration, path: Path) ->
             sheet.write_column(1, 0, [table.sentence, f"{table.units}. {_source(calibration)}"])
             sheet.write_row(4, 0, table.data.columns, header)
             rows = table.data.astype(object).where(table.data.notna(), None)
+            rows = rows.replace({inf: "inf", -inf: "-inf"})  # a sheet would need a formula
             for j, row in enumerate(rows.itertuples(index=False), 5):
                 sheet.write_row(j, 0, row)
             sheet.set_column(0, table.data.shape[1], 20)

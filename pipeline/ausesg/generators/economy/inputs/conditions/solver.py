@@ -13,8 +13,9 @@ from ausesg.generators.economy.inputs.conditions.pilot import Pilot
 from ausesg.generators.economy.inputs.conditions.tilt import Tilt
 from ausesg.generators.economy.real_world.steering import Steered
 
-FURTHEST = 30.0  # the length of the normals' shift
-FURTHEST_ALONE = 15.0  # standard deviations, for any one outcome
+# In standard deviations: the furthest that any one outcome may lie, and the longest shift of the
+# normals. Conditions that together lie no further may take a shift of twice that.
+FURTHEST = 15.0
 # In each outcome's standard deviations: on the first block alone, which is quick, then on all.
 ROUGHLY, CLOSELY = 1 / 40, 1 / 500
 MOST_STEPS = 40
@@ -30,8 +31,11 @@ def solve(pilot: Pilot, cause: str | None) -> Solved:
     search = _Search(pilot, pilot.tilt(cause))
     tilt, blocks = search.tilt, pilot.draw()
     first = search.run(np.zeros(len(pilot.outcomes)), blocks[:1])
-    if abs(first.gap).max() > FURTHEST_ALONE:
+    if abs(first.gap).max() > FURTHEST:
         raise _refusal(pilot, first.gap, cause)
+    gap = search.target - first.values.mean(axis=1)
+    if gap @ np.linalg.pinv(np.atleast_2d(np.cov(first.values)), 1e-12) @ gap < FURTHEST**2:
+        search.longest *= 2
     rough = search.improved(first, ROUGHLY)
     found = search.improved(search.run(rough.w, blocks), CLOSELY) if rough.within(1) else rough
     if not found.within(CLOSELY):
@@ -65,6 +69,7 @@ class _Search:
     def __init__(self, pilot: Pilot, tilt: Tilt) -> None:
         self.pilot, self.tilt, self.usual = pilot, tilt, Steered(**dict(pilot.world))
         self.target = np.array([own.value for own in pilot.outcomes])
+        self.longest = FURTHEST
         self.scale: Array | None = None  # each outcome's standard deviation, in the first trial
 
     def steered(self, w: Array) -> Steered:
@@ -101,7 +106,7 @@ class _Search:
         step = np.linalg.lstsq(response, trial.gap)[0] * self.scale
         for share in 0.5 ** np.arange(6):
             w = tilt.weights(tilt.moves(trial.w) + share * step, trial.w)
-            if np.linalg.norm(tilt.shifts(w)) < FURTHEST:
+            if np.linalg.norm(tilt.shifts(w)) < self.longest:
                 tried = self.run(w, trial.blocks)
                 if tried.gap @ tried.gap < trial.gap @ trial.gap:
                     return tried
