@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from hashlib import sha256
 from io import StringIO
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 from ruamel.yaml import YAML
@@ -19,6 +19,13 @@ from ausesg.pipeline.settings.params import Settings
 Keys = tuple[str, ...]
 # The paper.yaml of 1.0.0. Today's reads the same data, and warns of their erratum.
 FIRST_PAPER = "1c6684f92c023988aac5a962b7ff330fa64739e41ed1235a31d42c6c61bb47a7"
+
+
+class _Addition(NamedTuple):
+    name: str
+    at: int  # the line that it goes before
+    indent: int
+    lines: list[str]
 
 
 def renew_description(path: Path, template: str, attic: Path) -> Iterator[str]:
@@ -41,14 +48,19 @@ def add_missing_keys(path: Path, template: str) -> list[str]:
     A key is added only if the settings stay the same, so a fund that the user removed stays out.
     """
     text = path.read_bytes().decode()
-    meaning, added = _meaning(text), []
-    for keys in _missing(YAML().load(text), YAML().load(template)):
-        if _meaning(longer := _with_key(text, template, keys)) == meaning:
-            text = longer
-            added.append(".".join(keys))
-    if added:
-        files.write(path, text)
-    return added
+    own, model, meaning = YAML().load(text), YAML().load(template), _meaning(text)
+
+    def harmless(taken: list[_Addition], tried: list[_Addition]) -> list[_Addition]:
+        """Parsing is slow, so keys are tried together, and in halves if that fails."""
+        if not tried or _meaning(_with(text, taken + tried)) == meaning:
+            return taken + tried
+        half = len(tried) // 2
+        return harmless(harmless(taken, tried[:half]), tried[half:]) if half else taken
+
+    missing = [_addition(text, own, template, model, keys) for keys in _missing(own, model)]
+    if added := harmless([], missing):
+        files.write(path, _with(text, added))
+    return [addition.name for addition in added]
 
 
 def _meaning(text: str) -> dict[str, Any] | None:
@@ -66,16 +78,23 @@ def _missing(own: Any, model: Any, parents: Keys = ()) -> Iterator[Keys]:
             yield from _missing(own[key], value, (*parents, key))
 
 
-def _with_key(text: str, template: str, keys: Keys) -> str:
+def _addition(text: str, own: Any, template: str, model: Any, keys: Keys) -> _Addition:
     """The template's lines for a key, after the last key of its section and indented like it."""
-    own, model = YAML().load(text), YAML().load(template)
     for key in keys[:-1]:
         own, model = own[key], model[key]
     lines, source = text.split("\n"), template.split("\n")
     (last, indent), (first, depth) = own.lc.key(list(own)[-1]), model.lc.key(keys[-1])
     block = [""] * (not indent) + source[first : _end(source, first, depth)]
-    ending, at = "\r" * ("\r\n" in text), _end(lines, last, indent)
-    lines[at:at] = [(" " * indent + line[depth:]).rstrip() + ending for line in block]
+    ending = "\r" * ("\r\n" in text)
+    block = [(" " * indent + line[depth:]).rstrip() + ending for line in block]
+    return _Addition(".".join(keys), _end(lines, last, indent), indent, block)
+
+
+def _with(text: str, additions: list[_Addition]) -> str:
+    """Where sections end on one line, the inner one's keys come first."""
+    lines = text.split("\n")
+    for addition in sorted(additions, key=lambda own: (own.at, -own.indent))[::-1]:
+        lines[addition.at : addition.at] = addition.lines
     return "\n".join(lines)
 
 
