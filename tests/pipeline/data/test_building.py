@@ -12,7 +12,8 @@ from ausesg.generators.calibration.document import resolve
 from ausesg.pipeline.assembly.calibration import calibrate
 from ausesg.pipeline.data.alignment import align
 from ausesg.pipeline.data.checks import check_data
-from ausesg.pipeline.data.description import Dataset, Series, Source, read_dataset
+from ausesg.pipeline.data.declarations import Series, Source
+from ausesg.pipeline.data.description import Dataset, read_dataset
 from ausesg.pipeline.data.findings import Finding, tabulate_findings
 from ausesg.pipeline.data.ingest import Ingested, ingest
 from ausesg.pipeline.data.periods import average

@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from ausesg.basics.errors import InputError
-from ausesg.pipeline.data.description import Dataset, Series, Source
+from ausesg.pipeline.data.declarations import Series, Source
+from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.data.findings import Finding
 
 S = TypeVar("S", bound=Source)

@@ -18,7 +18,8 @@ import requests
 from ausesg.basics import files
 from ausesg.basics.errors import InputError
 from ausesg.basics.version import __version__
-from ausesg.pipeline.data.description import Dataset, Source
+from ausesg.pipeline.data.declarations import Source
+from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.data.ingest import format_of
 from ausesg.reading.reader import DataFile
 from ausesg.reading.sheets import MAX_BYTES

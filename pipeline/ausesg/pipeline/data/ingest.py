@@ -11,7 +11,8 @@ import pandas as pd
 
 from ausesg.basics.errors import InputError
 from ausesg.pipeline.data.availability import available
-from ausesg.pipeline.data.description import Dataset, Series, Source
+from ausesg.pipeline.data.declarations import Series, Source
+from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.data.findings import Finding, days, require_rate_size, tabulate_findings
 from ausesg.pipeline.store import Result
 from ausesg.reading.layouts import fold
@@ -130,9 +131,12 @@ def _compare_regions(name: str, values: pd.Series, rows: pd.DataFrame) -> list[p
     if column is None or not (sydney := rows[column].str.lower().str.startswith("sydney")).any():
         return []
     return [
-        chosen.groupby(level=0)
-        .describe()[["mean", "25%", "75%"]]
-        .reset_index()
-        .assign(series=name, area=area)
+        _quartiles(chosen).assign(series=name, area=area)
         for area, chosen in (("Sydney", values[sydney]), ("NSW", values))
     ]
+
+
+def _quartiles(values: pd.Series) -> pd.DataFrame:
+    by_date = values.groupby(level=0)
+    figures = {"mean": by_date.mean(), "25%": by_date.quantile(0.25), "75%": by_date.quantile(0.75)}
+    return pd.DataFrame(figures).reset_index()

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ausesg.basics.errors import InputError, listing
-from ausesg.pipeline.data.description import Dataset, Series, Source
+from ausesg.pipeline.data.declarations import Series, Source
+from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.data.findings import Finding, require_rate_size
 from ausesg.pipeline.data.periods import Averaged, average, frequencies
 from ausesg.pipeline.data.splicing import join_days, splice

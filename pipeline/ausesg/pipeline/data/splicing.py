@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ausesg.basics.errors import InputError
-from ausesg.pipeline.data.description import Series, Source
+from ausesg.pipeline.data.declarations import Series, Source
 from ausesg.pipeline.data.findings import Finding
 from ausesg.pipeline.data.periods import FREQUENCIES, Averaged
 
