@@ -157,6 +157,12 @@ LINKS = (
 )
 
 
+def link_of(check: str, subject: str) -> Link:
+    """The subject may be a stand-in for the role, so it only tells apart checks of one wording."""
+    alike = [link for link in LINKS if link.check == check]
+    return alike[0] if len(alike) == 1 else {link.roles[0]: link for link in alike}[subject]
+
+
 def link_checks(tracks: list[Track], settings: Links) -> Iterator[Check]:
     """Each link that the model has the variables for. Share prices stand in for a total return."""
     cast = {track.series.role: track for track in tracks}

@@ -8,7 +8,7 @@ from ausesg import load_calibration
 from ausesg.pipeline.families.economy.evidence import response_checks
 from ausesg.pipeline.validation.century import Track, follow
 from ausesg.pipeline.validation.check import Check
-from ausesg.pipeline.validation.links import LINKS, link_checks
+from ausesg.pipeline.validation.links import LINKS, link_checks, link_of
 from ausesg.pipeline.validation.series import Series, line_up
 from helpers import FORMAT_2, SETTINGS
 
@@ -54,6 +54,11 @@ def test_each_link_has_its_closed_form_in_a_normal_economy():
     }
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0.05)
     assert found["inflation_skewness"] == pytest.approx(0, abs=0.03)
+
+
+def test_a_links_history_is_found_though_share_prices_stand_in_for_shares():
+    for link in LINKS:
+        assert link_of(link.check, link.roles[0].replace("shares", "ASX200")) is link
 
 
 def test_latest_responds_within_every_band():

@@ -9,7 +9,7 @@ from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.findings import cell
 from ausesg.pipeline.report.items import Figure, Item, Table, capital, count
 from ausesg.pipeline.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, panels, per_cent, wrap
-from ausesg.pipeline.validation.links import LINKS
+from ausesg.pipeline.validation.links import link_of
 
 EDGE = 1.2  # how far beyond a band the chart goes, in widths of the band
 
@@ -59,11 +59,11 @@ def _responses(context: Context, responses: pd.DataFrame) -> Figure:
 
 def _links(context: Context, checks: pd.DataFrame) -> Figure:
     """Each row has its own scale, on which its band runs from 0 to 1."""
-    history = {(link.check, link.roles[0]): link for link in LINKS}
     canvas, (ax,) = panels([""], height=0.42 * len(checks))
     ax.axvspan(0, 1, color=BLUE, alpha=0.12, lw=0, label="band")
     for y, row in enumerate(checks.to_dict("records")):
-        link, low, high = history[row["check"], row["series"]], row["fail_below"], row["fail_above"]
+        link = link_of(row["check"], row["series"])
+        low, high = row["fail_below"], row["fail_above"]
         for label, value, marker, colour in (
             ("Australia, 1960-2019", link.australia, "s", ORANGE),
             ("18 countries, 1985-2019", link.abroad, "^", GREEN),
