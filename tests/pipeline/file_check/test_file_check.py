@@ -219,3 +219,11 @@ def test_the_command_writes_one_page_that_keeps_text_as_text(written, tmp_path, 
     for shown in ("FAILED", "Seed <b>1</b>", "views.CPI", "table-returns"):
         assert shown in page
     assert "ends in .html" in command("check", path, "--out", path)
+
+
+def test_conditions_that_the_files_dates_miss_are_named_once(tmp_path):
+    conditions = "--conditions", "CPI.2031Q1=0.01,CPI.2031Q2=0.01,CPI.2031Q3=0.01"
+    size = "--years", 8, "--paths", 20, "--frequency", "year", "--seed", 1
+    assert command("simulate", "economy", *conditions, *size, "--out", tmp_path / "s.parquet") == 0
+    (said,) = (own for own in checked(tmp_path / "s.parquet").untested if "condition" in own)
+    assert said.startswith("The conditions CPI.2031Q1, CPI.2031Q2, CPI.2031Q3: the file's dates")

@@ -1,7 +1,8 @@
 """The economy's variables. Each is declared here, and the rest of the package reads this table."""
 
-import re
 from typing import Literal, NamedTuple
+
+from ausesg.generators.core.prices import yield_term
 
 LONGEST = 50  # years, of a yield
 USUAL_MATURITIES = (0.25, 1, 2, 3, 5, 7, 10, 20, 30)
@@ -86,6 +87,6 @@ NEEDED = (SHORT, SPREAD, *(name for name, own in VARIABLES.items() if own.data =
 
 
 def maturity(name: object) -> float | None:
-    """In years, if this is the name of a yield."""
-    found = re.fullmatch(r"maturity_([1-9]\d{0,2})qtrs", str(name))
-    return int(found[1]) / 4 if found and int(found[1]) <= 4 * LONGEST else None
+    """In years, if this is the name of a yield that the economy can give."""
+    term = yield_term(str(name))
+    return term if term and term <= LONGEST else None

@@ -10,7 +10,7 @@ from scipy.special import erf, erfinv
 from ausesg.generators.afns.model import PRICES
 from ausesg.generators.core.prices import Claim, Prices
 from ausesg.generators.core.variables import DISCOUNT
-from ausesg.generators.economy.inputs.market.volatilities import CLOSE_ENOUGH
+from ausesg.generators.economy.inputs.market.volatilities import CLOSE_ENOUGH, warning_of
 from ausesg.generators.economy.risk_neutral.black_volatility import MONTHS
 from ausesg.generators.economy.variables import TOTAL_RETURNS
 from ausesg.generators.scenario_files.reading import ScenarioFile
@@ -69,7 +69,7 @@ class Black(Subject):
         for asset, claim, at, given, straddle in self.options:
             month, by_month = self.months[at], self.prices.volatilities.get(asset)
             model = np.nan if by_month is None else by_month[month - 1]
-            warned = any(f"volatilities.{asset}" in own for own in self.about["warnings"])
+            warned = any(warning_of(asset) in own for own in self.about["warnings"])
             sigma, doubt = expected(
                 model, given, np.nan if warned or month > MONTHS else CLOSE_ENOUGH
             )

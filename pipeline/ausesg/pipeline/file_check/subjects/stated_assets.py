@@ -9,7 +9,7 @@ import pandas as pd
 
 from ausesg.basics.errors import listing
 from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
-from ausesg.generators.economy.inputs.assets.stated import MISSED
+from ausesg.generators.economy.inputs.assets.stated import MISSED, NOT_MET
 from ausesg.generators.economy.pilot import YEARS
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.pipeline.file_check import pseudo_values
@@ -62,7 +62,7 @@ class StatedAssets(Subject):
             return "conditions act on top of them"
         if set(figure.names) & set(SET_BY_MODEL):
             return "the model sets those of cash and the economy, and correlations with them"
-        if figure.kind != "return" and any("assets" in own for own in self.about["warnings"]):
+        if figure.kind != "return" and any(NOT_MET in own for own in self.about["warnings"]):
             return "the file was written with a warning about them"
         if figure.kind == "correlation" and any(
             self.assets.get(name, {}).get("volatility") == 0 for name in figure.names

@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from ausesg.basics.errors import listing
 from ausesg.generators.core.prices import Prices, yield_term
 from ausesg.generators.core.variables import DISCOUNT, Array
-from ausesg.generators.economy.inputs.market.rate_fit import SWAPTION_ERROR
+from ausesg.generators.economy.inputs.market.rate_fit import SWAPTION_ERROR, SWAPTION_MISSED
 from ausesg.generators.economy.inputs.market.swaptions import normal_volatility
 from ausesg.generators.economy.risk_neutral.parameters import Rates
 from ausesg.generators.scenario_files.reading import ScenarioFile
@@ -113,7 +113,7 @@ class Swaptions(Subject):
                 straddle.add(discount * (bonds[-1] + coupon * bonds.sum(axis=0)), discount)
 
     def comparisons(self) -> Iterator[pd.DataFrame]:
-        warned = any("misses a swaption" in own for own in self.about["warnings"])
+        warned = any(SWAPTION_MISSED in own for own in self.about["warnings"])
         for expiry, tenor, given, _, forwards, straddle in self.options:
             per_unit = forwards.sum() * np.sqrt(expiry / 2 / np.pi)
             model = (

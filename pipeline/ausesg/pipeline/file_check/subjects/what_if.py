@@ -6,6 +6,7 @@ from math import log1p
 import numpy as np
 import pandas as pd
 
+from ausesg.basics.errors import listing
 from ausesg.generators.core.variables import zero_coupon_yield
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
@@ -80,7 +81,7 @@ class Conditions(Subject):
 
     def __init__(self, file: ScenarioFile) -> None:
         super().__init__(file)
-        self.held = []
+        self.held, unmarked = [], []
         for own in outcomes(self.about["inputs"].get("conditions", {}), self.about["start_date"]):
             if own.variable not in file.variables:
                 self.untested.append(f"The condition {own.label}: the file lacks {own.variable}.")
@@ -91,12 +92,15 @@ class Conditions(Subject):
             grows = file.variables[own.variable].unit == "index"
             first, last = self.column(own.first), self.column(own.last)
             if last is None or (grows and first is None and own.first > 0):
-                self.untested.append(
-                    f"The condition {own.label}: the file's dates do not mark that period. Write "
-                    "it by month."
-                )
+                unmarked.append(own.label)
             else:
                 self.held.append((own, grows, first, last, Mean(self.antithetic)))
+        if unmarked:
+            plural, periods = ("s", "those periods") if unmarked[1:] else ("", "that period")
+            self.untested.append(
+                f"The condition{plural} {listing(unmarked, 3)}: the file's dates do not mark "
+                f"{periods}. Write it by month."
+            )
 
     def add(self, paths: Batch) -> None:
         for outcome, grows, first, last, mean in self.held:

@@ -24,6 +24,8 @@ from ausesg.generators.economy.satellites.series import (
 DIGITS = 9  # so that rounding in the solving cannot tie an asset's paths to the other assets
 # Misses of a correlation, and of a volatility over itself: one to mention, and one to warn of.
 NOTICED, MISSED = 0.01, 0.03
+# The file check finds this warning in stored files by its words, so they must stay.
+NOT_MET = "some of the assets' figures cannot be met"
 
 
 class Stated(NamedTuple):
@@ -151,4 +153,4 @@ def _misses(
     if worst:
         notes = [*notes, f"so that the assets' figures {why}, these moved: {listing(worst, 20)}"]
     grave = [text for text in worst if misses[text] > MISSED and text not in yielded]
-    return [f"some of the assets' figures cannot be met: {listing(grave, 4)}"] * bool(grave), notes
+    return [f"{NOT_MET}: {listing(grave, 4)}"] * bool(grave), notes

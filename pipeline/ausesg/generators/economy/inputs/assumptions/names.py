@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from ausesg.generators.economy.inputs.assumptions.grid import FOOTNOTE
+from ausesg.generators.economy.satellites.series import CREDIT
 from ausesg.generators.economy.variables import VARIABLES
 
 NUMBERED = re.compile(r"\(?(\d\d?)[.):]\s+")
@@ -39,7 +40,7 @@ _USUAL_LABELS |= {
     for hedging in ("hedged", "unhedged")
 }
 _MEANINGS = {frozenset(text.split()): name for text, name in _USUAL_LABELS.items()}
-OWN = {*VARIABLES, "world_shares_hedged", "corporate_bonds_A", "corporate_bonds_BBB"}
+OWN = {*VARIABLES, *CREDIT.values()}
 _OWN = {name.lower(): name for name in OWN}
 
 

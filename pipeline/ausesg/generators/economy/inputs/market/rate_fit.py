@@ -12,6 +12,8 @@ from ausesg.generators.economy.risk_neutral.bonds import NOMINAL, Bonds
 from ausesg.generators.economy.risk_neutral.parameters import Rates, RiskNeutral, monthly_step
 
 SWAPTION_ERROR = 0.0005  # beyond which a fit gets a warning
+# The file check finds this warning in stored files by its words, so they must stay.
+SWAPTION_MISSED = "the fit misses a swaption's volatility"
 MOST_VARIANCE = 2.4  # of ln(discount factor): 100,000 paths then give a bond to 1%
 # A fit can meet every quote, and be absurd where there are none. The 3-month yield's volatility
 # is doubted above these multiples of the highest quote.
@@ -62,7 +64,7 @@ def _fitted(own: RiskNeutral, quotes: Sequence[Swaption], yields: Yields) -> Fit
     if abs(errors).max() > SWAPTION_ERROR:
         worst = quotes[int(np.argmax(abs(errors)))]
         warnings.append(
-            f"the fit misses a swaption's volatility by {1e4 * abs(errors).max():.0f} bp, at "
+            f"{SWAPTION_MISSED} by {1e4 * abs(errors).max():.0f} bp, at "
             f"{worst.expiry:g} into {worst.tenor:g} years"
         )
     changes = {"rates": rates, "month": monthly_step(rates, own.inflation)}

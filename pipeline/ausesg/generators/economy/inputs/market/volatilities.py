@@ -67,6 +67,11 @@ def _require_rising_variance(key: str, terms: Points) -> None:
         )
 
 
+def warning_of(name: str) -> str:
+    """How a warning about an asset's volatility starts. The file check finds it by these words."""
+    return f"volatilities.{name} is"
+
+
 def _miss(own: RiskNeutral, name: str, terms: Points, years: float) -> str | None:
     months = max(int(12 * years), 1)
     ours = black_volatility.black_volatilities(own.assets[name], own.month, months)
@@ -74,7 +79,7 @@ def _miss(own: RiskNeutral, name: str, terms: Points, years: float) -> str | Non
     if not len(missed):
         return None
     return (
-        f"volatilities.{name} is less than the rates alone give it from {missed[0] / 12:.0f} years "
+        f"{warning_of(name)} less than the rates alone give it from {missed[0] / 12:.0f} years "
         f"on; at {years:g} years the paths have {ours[-1]:.1%}"
     )
 
@@ -84,7 +89,7 @@ def _durations(own: RiskNeutral, market: Market, years: int) -> Iterator[str]:
         if asset.duration and asset.onset < 12 * years:
             diluted = " and weakens its stated correlations" if _partners(market, name) else ""
             yield (
-                f"volatilities.{name} is met by giving it a duration after year "
+                f"{warning_of(name)} met by giving it a duration after year "
                 f"{asset.onset // 12}, which ties it to bonds{diluted}. European options are "
                 "right, but for a payoff that also depends on rates, such as a guarantee on a "
                 "variable-rate loan or a mixed fund, give own_volatilities instead"
