@@ -66,7 +66,7 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     long_on_growth: [0.1, 0.1]
     short_pull: [1.2, 0.1]
     short_on_bend: [2.0, 1.0]
-    short_on_inflation: [0.3, 0.1]
+    short_on_inflation: [0.15, 0.1]
     short_on_growth: [0.15, 0.1]
     short_on_unemployment: [-0.012, 0.002]
     bend_pull: [1.5, 0.5]
@@ -112,7 +112,7 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     ripple: 0.0006  # yields between 3 months and 2, 10 and 50 years
     recession: 0.1  # mild slowdowns and booms, where 1 is a recession
   tails:
-    widening: 1.1  # of all shocks but the markets' and prices', for parameter error
+    widening: 1.15  # of all shocks but the markets' and prices', for parameter error
     # Clustered volatility: [standard deviation of its log, half-life in months].
     markets: [0.35, 5]  # shares and the dollar
     policy: [0.5, 4]  # the short rate and the mortgage margin

@@ -87,6 +87,7 @@ def test_the_economy_model_meets_its_backtest_targets_and_fails_no_check(current
     assert ratios["zcp3m_yield", 20] < 1.2
     assert np.log(crps["economy"]["yields"] / crps["random_walk"]["yields"]).mean() <= np.log(0.9)
     own = scores.query("model == 'economy' and target == 'series'")
+    assert (~own.query("horizon == 4")["pit"].between(0.005, 0.995)).mean() < 0.03
     assert own["pit"].between(0.05, 0.95).groupby(own["horizon"]).mean().between(0.85, 0.95).all()
 
     model = load_calibration("latest").models["economy"]

@@ -102,7 +102,7 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
 @pytest.mark.parametrize("reformatted", [False, True])
 def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, reformatted):
     path = make_workspace(tmp_path) / "params.yaml"
-    text = (FORMAT_2 / "params.yaml").read_text().replace("widening: 1.15", "widening: 1.3")
+    text = (FORMAT_2 / "params.yaml").read_text().replace("surges_a_century: 4", "surges_a_century: 2")
     path.write_bytes(text.replace("\n", "\r\n").encode())
     if reformatted:  # as `dvc exp run -S` can leave it
         yaml = YAML(typ="safe")
@@ -110,11 +110,11 @@ def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, refo
         yaml.dump(yaml.load(text), path)
     assert command("init", tmp_path) == 0
     expected = SETTINGS.economy.model_dump()
-    expected["tails"]["widening"] = 1.3
+    expected["tails"]["surges_a_century"] = 2
     assert read_settings(tmp_path).economy.model_dump() == expected
     moved, kept = capsys.readouterr().out.splitlines()[:2]
     assert "economy.tails.slump." in moved
-    assert kept == "Kept as you set them: economy.tails.widening (the new default is 1.1)."
+    assert kept == "Kept as you set them: economy.tails.surges_a_century (the new default is 6)."
     assert reformatted or "growth: [0.0225, 0.004]  # of real GDP" in path.read_text()
 
     edit_yaml(path, {"economy.tails.slumps_a_century": 6})  # chosen now, so it is no old default

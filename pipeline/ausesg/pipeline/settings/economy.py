@@ -80,7 +80,7 @@ class Dynamics(Record):
     long_on_growth: Response = [0.1, 0.1]
     short_pull: Speed = [1.2, 0.1]
     short_on_bend: Response = [2.0, 1.0]
-    short_on_inflation: Response = [0.3, 0.1]
+    short_on_inflation: Response = [0.15, 0.1]
     short_on_growth: Response = [0.15, 0.1]
     short_on_unemployment: Response = [-0.012, 0.002]
     bend_pull: Speed = [1.5, 0.5]
@@ -132,7 +132,7 @@ class Trends(Record):
 class Tails(Record):
     """Risk that history only hints at."""
 
-    widening: float = Field(default=1.1, ge=0.5, le=3)
+    widening: float = Field(default=1.15, ge=0.5, le=3)
     markets: Clustered = [0.35, 5.0]
     policy: Clustered = [0.5, 4.0]
     rates: Clustered = [0.25, 24.0]
