@@ -28,6 +28,16 @@ def test_conditions_hold_on_average_and_move_the_rest():
     assert (held.wages / base.wages).iloc[3].mean() > 1.03
 
 
+def test_a_condition_that_the_paths_already_meet_leaves_nearly_every_path_alone():
+    base = run(10)
+    usual = float(base.changes().GDP.iloc[0].mean())
+    held = run(10, conditions={"GDP": {1: usual}})
+    for name in base:
+        gap = abs(held[name] - base[name]).max() / base[name].iloc[-1].std()
+        assert (gap > 0.1).sum() <= 5, name  # a few gain or lose an event
+        assert held[name].iloc[-1].std() == pytest.approx(base[name].iloc[-1].std(), rel=0.02), name
+
+
 def test_the_tilt_is_the_nearest_in_relative_entropy():
     """Against a general optimiser, over all shifts and chances that give the same means."""
     rng, usual = np.random.default_rng(0), np.array([0.02, 0.05])

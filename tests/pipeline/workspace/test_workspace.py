@@ -102,7 +102,9 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
 @pytest.mark.parametrize("reformatted", [False, True])
 def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, reformatted):
     path = make_workspace(tmp_path) / "params.yaml"
-    text = (FORMAT_2 / "params.yaml").read_text().replace("surges_a_century: 4", "surges_a_century: 2")
+    text = (
+        (FORMAT_2 / "params.yaml").read_text().replace("surges_a_century: 4", "surges_a_century: 2")
+    )
     path.write_bytes(text.replace("\n", "\r\n").encode())
     if reformatted:  # as `dvc exp run -S` can leave it
         yaml = YAML(typ="safe")

@@ -7,7 +7,7 @@ from pydantic import Field
 from ausesg.generators.core.matrices import Matrix, Vector
 from ausesg.generators.core.model import Process, streams
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.real_world.state import RealWorld
+from ausesg.generators.economy.real_world.state import OPENING, RealWorld
 
 CERTAIN = 100.0  # a normal beyond either threshold
 
@@ -41,7 +41,8 @@ class Steered(RealWorld):
             if name in self.shifts:
                 own[: len(self.shifts[name])] += self.shifts[name][: len(own), None]
         if self.thresholds is not None:
-            own = z[names.index(self.events), : self.thresholds.shape[1]]
-            high, low = self.thresholds[:, : len(own), None]
+            # In the opening steps that stream draws the start, like any other.
+            own = z[names.index(self.events), OPENING : self.thresholds.shape[1]]
+            high, low = self.thresholds[:, OPENING : OPENING + len(own), None]
             own[:] = CERTAIN * (own > high) - CERTAIN * (own < low)
         return z
