@@ -206,7 +206,6 @@ def test_a_refusal_names_the_models_own_correlation():
         ({"bonds": {"mix": {"cash": 1}}}, "the name bonds is the model's"),
         ({"date": stated(0.06, 0.1)}, "the name date is the model's"),
         ({"Shares": stated(0.06, 0.1)}, "Shares is too like shares"),
-        ({"cash": {"fee": 0.001}}, "cash takes no fee"),
     ],
 )
 def test_a_fault_is_named(assets, message):

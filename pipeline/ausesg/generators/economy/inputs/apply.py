@@ -16,6 +16,7 @@ from ausesg.generators.economy.inputs.market.reading import read_market
 from ausesg.generators.economy.inputs.views import Views, with_views
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import whole_decades
+from ausesg.generators.economy.variables import TOTAL_RETURNS
 
 
 @one_blas_thread()
@@ -36,7 +37,7 @@ def apply(
     span = whole_decades(years) if stated or _split(fitted, held)[1] else years
     steps = [_with_market(fitted, market, measure, years)]
     steps.append(_with_views(steps[-1].model, held, stated, measure, span))
-    steps.append(with_assets(steps[-1].model, stated, measure, span))
+    steps.append(with_assets(steps[-1].model, stated, measure, span, _quoted(steps[0], measure)))
     steps.append(with_conditions(steps[-1].model, conditions, measure, years, cause))
     return Applied(
         steps[-1].model,
@@ -44,6 +45,13 @@ def apply(
         [text for step in steps for text in step.warnings],
         [text for step in steps for text in step.notes] + notes,
     )
+
+
+def _quoted(market: Applied, measure: str) -> list[str]:
+    """The funds and prices whose risk-neutral volatility the market gives."""
+    given = market.inputs["market"] if measure == "risk_neutral" else {}
+    names = {*given.get("volatilities", ()), *given.get("own_volatilities", ())}
+    return [name for pair in TOTAL_RETURNS.items() if names & set(pair) for name in pair]
 
 
 def _split(
@@ -77,5 +85,9 @@ def _with_views(
     found = with_views(model, core, measure, years)
     if overruled := [name for name in views if name in assets and name not in SET_BY_MODEL]:
         found.warnings.append(f"`assets` restates {listing(overruled)}, and so overrules the view")
+    if "AUD" in views and "world_shares" in assets:
+        found.warnings.append(
+            "`assets` restates world_shares, so the view on AUD does not move their return"
+        )
     viewed = with_satellite_views(found.model, own, years)
     return found._replace(model=viewed, inputs={"views": views})

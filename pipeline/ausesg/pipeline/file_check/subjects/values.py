@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ausesg.generators.core.variables import DISCOUNT, Array
-from ausesg.generators.economy.variables import WITH_INCOME
+from ausesg.generators.economy.variables import RATES, WITH_INCOME
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.pipeline.file_check.comparisons import EXACT, FEWEST, Topic, compare
 from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
@@ -18,6 +18,8 @@ START = "Each variable sets off from its starting value"
 CASH = "Cash times the discount factor is 1"
 INCOME = "A total return is its price with the income"
 STRAY = "No value lies far from all the others"
+RATE = "No rate of the economy is absurd"
+ABSURD = 0.5  # a rate of this size, of either sign
 FURTHEST = 12.0  # standard deviations from a date's mean, where the model's values are normal
 FIRST_MOVE = 6.0  # standard deviations of the first step's mean. Conditions allow five times that
 DRIFT = {"index": 0.25, "decimal": 0.05}  # a year, which a first step may have besides
@@ -75,6 +77,9 @@ class Values(Subject):
             self._require(STRAY, name, values, near)
 
     def _identities(self, paths: Batch) -> None:
+        if self.about["measure"] == "real_world":  # whose tails are too fat for STRAY
+            for name in (name for name in paths if name in RATES or name.startswith("maturity_")):
+                self._require(RATE, name, paths[name], abs(paths[name]) < ABSURD)
         if {"cash", DISCOUNT.name} <= set(paths):
             product = paths["cash"] * paths[DISCOUNT.name]
             self._require(CASH, f"cash times {DISCOUNT.name}", product, abs(product - 1) < EXACT)

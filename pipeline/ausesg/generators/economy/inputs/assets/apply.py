@@ -1,7 +1,8 @@
 """Add a user's assets to the economy model."""
 
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Container, Iterator, Mapping
 from math import log1p
 from pathlib import Path
 
@@ -12,13 +13,14 @@ from ausesg.generators.core.variables import DISCOUNT, Variable
 from ausesg.generators.economy.inputs.assets.correlations import Pair, spelt
 from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
 from ausesg.generators.economy.inputs.assets.schema import Asset, Assets
-from ausesg.generators.economy.inputs.assets.stated import label, stated_assets
+from ausesg.generators.economy.inputs.assets.stated import NOT_MET, label, stated_assets
 from ausesg.generators.economy.inputs.given import Applied, Given, read
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.satellites.series import RECESSION, Part, Satellite, own_stream
 
 RESERVED = ("date", "path", "calibration_id", DISCOUNT.name, RECESSION)
 LONGEST_NAME = 60
+LIKE_BONDS = re.compile("bond|fixed|linked|linker|duration", re.IGNORECASE)
 
 
 def read_assets(given: Given | pd.DataFrame) -> tuple[dict[str, Asset], list[str]]:
@@ -35,8 +37,13 @@ def read_assets(given: Given | pd.DataFrame) -> tuple[dict[str, Asset], list[str
 
 
 def with_assets(
-    model: EconomyModel, assets: Mapping[str, Asset], measure: str, years: int
+    model: EconomyModel,
+    assets: Mapping[str, Asset],
+    measure: str,
+    years: int,
+    quoted: Container[str] = (),
 ) -> Applied:
+    """Those that are `quoted` have a volatility from the market, and so are not restated."""
     given = {n: own.model_dump(by_alias=True, exclude_defaults=True) for n, own in assets.items()}
     if not assets:
         return Applied(model, {}, [], [])
@@ -52,13 +59,18 @@ def with_assets(
     notes = list(_remarks(assets, everything, pairs))
     if lacking := sorted(set(assets).union(*pairs) - usable):
         notes.append(f"risk-neutral paths leave out what `assets` says of {listing(lacking)}")
-    kept = {name: asset for name, asset in ordered.items() if name in usable}
+    kept = {name: asset for name, asset in ordered.items() if name in usable and name not in quoted}
     satellites: list[Satellite] = []
     warnings: list[str] = []
     if stated := {name: asset for name, asset in kept.items() if not asset.holds}:
         among = {pair: value for pair, value in pairs.items() if pair <= usable}
         satellites, warnings, more = stated_assets(model, stated, among, measure, years)
         notes += more
+    if overruled := [name for name in assets if name in quoted]:
+        warnings.append(
+            f"{NOT_MET}: the market's volatilities overrule all that `assets` says of "
+            f"{listing(overruled)}"
+        )
     satellites += [_made_of(name, asset) for name, asset in kept.items() if asset.holds]
     model = model.with_satellites(measure, [*model.satellites.get(measure, ()), *satellites])
     return Applied(model, {"assets": given}, warnings, notes)
@@ -94,8 +106,6 @@ def _check(assets: Mapping[str, Asset], model: Mapping[str, Variable]) -> None:
                 f"assets: the name {name} is the model's. Choose another. Only its indices can be "
                 "restated, by their return and volatility; for a rate, use `views`."
             )
-        if name in SET_BY_MODEL and asset.fee:
-            raise InputError(f"assets: {name} takes no fee. Define an asset that `follows` it.")
         if name not in model and not asset.holds and None in (asset.compound, asset.volatility):
             raise InputError(
                 f"assets: {name} needs a return and a volatility, or `follows`, or `mix`. To "
@@ -155,6 +165,18 @@ def _remarks(
             f"restating {listing(restated)} changes none of the model's other variables, such as "
             "prices and yields"
         )
+    if charged := [name for name in assets if name in SET_BY_MODEL and assets[name].fee]:
+        yield (
+            f"the model sets {listing(charged)}, and takes no fee from it. For that, define an "
+            "asset that `follows` it"
+        )
+    if not any(LIKE_BONDS.search(name) for name in set().union(*pairs) & set(model)):
+        new = (name for name, asset in assets.items() if name not in model and not asset.holds)
+        if unmoved := list(filter(LIKE_BONDS.search, new)):
+            yield (
+                f"these look like bonds, but do not fall when yields rise: {listing(unmoved)}. "
+                "Give one a correlation with `bonds`, or in a table label it Bonds"
+            )
     linked = set(model)
     for _ in assets:
         linked = linked.union(*(pair for pair in pairs if pair & linked))

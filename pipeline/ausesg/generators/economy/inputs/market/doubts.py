@@ -15,6 +15,8 @@ STEP, SLOPE = 0.02, 0.075
 HIGH = 0.08  # above this level of rates, those limits grow in proportion
 LATEST_START = 2  # years
 TINY = 0.0015
+USUAL_BREAKEVEN = 0.003, 0.1  # from five years on
+LEAST_VOLATILITY = 0.03
 
 
 def doubts(market: Market, zeros: Points) -> Iterator[str]:
@@ -38,12 +40,28 @@ def doubts(market: Market, zeros: Points) -> Iterator[str]:
         yield _ends_early("breakeven", breakeven)
     # The next year or two of inflation can truly be far from the rest.
     yield from _odd_forwards("breakeven", {t: rate for t, rate in breakeven.items() if t > 2})
+    yield from _odd_sizes(market)
     for name, rates in ((key, zeros.values()), ("breakeven", breakeven.values())):
         if rates and min(rates) > 0 and max(rates) < TINY:
             yield (
                 f"the market's {name} is nowhere above {max(rates):.3%}. Check that it was not "
                 "divided by 100 twice"
             )
+
+
+def _odd_sizes(market: Market) -> Iterator[str]:
+    """Values that are possible, but are likelier to have a slipped decimal point."""
+    (low, high), small = USUAL_BREAKEVEN, {"ultimate_forward": market.ultimate_forward or 0}
+    small |= {f"income_yields.{name}": rate for name, rate in market.income_yields.items()}
+    odd = {key: rate for key, rate in small.items() if 0 < rate < TINY}
+    for term, rate in (market.breakeven or {}).items():
+        if term >= 5 and (TINY <= rate < low or rate > high):
+            odd["breakeven"] = rate
+    for name, terms in market.own_volatilities.items():
+        if max(terms.values()) < LEAST_VOLATILITY:
+            odd[f"own_volatilities.{name}"] = max(terms.values())
+    for key, value in odd.items():
+        yield f"the market's {key} is {value:.3%}. Check its decimal point"
 
 
 def _like_months(terms: Collection[float]) -> bool:
