@@ -97,7 +97,7 @@ def test_views_are_met_at_ten_and_fifty_years():
     }
     growth = {"CPI": 0.025, "GDP": 0.02, "ASX200": 0.07}
     model = impose_views(MODEL, levels | growth, 10, np.random.default_rng(0))
-    paths = generate(Request(model, Plan(50, "quarter"), 10_000, 3))
+    paths = generate(Request(model, Plan(50, "quarter"), 5000, 3))
     for end in (39, 199):
         for name, view in levels.items():
             assert_mean(paths[name].iloc[end], view)

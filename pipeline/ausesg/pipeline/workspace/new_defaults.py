@@ -45,10 +45,10 @@ def move_old_defaults(path: Path, template: str) -> Iterator[str]:
         text = path.read_bytes().decode()
     except UnicodeDecodeError:
         raise InputError(f"{path}: DVC reads only UTF-8. Save it so.") from None
-    own, new = _load(text), _load(template)
+    own = _load(text)
     if own["format_version"] >= FORMAT_VERSION:
         return
-    moved, kept = [], []
+    new, moved, kept = _load(template), [], []
     for name, old in FORMAT_2_DEFAULTS.items():
         keys = name.split(".")
         value, default = _find(own, keys), _find(new, keys)

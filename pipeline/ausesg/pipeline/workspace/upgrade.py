@@ -48,6 +48,8 @@ def add_missing_keys(path: Path, template: str) -> list[str]:
     A key is added only if the settings stay the same, so a fund that the user removed stays out.
     """
     text = path.read_bytes().decode()
+    if not any(_missing(*map(YAML(typ="safe").load, (text, template)))):  # the quicker parser
+        return []
     own, model, meaning = YAML().load(text), YAML().load(template), _meaning(text)
 
     def harmless(taken: list[_Addition], tried: list[_Addition]) -> list[_Addition]:
