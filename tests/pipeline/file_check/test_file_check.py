@@ -28,7 +28,14 @@ KINDS = {
     "plain": NEUTRAL,
     "matched": (*NEUTRAL, "--matched", "--antithetic", "--assets", "assets.yaml", "--paths", 1001),
     "views": (*REAL, "--views", "CPI=0.03,maturity_40qtrs=0.05,wages=0.04", "--years", 15),
-    "stress": ("--conditions", "CPI.1=0.06,unemployment_rate.2=0.06", "--years", 2),
+    "stress": (
+        "--conditions",
+        "CPI.1=0.06,unemployment_rate.2=0.06",
+        "--years",
+        2,
+        "--paths",
+        4000,
+    ),
 }
 
 
