@@ -160,6 +160,7 @@ DAMAGE = [
     ("views", drift(HOSTILE, rate=0.01), f"Stated assets: {HOSTILE}: return", True),
     ("views", swap("CPI", "maturity_40qtrs"), "Values: ", False),
     ("stress", swap("CPI", "cash"), "Values: CPI starts at", False),
+    ("stress", cell("dividend_yield", 0.76), "Values: dividend_yield is 0.76 on path", True),
     ("stress", drift("CPI", rate=-0.005), "Conditions: Consumer prices, year 1", True),
 ]
 
