@@ -10,6 +10,7 @@ from ausesg.basics.errors import listing
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.items import Figure, Item, Table, count, words
 from ausesg.pipeline.report.style import GREY, heat_map, panels, wrap
+from ausesg.pipeline.validation.origins import AR1, PRIORS
 from ausesg.pipeline.validation.scores import BENCHMARKS, WITH_INTERVALS, Scores
 
 SCORES = (
@@ -75,7 +76,10 @@ def _scores(
         _shown(cells),
         folded=True,
     )
-    yield _pit(context, name, title, scores.forecasts)
+    # The tables score these two yardsticks. In a small box, more than five lines look alike.
+    yield _pit(
+        context, name, title, scores.forecasts[~scores.forecasts["model"].isin([AR1, PRIORS])]
+    )
 
 
 def _explosions(context: Context, scores: Scores, benchmark: str) -> Iterator[str]:
@@ -163,7 +167,7 @@ def _pit(context: Context, stem: str, title: str, forecasts: pd.DataFrame) -> Fi
         canvas,
         f"{stem}_pit",
         f"{title}: probability integral transforms",
-        f"The {context.label(mean.idxmin())} is nearest to calibrated, with a mean largest "
-        f"distance of {mean.min():.2f} from the diagonal.",
+        f"Of these the {context.label(mean.idxmin())} is nearest to calibrated, with a mean "
+        f"largest distance of {mean.min():.2f} from the diagonal.",
         "Shares from 0 to 1; above the diagonal, outcomes fell lower than forecast",
     )

@@ -23,7 +23,7 @@ _MEANS = {
     "house_excess": "House price growth over rents', which fades",
     "real_shares": "Real share price growth",
     "real_world_shares": "Real return of world shares",
-    "unemployment": "Unemployment rate, median",
+    "unemployment": "Median unemployment rate",
     "mortgage_margin": "Mortgage rate less 3-month yield",
     "dividend_yield": "Dividend yield",
     "premium": "Breakeven less expected inflation",
