@@ -11,7 +11,7 @@ from ausesg.generators.economy.satellites.series import CREDIT
 from ausesg.generators.scenarios.engine import map_paths
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.settings.satellites import CreditBands
-from ausesg.pipeline.validation.check import Check, Purpose
+from ausesg.pipeline.validation.check import Check, Purpose, within_band
 
 YEARS, MOST_PATHS = 20, 4000
 A, BBB = CREDIT
@@ -40,7 +40,7 @@ def checks(model: EconomyModel, bands: CreditBands, paths: int, seed: int) -> It
     found = map_paths(request, reduce)
     a, bbb, crossed, _, excess, xy, xx, yy = found.mean(axis=0)
     within, last = f"within {YEARS} years", f"year {YEARS}"
-    for check, name, horizon, figure, (low, high) in (
+    for check, name, horizon, figure, band in (
         ("mean", A, last, a, bands.spread_A),
         ("mean", BBB, last, bbb, bands.spread_BBB),
         ("share of paths with A at zero, or BBB not above A", BBB, within, crossed, (0, 0)),
@@ -48,5 +48,5 @@ def checks(model: EconomyModel, bands: CreditBands, paths: int, seed: int) -> It
         ("correlation with shares", A, "1 month", xy / np.sqrt(xx * yy), bands.share_correlation),
         ("return over bonds, a year", CREDIT[A], within, excess, bands.excess_return),
     ):
-        about = check, name, horizon, [Purpose.PROJECTING], float(figure), [high, high]
-        yield Check("credit", *about, fail_below=low, percent="correlation" not in check)
+        about = check, name, horizon, [Purpose.PROJECTING]
+        yield within_band("credit", *about, figure, band, percent="correlation" not in check)
