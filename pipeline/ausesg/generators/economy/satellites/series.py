@@ -14,6 +14,7 @@ import numpy as np
 from pydantic import Field
 
 from ausesg.basics.schema import Record
+from ausesg.generators.core.bounds import from_log_odds
 from ausesg.generators.core.matrices import Vector
 from ausesg.generators.core.variables import Array, Variable
 
@@ -60,7 +61,7 @@ class Satellite(Variable):
         """Under a ceiling, exp(x) becomes 1 / (exp(-x) + 1 / ceiling)."""
         if self.link == "level":
             return x
-        y = 1 / (np.exp(-x) + 1 / self.ceiling) if self.ceiling else np.exp(x)
+        y = from_log_odds(x, self.ceiling) if self.ceiling else np.exp(x)
         return above * (1 + y) if self.above else y
 
     def state(self, value: Array | float, above: Array | float = 0.0) -> Array:
