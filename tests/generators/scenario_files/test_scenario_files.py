@@ -1,4 +1,4 @@
-"""`ausesg simulate`: the files, resuming, and Dask."""
+"""`ausesg simulate`: the files, and resuming."""
 
 import errno
 import json
@@ -7,7 +7,6 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from types import SimpleNamespace
 
@@ -15,16 +14,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from filelock import FileLock
-from pyarrow import csv, parquet
 
-from ausesg import InputError, get_afns_simulation, get_equity_simulation, get_var_simulations
+from ausesg import get_afns_simulation, get_equity_simulation, get_var_simulations
 from ausesg.generators.core.model import Plan
-from ausesg.generators.scenario_files import formats, parts, writer
-from ausesg.generators.scenario_files.cluster import cluster
+from ausesg.generators.scenario_files import formats, writer
 from ausesg.generators.scenarios.engine import threads
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.report.digest import digest
 from helpers import AUSESG, MODELS, command
+from written import about, assert_holds, interrupt, var
 
 NEUTRAL = {
     "measure": "risk_neutral",
@@ -44,28 +42,6 @@ CASES = {
         2, 2100, parameters="fitted", seed=5
     ),
 }
-
-
-def about(path):
-    if path.suffix == ".csv":
-        return json.loads(path.with_suffix(".csv.json").read_text())
-    return json.loads(parquet.read_schema(path).metadata[b"ausesg"])
-
-
-def assert_holds(path, scenarios):
-    table = (csv.read_csv if path.suffix == ".csv" else parquet.read_table)(path).to_pandas()
-    expected = scenarios.to_frame()
-    np.testing.assert_array_equal(table[["path", *scenarios]], expected[["path", *scenarios]])
-    assert (pd.to_datetime(table["date"]) == expected["date"]).all()
-    assert (about(path)["seed"], about(path)["calibration_id"]) == (
-        scenarios.seed,
-        scenarios.calibration_id,
-    )
-    assert not path.with_name(f"{path.name}.partial").exists()
-
-
-def var(out, *more):
-    return ["simulate", "var", "--years", 1, "--paths", 5000, "--out", out, *more]
 
 
 @pytest.mark.parametrize("name", ["out.parquet", "out.csv"])
@@ -130,10 +106,6 @@ def test_a_killed_run_leaves_no_result_and_another_request_starts_afresh(tmp_pat
     assert_holds(out, get_var_simulations(1, 5000, seed=2))
 
 
-def interrupt(*_):
-    raise KeyboardInterrupt
-
-
 @pytest.mark.parametrize(
     ("change", "kept", "said"),
     [
@@ -163,111 +135,6 @@ def test_blocks_that_cannot_be_resumed_are_made_again_and_that_is_said(
 def test_running_out_of_memory_is_said_plainly(tmp_path, monkeypatch):
     monkeypatch.setattr(formats, "run_block", lambda *_: np.empty(2**58))
     assert re.match("Error: .* memory.* fewer paths", command(*var(tmp_path / "a.csv")))
-
-
-def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    with distributed.LocalCluster(**options) as local:
-        assert (
-            command(*var(tmp_path / "a.csv", "--seed", 1, "--scheduler", local.scheduler_address))
-            == 0
-        )
-        victim = local.workers[0].pid
-
-        def kill(phase, done, _):
-            if (phase, done) == ("simulating", 5):
-                os.kill(victim, signal.SIGKILL)
-
-        with cluster(local.scheduler_address) as workers:
-            request = Request(MODELS["equity.academy"], Plan(3, "year"), 30_000, 1)
-            writer.write_scenarios(request, tmp_path / "b.parquet", workers, progress=kill)
-            assert local.workers[0].pid != victim
-
-            monkeypatch.setattr(parts, "_save", interrupt)  # on the client, which has no part in it
-            writer.write_scenarios(request, tmp_path / "b", workers)
-
-            def become_other_code():
-                from ausesg.generators.scenario_files import cluster as own
-
-                own._own_code.cache_clear()
-                own.fingerprint = lambda: "ausesg 9 f00d"
-
-            with distributed.Client(local, set_as_default=False) as client:
-                client.run(become_other_code)
-            with pytest.raises(InputError, match="one has ausesg 9 f00d"):  # as if it joined late
-                writer.write_scenarios(request, tmp_path / "c.parquet", workers)
-        said = command(*var(tmp_path / "d.csv", "--scheduler", local.scheduler_address))
-        assert "one has ausesg 9 f00d" in said
-        with distributed.Client(local, set_as_default=False) as client:
-            client.run(lambda name: delattr(sys.modules[name], "_own_code"), cluster.__module__)
-        said = command(*var(tmp_path / "d.csv", "--scheduler", local.scheduler_address))
-        assert "one has another release" in said
-        assert not list(tmp_path.glob("d.*"))
-    assert pd.read_parquet(tmp_path / "b").equals(pd.read_parquet(tmp_path / "b.parquet"))
-    assert_holds(tmp_path / "a.csv", get_var_simulations(1, 5000, seed=1))
-    expected = get_equity_simulation(3, 30_000, "year", seed=1).to_frame()
-    np.testing.assert_array_equal(
-        pd.read_parquet(tmp_path / "b.parquet").iloc[:, 2:], expected.iloc[:, 2:]
-    )
-
-
-WORKER = "--no-nanny", "--nthreads", "1"
-LOSING = """
-import os, signal, sys
-from ausesg.cli import main
-from ausesg.generators.scenario_files import cluster
-from ausesg.generators.scenario_files import writer
-
-cluster.PATIENCE, victim, write = 1, int(sys.argv.pop()), writer._write_part
-
-def write_and_kill(path, part):
-    write(path, part)
-    if path.name == "2.0":
-        os.kill(victim, signal.SIGKILL)
-
-writer._write_part = write_and_kill
-main()
-"""
-
-
-def test_losing_the_last_worker_or_the_scheduler_is_said_plainly_and_resumed(tmp_path):
-    pytest.importorskip("distributed")
-    note, started = tmp_path / "scheduler.json", []
-
-    def start(role, *options):
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        dask = [sys.executable, "-m", "dask", role, "--scheduler-file", note, *local, *options]
-        started.append(subprocess.Popen(dask, cwd=tmp_path, stderr=subprocess.DEVNULL))
-        return started[-1]
-
-    def lose(victim):
-        options = var(tmp_path / "a.csv", "--paths", 30_000, "--seed", 1, "--scheduler", address)
-        arguments = [sys.executable, "-c", LOSING, *map(str, options), str(victim.pid)]
-        done = subprocess.run(arguments, capture_output=True, text=True, timeout=120)
-        assert done.returncode == 1
-        return done.stderr
-
-    try:
-        scheduler, worker = start("scheduler", "--port", "0"), start("worker", *WORKER)
-        while scheduler.poll() is None and not (note.exists() and note.read_text().endswith("}")):
-            time.sleep(0.05)
-        address = json.loads(note.read_text())["address"]
-        assert re.fullmatch(r"No worker is left.*\s+Error: .* has no workers.*\n", lose(worker))
-        (tmp_path / "a.csv.partial/2.0").unlink()
-        start("worker", *WORKER)
-        assert re.fullmatch(r"\s*Error: lost the scheduler.*to resume.\n", lose(scheduler))
-    finally:
-        for process in started:
-            process.kill()
-            process.wait()
-    assert command(*var(tmp_path / "a.csv", "--paths", 30_000, "--seed", 1)) == 0
-    assert_holds(tmp_path / "a.csv", get_var_simulations(1, 30_000, seed=1))
 
 
 @pytest.mark.parametrize(

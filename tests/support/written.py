@@ -1,0 +1,33 @@
+"""For tests of the files that `ausesg simulate` writes."""
+
+import json
+
+import numpy as np
+import pandas as pd
+from pyarrow import csv, parquet
+
+
+def about(path):
+    if path.suffix == ".csv":
+        return json.loads(path.with_suffix(".csv.json").read_text())
+    return json.loads(parquet.read_schema(path).metadata[b"ausesg"])
+
+
+def assert_holds(path, scenarios):
+    table = (csv.read_csv if path.suffix == ".csv" else parquet.read_table)(path).to_pandas()
+    expected = scenarios.to_frame()
+    np.testing.assert_array_equal(table[["path", *scenarios]], expected[["path", *scenarios]])
+    assert (pd.to_datetime(table["date"]) == expected["date"]).all()
+    assert (about(path)["seed"], about(path)["calibration_id"]) == (
+        scenarios.seed,
+        scenarios.calibration_id,
+    )
+    assert not path.with_name(f"{path.name}.partial").exists()
+
+
+def var(out, *more):
+    return ["simulate", "var", "--years", 1, "--paths", 5000, "--out", out, *more]
+
+
+def interrupt(*_):
+    raise KeyboardInterrupt
