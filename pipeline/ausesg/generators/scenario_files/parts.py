@@ -1,7 +1,6 @@
 """Parquet as a folder with a file per block. Each is written once, where possible by its worker."""
 
 import json
-import re
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -25,12 +24,6 @@ def size(request: Request, about: About) -> int:
     """Each part holds the description four times: for ausesg and pandas, as text and as base64."""
     footer = 6 * len(json.dumps(about)) + 200 * len(about["variables"])
     return Parquet().size(request, request.process()) + footer * -(-request.paths // BLOCK)
-
-
-def holds_only_parts(folder: Path) -> bool:
-    """Whether replacing it would lose nothing but an earlier result."""
-    ours = re.compile(rf"part-[0-9]{{{DIGITS},}}\.parquet|\.DS_Store")
-    return folder.is_dir() and all(ours.fullmatch(item.name) for item in folder.iterdir())
 
 
 def write_parts(

@@ -8,7 +8,7 @@ from rich.filesize import decimal
 
 from ausesg.basics.errors import InputError
 from ausesg.generators.scenario_files.description import beside
-from ausesg.generators.scenario_files.parts import holds_only_parts
+from ausesg.generators.scenario_files.parts import DIGITS
 from ausesg.generators.scenario_files.staging import partial_of
 from ausesg.generators.scenarios.engine import Workers, available_memory, block_memory
 from ausesg.generators.scenarios.request import Request
@@ -33,6 +33,12 @@ def check_place(out: Path, format: str, described_beside: bool) -> None:
         raise InputError(
             f"{sidecar}: would be overwritten by the description. Choose another --out."
         )
+
+
+def holds_only_parts(folder: Path) -> bool:
+    """Whether replacing it would lose nothing but an earlier result."""
+    ours = re.compile(rf"part-[0-9]{{{DIGITS},}}\.parquet|\.DS_Store")
+    return folder.is_dir() and all(ours.fullmatch(item.name) for item in folder.iterdir())
 
 
 def check_disk(out: Path, needed: int) -> None:
