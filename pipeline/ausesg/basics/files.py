@@ -3,13 +3,13 @@
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from ausesg.basics.errors import InputError
-from ausesg.basics.schema import R, check_version, parse
+from ausesg.basics.schema import Location, R, check_version, parse
 
 
 @contextmanager
@@ -45,7 +45,8 @@ def as_text(value: Any) -> Any:
     return f"'{value}" if risky else value
 
 
-def read_yaml(path: Path, kind: type[R], version: int = 1) -> R:
+def load_yaml(path: Path) -> tuple[Any, Callable[[Location], str]]:
+    """Its content, and what names the line of a key."""
     from ausesg.basics import yaml_text  # the generators start faster without it
 
     try:
@@ -56,6 +57,10 @@ def read_yaml(path: Path, kind: type[R], version: int = 1) -> R:
             f"{path}: no such file. Check the name, and run from the folder of the workspace "
             "(`ausesg init DIR` makes one)."
         ) from None
-    content = yaml_text.load(path, text)
+    return yaml_text.load(path, text), yaml_text.locator(path, text)
+
+
+def read_yaml(path: Path, kind: type[R], version: int = 1) -> R:
+    content, place = load_yaml(path)
     check_version(content, version, path)
-    return parse(kind, content, yaml_text.locator(path, text))
+    return parse(kind, content, place)

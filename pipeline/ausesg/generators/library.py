@@ -12,8 +12,8 @@ They share these arguments:
 """
 
 import os
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -23,6 +23,8 @@ from ausesg.generators.calibration.document import load_calibration as load_cali
 from ausesg.generators.catalogue import Source
 from ausesg.generators.scenarios.request import make_request, with_maturities
 from ausesg.generators.scenarios.scenario_set import ScenarioSet, generate
+
+AssetSource: TypeAlias = Mapping[str, Any] | str | os.PathLike[str] | pd.DataFrame
 
 
 @within_memory()
@@ -42,7 +44,7 @@ def get_economy_simulation(
     views: Mapping[str, float] | str | os.PathLike[str] | None = None,
     conditions: Mapping[str, Mapping[Any, float]] | str | os.PathLike[str] | None = None,
     cause: str | None = None,
-    assets: Mapping[str, Any] | str | os.PathLike[str] | pd.DataFrame | None = None,
+    assets: AssetSource | Sequence[AssetSource] | None = None,
 ) -> ScenarioSet:
     """The curve, inflation, wages, houses, credit and asset returns, on the same paths.
 
@@ -72,7 +74,9 @@ def get_economy_simulation(
             `follows` and `own_volatility`; or a `mix`. Any can have a `fee`.
 
     The market, views, conditions and assets are each a dict, or the path of a YAML file. The
-    assets can also be a table: a DataFrame, a CSV file or a workbook.
+    assets can also be a table: a DataFrame, a CSV file or a workbook, alone or as the `file` of a
+    dict with the options `sheet`, `where`, `return`, `volatility`, `fee`, `unit` and `names`. A
+    list joins several, such as a table and then mixes of its assets.
     """
     request = make_request(
         *catalogue.economy(calibration),

@@ -30,8 +30,11 @@ def total_returns(
 
     def is_price(name: str) -> bool:
         for _ in assets:  # no chain of followers is longer
-            name = assets.get(name, {}).get("follows") or name
-        return name in (DISCOUNT.name, *INDICES) or name.startswith("home_index_")
+            if not (followed := assets.get(name, {}).get("follows")):
+                break
+            name = followed
+        is_a_states_houses = name.startswith("home_index_") and name not in assets
+        return name in (DISCOUNT.name, *INDICES) or is_a_states_houses
 
     return [
         own.name
@@ -87,8 +90,10 @@ class Returns:
         scale = np.where(volatility > RISKLESS, volatility, np.nan)
         correlation = np.clip(covariance / np.outer(scale, scale), -1, 1)
         np.fill_diagonal(correlation, scale / scale)
+        figures = ["return", "volatility"]
+        others = [f"correlation with {name}" if name in figures else name for name in self.names]
         return pd.DataFrame(
             np.column_stack([np.expm1(self._mean), volatility, correlation]),
             pd.Index(self.names, name="asset"),
-            ["return", "volatility", *self.names],
+            [*figures, *others],
         )

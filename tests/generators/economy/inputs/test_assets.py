@@ -145,6 +145,51 @@ def test_a_table_can_be_given(quick):
     assert any("share none of its crashes: timber" in note for note in paths.notes)
 
 
+def test_a_table_can_be_followed_by_a_mix_and_its_doubts_are_warnings(quick):
+    labels = ["Australian fixed interest", "Global fixed interest"]
+    table = pd.DataFrame({"Asset": labels, "Return": [4.2, 4.0], "Vol": [4.5, 4.0]})
+    mix = {"defensive": {"mix": {"bonds": 0.5, "global_fixed_interest": 0.5}}}
+    with pytest.warns(UserWarning, match="do not fall when yields rise: global_fixed_interest[.]"):
+        paths = run(1, 5, [{"file": table, "names": {labels[0]: "bonds"}}, mix], "month")
+    first = {name: paths[name].iloc[0] for name in paths}
+    halves = (first["bonds"] + first["global_fixed_interest"]) / 2
+    np.testing.assert_allclose(first["defensive"], halves)
+
+
+@pytest.mark.parametrize(
+    ("assets", "unmoved"),
+    [
+        ({"gilts": stated(0.04, 0.05, shares=0.1), "b": stated(0, 0.1, bonds=0.5)}, ["gilts"]),
+        ({"gilts": stated(0.04, 0.05, bonds=0.8), "credit": stated(0.05, 0.06, gilts=0.7)}, []),
+        ({"private_credit": stated(0.08, 0.09), "floating_rate_bonds": stated(0.04, 0.03)}, []),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:these look like bonds")
+def test_bonds_with_no_link_to_yields_are_warned_of(assets, unmoved, quick):
+    warnings = [note for note in run(1, 1, assets).notes if note.startswith("warning: these look")]
+    assert [note.split("rise: ")[1].split(".")[0] for note in warnings] == unmoved
+
+
+@pytest.mark.parametrize("name", ["keys", "2050", "007", "return", "volatility", "home_index_fund"])
+def test_an_awkward_name_changes_nothing_but_the_name(name, quick):
+    def returns(name):
+        assets = {name: {"mix": {"shares": 0.6, "bonds": 0.4}}, "copy": {"follows": name}}
+        paths = run(2, 50, assets, conditions={name: {1: 0.02}}, variables=[name, "copy", "cash"])
+        assert list(paths.inputs["assets"]) == [name, "copy"]
+        return paths.returns(2)
+
+    table = returns(name)
+    assert list(table.index) == [name, "copy", "cash"]
+    assert table.columns.is_unique
+    np.testing.assert_allclose(table, returns("plain"))
+
+
+def test_mixes_nest_to_any_depth():
+    assets = {f"mix_{i}": {"mix": {f"mix_{i + 1}": 1}} for i in range(3000)}
+    paths = run(1, 2, assets | {"mix_3000": {"follows": "shares"}}, variables=["mix_0", "shares"])
+    np.testing.assert_allclose(paths.mix_0, paths.shares)
+
+
 def solve(volatilities, pairs):
     """On a made-up model, in which cash and inflation have a correlation of 0.7."""
     z = np.random.default_rng(0).standard_normal((3, 10, 2000))

@@ -2,12 +2,11 @@
 
 from collections.abc import Container, Mapping
 
-import pandas as pd
-
 from ausesg.basics.errors import InputError, listing
 from ausesg.generators.core.threads import one_blas_thread
-from ausesg.generators.economy.inputs.assets.apply import read_assets, with_assets
+from ausesg.generators.economy.inputs.assets.apply import with_assets
 from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
+from ausesg.generators.economy.inputs.assets.reading import read_assets
 from ausesg.generators.economy.inputs.assets.steering import with_levels, with_satellite_views
 from ausesg.generators.economy.inputs.conditions.apply import with_conditions
 from ausesg.generators.economy.inputs.given import Applied, Given, read, require_real_world
@@ -27,23 +26,25 @@ def apply(
     market: Given,
     views: Given,
     conditions: Given,
-    assets: Given | pd.DataFrame = None,
+    assets: object = None,
     cause: str | None = None,
 ) -> Applied:
     """Assets come after the market and views, so that they meet their figures from those, and
     before the conditions, so that a stress moves them."""
-    (stated, notes), held = read_assets(assets), read(Views, views).model_dump()
+    users_assets, held = read_assets(assets), read(Views, views).model_dump()
+    stated = users_assets.by_name
     # Satellites are set from pilot paths of whole decades, whatever the horizon.
     span = whole_decades(years) if stated or _split(fitted, held)[1] else years
     steps = [_with_market(fitted, market, measure, years)]
     steps.append(_with_views(steps[-1].model, held, stated, measure, span))
-    steps.append(with_assets(steps[-1].model, stated, measure, span, _quoted(steps[0], measure)))
+    quoted = _quoted(steps[0], measure)
+    steps.append(with_assets(steps[-1].model, users_assets, measure, span, quoted))
     steps.append(with_conditions(steps[-1].model, conditions, measure, years, cause))
     return Applied(
         steps[-1].model,
         {key: value for step in steps for key, value in step.inputs.items()},
         [text for step in steps for text in step.warnings],
-        [text for step in steps for text in step.notes] + notes,
+        [text for step in steps for text in step.notes] + users_assets.notes,
     )
 
 

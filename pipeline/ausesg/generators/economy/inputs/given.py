@@ -5,12 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from datetime import date
+from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validator
+from pydantic import BeforeValidator, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from ausesg.basics.errors import InputError
 from ausesg.basics.files import read_yaml
@@ -46,17 +47,28 @@ def decimal(low: float, high: float, example: str) -> WrapValidator:
     return WrapValidator(check)
 
 
+def as_name(value: Any) -> Any:
+    """YAML makes a number of a name such as 2050."""
+    return str(value) if isinstance(value, Real) and not isinstance(value, bool) else value
+
+
+Name = Annotated[str, BeforeValidator(as_name)]
+
+
 class Input(Record):
+    levels_of_names: ClassVar[int] = 0  # of keys, from the top, that stay text if they are numbers
+
     @model_validator(mode="before")
     @classmethod
     def _from_any_container(cls, content: Any) -> Any:
-        return plain(content)
+        return plain(content, cls.levels_of_names)
 
 
 class Named(Input):
     """Values by a variable's name. The names are the model's to check."""
 
     model_config = Record.model_config | {"extra": "allow"}
+    levels_of_names: ClassVar[int] = 1
 
 
 class Applied(NamedTuple):
@@ -85,7 +97,7 @@ def require_real_world(what: str, measure: str) -> None:
         )
 
 
-def plain(content: Any) -> Any:
+def plain(content: Any, levels_of_names: int = 0) -> Any:
     """Series, numpy's numbers, dates and JSON's quoted numeric keys as YAML would give them."""
     if isinstance(content, pd.DataFrame):
         quotes = "expiry" in content  # a row each, where conditions have a column each
@@ -93,7 +105,8 @@ def plain(content: Any) -> Any:
             content.to_dict("records") if quotes else {k: v.dropna() for k, v in content.items()}
         )
     if isinstance(content, Mapping | pd.Series):
-        pairs = [(_key(key), plain(value)) for key, value in content.items()]
+        as_key = as_name if levels_of_names > 0 else _key
+        pairs = [(as_key(key), plain(value, levels_of_names - 1)) for key, value in content.items()]
         if twice := [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]:
             raise ValueError(f"{twice[0]} is given twice. Keep one")
         return dict(pairs)

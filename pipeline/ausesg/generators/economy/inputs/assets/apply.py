@@ -1,49 +1,32 @@
 """Add a user's assets to the economy model."""
 
-import os
-import re
 from collections.abc import Container, Iterator, Mapping
 from math import log1p
-from pathlib import Path
-
-import pandas as pd
 
 from ausesg.basics.errors import InputError, listing, require_choice
 from ausesg.generators.core.variables import DISCOUNT, Variable
+from ausesg.generators.economy.inputs.assets import doubts
 from ausesg.generators.economy.inputs.assets.correlations import Pair, spelt
-from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
-from ausesg.generators.economy.inputs.assets.schema import Asset, Assets
+from ausesg.generators.economy.inputs.assets.reading import UsersAssets
+from ausesg.generators.economy.inputs.assets.schema import Asset
 from ausesg.generators.economy.inputs.assets.stated import NOT_MET, label, stated_assets
-from ausesg.generators.economy.inputs.given import Applied, Given, read
+from ausesg.generators.economy.inputs.given import Applied
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.satellites.series import RECESSION, Part, Satellite, own_stream
 
 RESERVED = ("date", "path", "calibration_id", DISCOUNT.name, RECESSION)
 LONGEST_NAME = 60
-LIKE_BONDS = re.compile("bond|fixed|linked|linker|duration", re.IGNORECASE)
-
-
-def read_assets(given: Given | pd.DataFrame) -> tuple[dict[str, Asset], list[str]]:
-    """From a dict, a YAML file or a table, with notes on how a table was read."""
-    notes: list[str] = []
-    if isinstance(given, str | os.PathLike):
-        given = Path(given)
-    in_file = isinstance(given, Path) and given.suffix.lower() not in (".yaml", ".yml", ".json")
-    if in_file or isinstance(given, pd.DataFrame):
-        from ausesg.generators.economy.inputs.asset_table import read_asset_table  # slow to load
-
-        given, notes = read_asset_table(given)
-    return dict(read(Assets, given)), notes
 
 
 def with_assets(
     model: EconomyModel,
-    assets: Mapping[str, Asset],
+    users: UsersAssets,
     measure: str,
     years: int,
     quoted: Container[str] = (),
 ) -> Applied:
     """Those that are `quoted` have a volatility from the market, and so are not restated."""
+    assets = users.by_name
     given = {n: own.model_dump(by_alias=True, exclude_defaults=True) for n, own in assets.items()}
     if not assets:
         return Applied(model, {}, [], [])
@@ -56,7 +39,7 @@ def with_assets(
     for name, asset in ordered.items():
         if name not in everything and usable.issuperset(asset.holds):
             usable.add(name)
-    notes = list(_remarks(assets, everything, pairs))
+    notes = list(doubts.notes(assets, everything, pairs))
     if lacking := sorted(set(assets).union(*pairs) - usable):
         notes.append(f"risk-neutral paths leave out what `assets` says of {listing(lacking)}")
     kept = {name: asset for name, asset in ordered.items() if name in usable and name not in quoted}
@@ -66,6 +49,7 @@ def with_assets(
         among = {pair: value for pair, value in pairs.items() if pair <= usable}
         satellites, warnings, more = stated_assets(model, stated, among, measure, years)
         notes += more
+    warnings += doubts.warnings(assets, users.labels, everything, pairs)
     if overruled := [name for name in assets if name in quoted]:
         warnings.append(
             f"{NOT_MET}: the market's volatilities overrule all that `assets` says of "
@@ -73,7 +57,7 @@ def with_assets(
         )
     satellites += [_made_of(name, asset) for name, asset in kept.items() if asset.holds]
     model = model.with_satellites(measure, [*model.satellites.get(measure, ()), *satellites])
-    return Applied(model, {"assets": given}, warnings, notes)
+    return Applied(model, {"assets": given}, users.warnings + warnings, notes)
 
 
 def _made_of(name: str, asset: Asset) -> Satellite:
@@ -97,7 +81,10 @@ def _check(assets: Mapping[str, Asset], model: Mapping[str, Variable]) -> None:
     taken = {name.lower(): name for name in (*assets, *model, *RESERVED)}
     for name, asset in assets.items():
         if not (name.strip() and name.isprintable() and len(name) <= LONGEST_NAME):
-            raise InputError(f"assets: {name!r:.70} cannot be a name. Use a short, plain one.")
+            raise InputError(
+                f"assets: {name!r:.70} cannot be a name. Use a plain one of up to {LONGEST_NAME} "
+                "characters, which a table takes in `names`."
+            )
         if (twin := taken[name.lower()]) != name:
             raise InputError(f"assets: {name} is too like {twin}. Write {twin}, or another name.")
         reserved = name in RESERVED or name.startswith("maturity_")
@@ -140,48 +127,26 @@ def _ordered(assets: Mapping[str, Asset], model: Mapping[str, Variable]) -> dict
     """The model's own first, and then each after those that it names. So adding an asset moves no
     other. Of two that name each other, the first stays first."""
     found = {name: assets[name] for name in model if name in assets}
-    position = list(assets).index
+    position = {name: number for number, name in enumerate(assets)}
 
-    def visit(name: str, trail: tuple[str, ...]) -> None:
-        asset = assets[name]
-        if name in trail and asset.holds:
-            raise InputError(f"assets: {name} is made of itself. Break the circle.")
-        if name not in found and name not in trail:
-            for other in (other for other in (*asset.holds, *asset.correlation) if other in assets):
-                if name not in assets[other].correlation or position(other) < position(name):
-                    visit(other, (*trail, name))
-            found[name] = asset
+    def built_before(name: str) -> Iterator[str]:
+        for other in (*assets[name].holds, *assets[name].correlation):
+            if other not in assets:
+                continue
+            if name not in assets[other].correlation or position[other] < position[name]:
+                yield other
 
-    for name in assets:
-        visit(name, ())
+    # Depth first, without recursion, as mixes may be nested to any depth.
+    for first in assets:
+        trail = {} if first in found else {first: built_before(first)}
+        while trail:
+            name = next(reversed(trail))
+            other = next(trail[name], None)
+            if other is None:
+                found[name] = assets[name]
+                del trail[name]
+            elif other in trail and assets[other].holds:
+                raise InputError(f"assets: {other} is made of itself. Break the circle.")
+            elif other not in trail and other not in found:
+                trail[other] = built_before(other)
     return found
-
-
-def _remarks(
-    assets: Mapping[str, Asset], model: Mapping[str, Variable], pairs: Mapping[Pair, float]
-) -> Iterator[str]:
-    if restated := [name for name in assets if name in model and name not in SET_BY_MODEL]:
-        yield (
-            f"restating {listing(restated)} changes none of the model's other variables, such as "
-            "prices and yields"
-        )
-    if charged := [name for name in assets if name in SET_BY_MODEL and assets[name].fee]:
-        yield (
-            f"the model sets {listing(charged)}, and takes no fee from it. For that, define an "
-            "asset that `follows` it"
-        )
-    if not any(LIKE_BONDS.search(name) for name in set().union(*pairs) & set(model)):
-        new = (name for name, asset in assets.items() if name not in model and not asset.holds)
-        if unmoved := list(filter(LIKE_BONDS.search, new)):
-            yield (
-                f"these look like bonds, but do not fall when yields rise: {listing(unmoved)}. "
-                "Give one a correlation with `bonds`, or in a table label it Bonds"
-            )
-    linked = set(model)
-    for _ in assets:
-        linked = linked.union(*(pair for pair in pairs if pair & linked))
-    if alone := [name for name, asset in assets.items() if name not in linked and not asset.holds]:
-        yield (
-            "with no correlation that links them to the model's variables, these share none of "
-            f"its crashes: {listing(alone)}"
-        )

@@ -1,11 +1,11 @@
 """What `assets` may hold."""
 
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from ausesg.basics.schema import Record
-from ausesg.generators.economy.inputs.given import Named, decimal
+from ausesg.generators.economy.inputs.given import Name, Named, decimal
 
 WEIGHTS_TOLERANCE = 0.0015  # as three thirds rounded to 0.333 miss
 
@@ -38,7 +38,7 @@ class Asset(Record):
     correlation: dict[str, Annotated[float, AfterValidator(_correlation)]] = Field(
         default_factory=dict
     )
-    follows: str | None = None
+    follows: Name | None = None
     own_volatility: Volatility | None = None
     mix: Annotated[dict[str, Weight], AfterValidator(_weights)] | None = None
     fee: Annotated[float, decimal(0, 0.1, "0.006 for 0.6%")] = 0.0
@@ -63,3 +63,8 @@ class Asset(Record):
 
 class Assets(Named):
     __pydantic_extra__: dict[str, Asset]
+    levels_of_names: ClassVar[int] = 3  # down to those in a mix
+
+    @property
+    def by_name(self) -> dict[str, Asset]:
+        return dict(self.__pydantic_extra__)

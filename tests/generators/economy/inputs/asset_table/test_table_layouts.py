@@ -1,16 +1,17 @@
 """Synthetic tables of assumptions, laid out in the ways that consultants lay them out."""
 
 import io
-import math
+import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import lognorm
 
 from ausesg import InputError
-from ausesg.generators.economy.inputs.asset_table import read_asset_table
 from reader_files import as_workbook, save
+from tables import read, read_table
 
 EXPECTED = {
     "shares": {"return": 0.075, "volatility": 0.16},
@@ -110,20 +111,40 @@ LAYOUTS = {
 }
 
 
-def read(folder, content):
-    return read_asset_table(save(folder, content))
+# These have figures that go unused.
+QUESTIONED = {
+    "rival columns",
+    "building blocks",
+    "merged headings",
+    "weights too",
+}
+CASES = Path(__file__).parent / "cases"
+CASE_FIGURES = json.loads((CASES / "expected.json").read_text())
+
+
+@pytest.mark.parametrize("case", CASE_FIGURES)
+def test_a_table_that_was_once_misread_or_refused(case):
+    assets = read_table(CASES / case).assets
+    for key, expected in CASE_FIGURES[case].items():
+        name, what = key.split()
+        found = assets[name].get(what, assets[name].get("correlation", {}).get(what))
+        if found is None:
+            found = assets.get(what, {}).get("correlation", {}).get(name)
+        assert found == (None if expected is None else pytest.approx(expected, abs=5e-5)), key
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_assets(layout, tmp_path):
     text = LAYOUTS[layout]
-    assert read(tmp_path, text)[0] == EXPECTED
-    assert read(tmp_path, as_workbook(text))[0] == EXPECTED
+    for content in (text, as_workbook(text)):
+        table = read(tmp_path, content)
+        assert table.assets == EXPECTED
+        assert bool(table.warnings) == (layout in QUESTIONED), table.warnings
 
 
 def test_decimal_commas_under_a_title_with_a_date(tmp_path):
     text = "Assumptions, 30 June 2025\n" + wide().replace(",", ";").replace(".", ",")
-    assert read(tmp_path, text.encode("utf-16"))[0] == EXPECTED
+    assert read(tmp_path, text.encode("utf-16")).assets == EXPECTED
 
 
 def test_formatted_cells_and_a_matrix_on_another_sheet(tmp_path):
@@ -137,15 +158,15 @@ def test_formatted_cells_and_a_matrix_on_another_sheet(tmp_path):
         "Covariances": as_workbook(f",{NAMES}\nAustralian shares,0.0256")["Data"],
         "Matrix": as_workbook(f",{NAMES}\n{LOWER}")["Data"],
     }
-    assert read(tmp_path, book)[0] == EXPECTED
+    assert read(tmp_path, book).assets == EXPECTED
     del book["Matrix"]
     frame = pd.read_excel(save(tmp_path, book), "Returns", engine="calamine")
-    assert read_asset_table(frame)[0]["shares"] == EXPECTED["shares"]
+    assert read_table(frame).assets["shares"] == EXPECTED["shares"]
 
 
 @pytest.mark.parametrize("options", [{}, {"index_col": 0}, {"header": None}])
 def test_a_dataframe(options):
-    assert read_asset_table(pd.read_csv(io.StringIO(wide()), **options))[0] == EXPECTED
+    assert read_table(pd.read_csv(io.StringIO(wide()), **options)).assets == EXPECTED
 
 
 def test_only_labels_that_can_mean_nothing_else_become_the_models_own(tmp_path):
@@ -162,7 +183,7 @@ def test_only_labels_that_can_mean_nothing_else_become_the_models_own(tmp_path):
         "Low volatility equity": "low_volatility_equity",
     }
     frame = pd.DataFrame(np.eye(len(labels)), list(labels), list(labels))
-    assets, notes = read_asset_table(frame.assign(Return=6.0, Volatility=10.0))
+    assets, _, _, notes = read_table(frame.assign(Return=6.0, Volatility=10.0))
     assert list(assets) == list(labels.values())
     assert len(assets["low_volatility_equity"]["correlation"]) == len(labels) - 1
     assert "'Inflation (CPI)' is CPI" in notes[0]
@@ -171,42 +192,17 @@ def test_only_labels_that_can_mean_nothing_else_become_the_models_own(tmp_path):
 
 def test_a_short_heading_is_not_taken_for_one_of_the_models_assets(tmp_path):
     text = f"{HEAD},Cash,Bonds\n{C},1,0.2\nAustralian bonds,4,4,,1"
-    assert read(tmp_path, text)[0]["australian_bonds"]["correlation"] == {"cash": 0.2}
+    assert read(tmp_path, text).assets["australian_bonds"]["correlation"] == {"cash": 0.2}
 
 
 def test_a_group_completes_a_label(tmp_path):
     text = f"{HEAD}\nEquities\nAustralian,7,16\nFixed interest\nAustralian,4,4"
-    assert list(read(tmp_path, text)[0]) == ["shares", "australian_fixed_interest"]
-
-
-@pytest.mark.parametrize(
-    "text", [f"Asset,Arithmetic return,Vol\n{P}", f"{HEAD}\n{P}\nReturns are arithmetic means."]
-)
-def test_an_arithmetic_return_keeps_its_mean(text, tmp_path):
-    assets, notes = read(tmp_path, text)
-    own = assets["private_equity"]
-    assert lognorm(own["volatility"], scale=1 + own["return"]).mean() == pytest.approx(1.091)
-    assert any("made compound" in note for note in notes)
-
-
-def test_real_returns_gain_the_tables_inflation(tmp_path):
-    assets, _ = read(tmp_path, f"Asset,Real return,Vol\n{P}\nInflation,2.5,")
-    assert math.isclose(assets["private_equity"]["return"], 1.091 * 1.025 - 1)
-    assert assets["CPI"] == {"return": 0.025}
-
-
-@pytest.mark.parametrize(
-    ("heading", "cell"), [("Fee", "0.6"), ("Fees (bps)", "60"), ("Management cost", "0.60%")]
-)
-def test_a_fee(heading, cell, tmp_path):
-    assert read(tmp_path, f"{HEAD},{heading}\n{P},{cell}")[0]["private_equity"]["fee"] == 0.006
-    net, _ = read(tmp_path, f"Asset,Return net of fees,Vol,{heading}\n{P},{cell}")
-    assert "fee" not in net["private_equity"]
+    assert list(read(tmp_path, text).assets) == ["shares", "australian_fixed_interest"]
 
 
 def test_what_is_left_out_is_noted(tmp_path):
     text = f"{HEAD},Yield,Correlation with shares\n{A},4,1\n{P},0,0.7\nGold,n/a,n/a\n{C},3,"
-    assets, notes = read(tmp_path, text)
+    assets, _, _, notes = read(tmp_path, text)
     assert assets == EXPECTED | {"cash": {"return": 0.035, "volatility": 0.005}}
     for part in ("'Gold'", "'Yield' is not used", "no correlation for shares with cash"):
         assert part in " ".join(notes)
@@ -223,13 +219,10 @@ def test_what_is_left_out_is_noted(tmp_path):
         (wide(matrix=("1", "7,1", "-0.1,0,1")), "row 3, column 4: .* from -1 to 1"),
         (wide(matrix=("100", "0.7,100", "-10,0,100")), "the rest are in per cent"),
         (wide(matrix=("1", "high,1", "-0.1,0,1")), "'high' is not a number"),
-        (wide(names="XA,XB,XC", matrix=("1", "0.7,1", "-0.1,0,0.9")), "'XC' belong to no asset"),
-        (f"{TABLE}\n,{NAMES}\n{LOWER.replace('Cash', 'Gold')}", "'Gold' belong to no asset"),
-        (f"{TABLE}Correlations\n,X,Y\nX,1\nY,0.5,1", "looks like a correlation matrix"),
         (f"{TABLE}Gold,4,", "row 5: 'Gold' has no volatility"),
         (f"{TABLE}Gold,4-6,15", "row 5, column 2: '4-6' is not a number"),
         (f"{TABLE},4,15", "belongs to no asset"),
-        (f"{TABLE}Gold,0.04,15", "row 5, column 2: 0.04 could be in per cent or a decimal"),
+        (f"{TABLE}Gold,4,0.15", "row 5, column 3: 0.15 could be in per cent.*`unit: percent`"),
         (f"{TABLE}Gold,8,0.25", "row 5, column 3: 0.25 could be in per cent"),
         (f"{HEAD}\nGold,4,0.15\nOil,5,0.3", "could be in per cent"),
         ("Asset,Return,Vol\nGold,0.4,0.9", "could be in per cent"),
@@ -237,7 +230,10 @@ def test_what_is_left_out_is_noted(tmp_path):
         (f"{TABLE}Australian equities,7,15", "rows 2 and 5: .* both mean shares"),
         (f"{HEAD}\nGold,4,5,15,5", "has no heading"),
         (f"Asset,Real return,Vol\n{P}", "Add a row for Inflation"),
-        ("Asset,5y return,20y return,Vol\nGold,4,5,15", "several columns could hold the return"),
+        (
+            "Asset,5y return,20y return,Vol\nGold,4,5,15",
+            "several columns could hold the return.*as `return`",
+        ),
         (f"{TABLE}\nStressed\n{TABLE}", "several tables"),
         (f"Asset,Excess return,Vol\n{P}", "found no table of assets"),
         ("", "found no table of assets"),
@@ -246,3 +242,37 @@ def test_what_is_left_out_is_noted(tmp_path):
 def test_a_fault_is_refused_with_its_place(text, message, tmp_path):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (wide(names="XA,XB,XC", matrix=("1", "0.7,1", "-0.1,0,0.9")), "not used: 'XA', 'XB', 'XC'"),
+        (f"{TABLE}\n,{NAMES}\n{LOWER.replace('Cash', 'Gold')}", "of 'Gold' are not used"),
+        (f"{TABLE}Correlations\n,X,Y\nX,1\nY,0.5,1", "not used: 3 from .*row 7, column 2"),
+        (f"{TABLE}One,Other,Correlation\nCash,Private equity,0.2", "not used: 1 from"),
+        (f"{TABLE}Covariances\n,{NAMES}\nPrivate equity,0.02\nCash,0,0", "not used: 3 from"),
+        (f"{TABLE}\nOption,Target,Fee\nBalanced,6.5,1.1", "not used: 2 from .*row 7"),
+        (f"{TABLE}Gold,4-6,15-20", "'Gold' is left out, as '4-6' is not a number"),
+        (f"{TABLE}Gold,0.04,15", "row 5, column 2: 0.04 is read as 0.04%"),
+        (f"{HEAD},Shares,Bonds\n{P},0.9,0.1\nGold,4,15,0,0.2", "nothing says that they are"),
+        (f"{HEAD},Correlation with equities\n{P},0.7", "'equities' are taken as those of shares"),
+        (f"{HEAD},Correlation with oil\n{P},0.7", "not used: 'Correlation with oil'"),
+        ("Asset,Return,Risk\nGold,4.5,6\nTimber,6.1,4", "looks like a score"),
+        (f"Asset,FX return,Vol\n{P}", "looks like a part of it"),
+        (f"Currency,{HEAD}\nAUD,{A}\nUSD,{P}", "several currencies.*`where`"),
+    ],
+)
+def test_a_doubt_is_a_warning_with_its_place(text, message, tmp_path):
+    assert re.search(message, " ".join(read(tmp_path, text).warnings))
+
+
+def test_funds_named_for_years(tmp_path):
+    text = "Fund,Return,Vol,2040,2050\n2040,6.1,9,1\n2050,6.8,12,0.9,1"
+    table = read(tmp_path, text)
+    assert table.assets["2050"] == {
+        "return": 0.068,
+        "volatility": 0.12,
+        "correlation": {"2040": 0.9},
+    }
+    assert table.warnings == []

@@ -1,0 +1,1 @@
+"""A consultant's table of returns, volatilities and correlations. Start at read.py."""

@@ -1,0 +1,278 @@
+"""Find the table of assets in a grid: which way it lies, its headings, its labels and its rows."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ausesg.generators.economy.inputs.asset_table.grid import (
+    Grid,
+    Spot,
+    counts_from_one,
+    has_numbers,
+    texts,
+)
+from ausesg.generators.economy.inputs.asset_table.headings import (
+    Column,
+    columns_under,
+    headed,
+    kind_of,
+    says,
+    words_of,
+)
+from ausesg.generators.economy.inputs.asset_table.labels import meaning, usual_name
+from ausesg.generators.economy.inputs.asset_table.options import Kind, Options
+from ausesg.reading.sheets import Sheet
+
+_OVER_LABELS = "assets?|class|name"
+_OVER_A_MATRIX = r"correl\w*|covar\w*"
+_FOOTNOTE = re.compile(r"(?i)(notes?|sources?|as (at|of))\b|[*^\u2020]")
+_TOTAL = re.compile(r"(?i)(sub-?|grand )?total( fund| portfolio)?|portfolio( total)?")
+_MOST_HEADING_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    group: str  # the heading that it stands under
+    spots: list[Spot]
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid  # turned so that the assets are rows
+    head: Grid  # its rows of headings
+    columns: list[Column]  # all of them, by position
+    label_position: int
+    rows: list[Row]
+    other_rows: Grid  # among and after those: groups, totals and footnotes
+    stepped: bool
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.grid[0][0].sheet
+
+    @property
+    def place(self) -> str:
+        return self.sheet.place
+
+    @cached_property
+    def figure_columns(self) -> list[Column]:
+        return [
+            column
+            for column in self.columns[self.label_position + 1 :]
+            if has_numbers(row.spots[column.position] for row in self.rows)
+        ]
+
+
+def find_tables(grids: list[Grid], options: Options) -> list[Table]:
+    """With the assets down the page. Failing that across it, or with their labels last."""
+    for turn in (list, _transposed, _labels_first):
+        if tables := [table for grid in grids for table in _tables_in(turn(grid), options)]:
+            return tables
+    return []
+
+
+def _transposed(grid: Grid) -> Grid:
+    columns = zip(*grid, strict=True)
+    return [list(column) for column in columns if any(spot.cell != "" for spot in column)]
+
+
+def _labels_first(grid: Grid) -> Grid:
+    wordiest = max(range(len(grid[0])), key=lambda j: len(texts(row[j] for row in grid)))
+    return [[row[wordiest], *row[:wordiest], *row[wordiest + 1 :]] for row in grid]
+
+
+def _tables_in(grid: Grid, options: Options) -> Iterator[Table]:
+    """Each has a heading for volatility, with one for returns beside it."""
+    unstepped = _unstepped(grid)
+    stepped, grid = unstepped is not None, unstepped or grid
+    resume = 0
+    for i, row in enumerate(grid):
+        for j, spot in enumerate(row):
+            if i < resume or not spot.text:
+                continue
+            over_two_rows = f"{grid[i - 1][j].text} {spot.text}" if i else ""
+            if not any(_heads_volatility(text, options) for text in (spot.text, over_two_rows)):
+                continue
+            if table := _table_at(grid, i, j, options, stepped):
+                resume = grid.index(table.rows[-1].spots)
+                yield table
+
+
+def _heads_volatility(text: str, options: Options) -> bool:
+    asked = set(words_of(options.volatility or ""))
+    return kind_of(text) == "volatility" or bool(asked & set(words_of(text)))
+
+
+def _unstepped(grid: Grid) -> Grid | None:
+    """Stepped headings are merged cells of different widths, one above another, which all start
+    over the labels. The lowest is the narrowest, so it belongs to the first column of figures."""
+    for j in range(len(grid[0]) - 1):
+        steps: list[int] = []
+        for i, row in enumerate(grid):
+            if row[j].text and row[j + 1].cell == "" and not has_numbers(row[j : j + 3]):
+                steps.append(i)
+                continue
+            while steps and not kind_of(grid[steps[0]][j].text):  # titles
+                steps.pop(0)
+            beside = [grid[step][j + 1 : j + 1 + len(steps)] for step in steps]
+            if (
+                {"return", "volatility"} <= {kind_of(grid[step][j].text) for step in steps}
+                and all(spot.cell == "" for cells in beside for spot in cells)
+                and all(spot.number is not None for spot in row[j + 1 : j + 1 + len(steps)])
+                and j + len(steps) < len(row)
+            ):
+                grid = [list(cells) for cells in grid]
+                for width, step in enumerate(reversed(steps), 1):
+                    top, lower = grid[steps[0]], grid[step]
+                    top[j + width], lower[j] = lower[j], top[j + width]
+                return grid
+            steps = []
+    return None
+
+
+def _table_at(grid: Grid, i: int, j: int, options: Options, stepped: bool) -> Table | None:
+    """The one whose heading for volatility is in row i and column j."""
+    below = range(i + 1, min(i + _MOST_HEADING_ROWS, len(grid)))
+    first = next((k for k in below if _holds_figures(grid[k], j)), None)
+    if first is None:
+        return None
+    body = [row for row in grid[first:] if has_numbers(row)]
+    margin = next(k for k, spot in enumerate(body[0]) if spot.text)
+    top = i
+    while top > max(i - 2, 0) and _is_upper_heading(grid[top - 1], margin):
+        top -= 1
+    head = [row for row in grid[top:first] if any(spot.cell != "" for spot in row[margin + 1 :])]
+    if not head:
+        return None
+    columns = [
+        *columns_under([row[: margin + 1] for row in head], 0),
+        *columns_under(head, margin + 1),
+    ]
+    labels = {meaning(text) for row in body for text in texts(row[:j])}
+    for position, column in enumerate(columns):
+        is_asset = meaning(column.written) in labels  # such as "Absolute return", in a matrix
+        if position <= margin or is_asset or not has_numbers(row[position] for row in body):
+            columns[position] = replace(column, kind=None)
+    returns, volatilities, fees = (
+        _positions(columns[margin + 1 :], kind, options) for kind in ("return", "volatility", "fee")
+    )
+    if not returns or not volatilities:
+        return None
+    figure_positions = sorted({*returns, *volatilities, *fees})
+    label_position = _label_position(grid[top:first], grid[first:], figure_positions[0])
+    rows, other_rows = _rows(grid, first, label_position, figure_positions)
+    if not rows:
+        return None
+    return Table(grid, head, columns, label_position, rows, other_rows, stepped)
+
+
+def _positions(columns: list[Column], kind: Kind, options: Options) -> list[int]:
+    """Of the columns that could hold this kind of figure."""
+    asked = options.heading(kind)
+    named = headed(columns, asked) if asked else []
+    return [column.position for column in columns if column.kind == kind or column in named]
+
+
+def _holds_figures(row: list[Spot], j: int) -> bool:
+    """Whether it has a label and then a number, as no row of headings has."""
+    label = next((k for k, spot in enumerate(row[:j]) if spot.text), None)
+    if label is None or _numbers_a_matrix(row, label):
+        return False
+    return has_numbers(row[label : j + 2])
+
+
+def _numbers_a_matrix(row: list[Spot], label_position: int) -> bool:
+    """Whether it is the heading 1, 2, 3."""
+    corner = row[label_position].text
+    is_unlabelled = not corner or says(corner, rf"{_OVER_LABELS}|{_OVER_A_MATRIX}")
+    count = max(counts_from_one(row[label_position + 1 :]), counts_from_one(row[label_position:]))
+    return count >= (2 if is_unlabelled else 3)
+
+
+def _is_upper_heading(row: list[Spot], margin: int) -> bool:
+    return bool(texts(row[margin + 1 :])) and not has_numbers(row)
+
+
+def _label_position(head: Grid, body: Grid, end: int) -> int:
+    """Columns of groups, codes or benchmarks may stand beside the labels."""
+    leading: Grid = []
+    for row in body:
+        if has_numbers(row) and counts_from_one(row) < 2:
+            leading.append(row)
+        elif len(texts(row)) != 1:
+            break
+    leading = leading or body
+
+    def merit(j: int) -> tuple[int, ...]:
+        heading, first_few = " ".join(row[j].text for row in head), leading[:4]
+        cells = texts(row[j] for row in first_few)
+        worded = not all(map(str.isupper, cells)) and not says(heading, "code|index|benchmark")
+        different = len(set(cells)) == len(first_few)
+        variety = len(set(texts(row[j] for row in leading)))
+        is_headed, is_a_group = says(heading, _OVER_LABELS), says(heading, "group|currency")
+        return worded, different, is_headed, variety, not is_a_group, -j if different else j
+
+    return max(range(end), key=merit)
+
+
+def _rows(
+    grid: Grid, first: int, label_position: int, figure_positions: list[int]
+) -> tuple[list[Row], Grid]:
+    """The assets' rows and the others, as far as the start of a matrix or of another table."""
+    rows: list[Row] = []
+    other_rows: Grid = []
+    names: set[str] = set()
+    above = texts(grid[first - 1])
+    group, after_headings = above[0] if len(above) == 1 else "", False
+    for spots in grid[first:]:
+        label, written = spots[label_position].text, texts(spots)
+        cells = [spots[position] for position in figure_positions]
+        if _numbers_a_matrix(spots, label_position):
+            break
+        if not has_numbers(cells) and _opens_a_matrix(spots, label_position, names):
+            break
+        if rows and _heads_other_figures(cells, rows[-1], other_rows):
+            break
+        lacks_a_figure = any(spot.number is None for spot in cells[:2])
+        is_footnote = bool(written) and _FOOTNOTE.match(written[0]) and lacks_a_figure
+        if is_footnote or _TOTAL.fullmatch(label):
+            other_rows.append(spots)
+        elif has_numbers(cells):
+            opens_with_one = spots[label_position + 1].number in (1, 100)
+            if usual_name(label) in names and (after_headings or opens_with_one):
+                break  # a matrix, which lists the assets again
+            group, after_headings = next(iter(texts(spots[:label_position])), group), False
+            rows.append(Row(label, group, spots))
+            names.add(usual_name(label))
+        elif label and has_numbers(spots[label_position:]):  # it has only correlations
+            rows.append(Row(label, group, spots))
+        else:
+            other_rows.append(spots)
+            after_headings = len(written) > 2
+            if written and not any(kind_of(spot.text) for spot in cells):
+                group = written[0]
+    return rows, other_rows
+
+
+def _opens_a_matrix(row: list[Spot], label_position: int, names: set[str]) -> bool:
+    written, corner = texts(row), row[label_position].text
+    if written and not _FOOTNOTE.match(written[0]) and says(written[0], _OVER_A_MATRIX):
+        return True
+    if len(names.intersection(map(usual_name, written))) > 1:
+        return True
+    is_unlabelled = not corner or says(corner, _OVER_LABELS)
+    repeats_the_head = any(kind_of(text) == "volatility" for text in written)
+    return is_unlabelled and len(written) > 1 and not repeats_the_head
+
+
+def _heads_other_figures(cells: list[Spot], last: Row, other_rows: Grid) -> bool:
+    """Whether, after a blank line, the columns of figures get headings that are not the table's."""
+    written = texts(cells)
+    if has_numbers(cells) or not written or len(set(written)) < len(written):
+        return False
+    if any(kind_of(text) == "volatility" or text[0].isdigit() for text in written):
+        return False
+    rows_between = sum(row[0].row > last.spots[0].row for row in other_rows)
+    return cells[0].row - last.spots[0].row > rows_between + 1
