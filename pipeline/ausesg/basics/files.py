@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ausesg.basics.errors import InputError
+from ausesg.basics.inputs import note_input
 from ausesg.basics.schema import Location, R, check_version, parse
 
 
@@ -49,6 +50,7 @@ def load_yaml(path: Path) -> tuple[Any, Callable[[Location], str]]:
     """Its content, and what names the line of a key."""
     from ausesg.basics import yaml_text  # the generators start faster without it
 
+    note_input(path)
     try:
         with path.open("rb") as stream:
             text = yaml_text.decode(path, stream.read(yaml_text.MAX_BYTES + 1))

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from ausesg.basics.inputs import noting_inputs
 from ausesg.cli.simulate_options import (
     Antithetic,
     Calibration,
@@ -36,6 +37,11 @@ app = typer.Typer(
       ausesg simulate economy --years 10 --paths 1000 --out economy.parquet
     """,
 )
+
+
+@app.callback()
+def _protect_inputs(context: typer.Context) -> None:
+    context.with_resource(noting_inputs())
 
 
 @app.command()

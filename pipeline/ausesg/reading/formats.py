@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ausesg.basics.errors import InputError
+from ausesg.basics.inputs import note_input
 from ausesg.reading.sheets import Sheet, check_size
 from ausesg.reading.text import read_text
 
@@ -16,6 +17,7 @@ def read_sheets(
     if not path.is_file():
         raise InputError(f"{path}: no such file. Save it there, or correct the name.")
     check_size(path, path.stat().st_size, "is")
+    note_input(path)
     raw = path.read_bytes()
     if raw.startswith(_WORKBOOKS):
         from ausesg.reading.workbooks import read_workbook  # a light install may lack calamine

@@ -15,6 +15,7 @@ from pydantic import Field
 from ausesg.basics import files
 from ausesg.basics.errors import InputError, require_choice
 from ausesg.basics.fingerprint import PACKAGE
+from ausesg.basics.inputs import note_input
 from ausesg.basics.schema import Record, check_version, parse
 from ausesg.generators.calibration.families import AnyModel
 from ausesg.generators.core.model import Model
@@ -114,6 +115,7 @@ def load_calibration(path: str | os.PathLike[str]) -> Calibration:
         raise InputError(f"a calibration is named by its path, not by {path!r:.60}.")
     if isinstance(path, str):
         path = SHIPPED.get(path, path)
+    note_input(Path(path))
     remedy = "Get the file again from its source, or recalibrate with `dvc repro`."
     try:
         content = json.loads(Path(path).read_bytes())
@@ -146,6 +148,7 @@ def resolve(
 ) -> Calibration:
     calibration = default if calibration is None else calibration
     if isinstance(calibration, str) and calibration in SHIPPED:
+        note_input(SHIPPED[calibration])
         return _shipped(calibration)
     return calibration if isinstance(calibration, Calibration) else load_calibration(calibration)
 

@@ -1,44 +1,60 @@
 """Refuse at once what would overwrite something else, or overflow the disk or the memory."""
 
-import re
 import shutil
 from pathlib import Path
 
 from rich.filesize import decimal
 
 from ausesg.basics.errors import InputError
+from ausesg.basics.inputs import input_at
 from ausesg.generators.scenario_files.description import beside
-from ausesg.generators.scenario_files.parts import DIGITS
+from ausesg.generators.scenario_files.earlier_results import describes_a_csv, why_not_our_parts
 from ausesg.generators.scenario_files.staging import partial_of
 from ausesg.generators.scenarios.engine import Workers, available_memory, block_memory
 from ausesg.generators.scenarios.request import Request
 
 
 def check_place(out: Path, format: str, described_beside: bool) -> None:
-    """A file is replaced by a file, and a folder of parts by a folder of parts."""
+    """A file may replace any file but an input. Parts may replace only parts that ausesg wrote."""
+    if not out.name or out.resolve() == Path.cwd():
+        raise _in_the_way(out, "It is the folder that you are in, or one above it")
+    _spare_inputs(out, out)
+    _spare_inputs(out, partial_of(out))
+    if reason := _why_not_replaceable(out.resolve(), format):
+        raise _in_the_way(out, reason)
+    if described_beside:
+        _spare_inputs(out, beside(out))
+        sidecar = beside(out).resolve()
+        if sidecar.exists() and not describes_a_csv(sidecar):
+            raise InputError(
+                f"{beside(out)}: would be overwritten by the description, and is not one that "
+                "ausesg wrote. Move it, or choose another --out."
+            )
+
+
+def _spare_inputs(out: Path, place: Path) -> None:
+    """`place` is a file or folder that writing `out` replaces."""
+    if threatened := input_at(place):
+        raise InputError(
+            f"{threatened}: is an input of this run, and writing {out} would replace "
+            f"{'it' if place == threatened else place}. Choose another --out."
+        )
+
+
+def _why_not_replaceable(place: Path, format: str) -> str | None:
+    if not place.exists():
+        return None
+    if format == "academy":
+        return "The Academy's layout needs a new folder"
     if format == "parts":
-        taken = out.exists() and not holds_only_parts(out)
-    else:
-        taken = out.exists() if format == "academy" else out.is_dir()
-    if taken or out.resolve() == Path.cwd():
-        raise InputError(
-            f"{out}: is in the way, and will not be overwritten. Choose another --out."
-        )
-    sidecar = beside(out)
-    if (
-        described_beside
-        and sidecar.exists()
-        and not re.search(b'"format": "(csv|wide)"', sidecar.read_bytes()[:200])
-    ):
-        raise InputError(
-            f"{sidecar}: would be overwritten by the description. Choose another --out."
-        )
+        return why_not_our_parts(place)
+    return None if place.is_file() else "It is not an ordinary file"
 
 
-def holds_only_parts(folder: Path) -> bool:
-    """Whether replacing it would lose nothing but an earlier result."""
-    ours = re.compile(rf"part-[0-9]{{{DIGITS},}}\.parquet|\.DS_Store")
-    return folder.is_dir() and all(ours.fullmatch(item.name) for item in folder.iterdir())
+def _in_the_way(out: Path, reason: str) -> InputError:
+    return InputError(
+        f"{out}: is in the way, and will not be overwritten. {reason}. Choose another --out."
+    )
 
 
 def check_disk(out: Path, needed: int) -> None:

@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, suppress
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from ausesg.basics.errors import InputError
@@ -13,13 +15,61 @@ SCENARIOS, ABOUT = "scenarios", "about"  # the sheets
 MOST_ROWS, MOST_CHARACTERS = 1_048_576, 32_767  # of a sheet, and of a cell
 
 
+class _Outlet:
+    """A stream that can be cut off from its target.
+
+    After a fault, xlsxwriter leaves its zip archive open. Python finishes the archive whenever it
+    collects it, and would print a traceback if that wrote to a full disk or a closed file.
+    """
+
+    def __init__(self, target: IO[bytes]) -> None:
+        self._target: IO[bytes] | None = target
+        self._position = target.tell()
+
+    def write(self, content: bytes) -> int:
+        if self._target is not None:
+            self._target.write(content)
+        self._position += len(content)
+        return len(content)
+
+    def seek(self, position: int) -> None:
+        if self._target is not None:
+            self._target.seek(position)
+        self._position = position
+
+    def tell(self) -> int:
+        return self._position
+
+    def flush(self) -> None:
+        if self._target is not None:
+            self._target.flush()
+
+    def close(self) -> None:
+        self._target = None
+
+
 def write(target: IO[bytes], days: list[str], rows: Iterable[Sequence[Any]], about: About) -> None:
     """A row holds a path, a variable and its values. Rows wait on disk, beside the target."""
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
     options = {"constant_memory": True, "use_zip64": True, "nan_inf_to_errors": True}
-    book = Workbook(target, options | {"tmpdir": Path(target.name).parent})
+    with (
+        TemporaryDirectory(dir=Path(target.name).parent, ignore_cleanup_errors=True) as scratch,
+        closing(_Outlet(target)) as outlet,
+    ):
+        book = Workbook(outlet, options | {"tmpdir": scratch})
+        try:
+            _add_scenarios(book, days, rows)
+            _add_description(book, about)
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError that it wraps
+        finally:
+            _close_scratch_files(book)
+
+
+def _add_scenarios(book: Any, days: list[str], rows: Iterable[Sequence[Any]]) -> None:
     sheet = book.add_worksheet(SCENARIOS)
     sheet.freeze_panes(1, 2)
     sheet.set_column(1, 1, 22)
@@ -32,6 +82,8 @@ def write(target: IO[bytes], days: list[str], rows: Iterable[Sequence[Any]], abo
         for column, value in enumerate(values, 2):
             sheet.write_number(row, column, value)
 
+
+def _add_description(book: Any, about: About) -> None:
     sheet = book.add_worksheet(ABOUT)
     sheet.set_column(0, 0, 22)
     for row, (key, value) in enumerate(about.items()):
@@ -39,10 +91,14 @@ def write(target: IO[bytes], days: list[str], rows: Iterable[Sequence[Any]], abo
         pieces = (text[at : at + MOST_CHARACTERS] for at in range(0, len(text), MOST_CHARACTERS))
         for column, piece in enumerate([key, *pieces]):
             sheet.write_string(row, column, piece)
-    try:
-        book.close()
-    except FileCreateError as error:
-        raise error.args[0] from None  # the OSError that it wraps
+
+
+def _close_scratch_files(book: Any) -> None:
+    """xlsxwriter closes them only after a success. Until then they keep their room on the disk."""
+    for sheet in book.worksheets():
+        for stream in (sheet.row_data_fh, sheet.fh):
+            with suppress(OSError):
+                stream.close()
 
 
 def read_sheet(path: Path, name: str) -> Iterator[list[Any]]:
