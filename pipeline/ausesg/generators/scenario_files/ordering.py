@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ausesg.basics.errors import InputError
+from ausesg.basics.errors import InputError, listing
 from ausesg.generators.core.variables import Array
 from ausesg.generators.scenario_files.rows import AGAIN, Rows
 from ausesg.generators.scenarios.engine import Paths
@@ -52,7 +52,9 @@ def in_order(
     while due < count:
         first, end = due, count  # this reading finishes the blocks from first to before end
         held: dict[int, _Block] = {}
+        unknown: frozenset[object] = frozenset()
         for rows in read():
+            unknown = unknown or rows.unknown
             for block, cells, values in _by_block(file, rows, numbers, len(keys)):
                 if block >= due + reach:
                     end = min(end, block)
@@ -68,9 +70,16 @@ def in_order(
                     yield whole.numbers, whole.values.reshape(width, -1, len(keys))
         if due < end:
             short = held.get(due) or empty(due)
+            lacking = f"{file}: lacks {short.row(int(short.seen.argmin()))}"
+            if unknown:
+                names = sorted(repr(str(name or "")[:40]) for name in unknown)
+                raise InputError(
+                    f"{lacking}, and has rows of {listing(names, 3)}, which its description does "
+                    f"not list. If a variable has been renamed, put its name back. {AGAIN}"
+                )
             raise InputError(
-                f"{file}: lacks {short.row(int(short.seen.argmin()))}, so it has been cut short "
-                f"or filtered. Its description has {len(numbers):,} paths. {AGAIN}"
+                f"{lacking}, so it has been cut short or filtered. Its description has "
+                f"{len(numbers):,} paths. {AGAIN}"
             )
 
 

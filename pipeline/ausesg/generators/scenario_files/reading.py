@@ -14,7 +14,7 @@ from rich.filesize import decimal
 from ausesg.basics.errors import InputError, require_choice, with_packages, within_memory
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array, Variable
-from ausesg.generators.scenario_files import rows, workbook
+from ausesg.generators.scenario_files import csv_rows, rows, workbook
 from ausesg.generators.scenario_files.finding import find
 from ausesg.generators.scenario_files.ordering import in_order
 from ausesg.generators.scenarios.engine import Paths, available_memory
@@ -83,17 +83,16 @@ class ScenarioFile:
             batches = rows.parquet_batches(self._files, ["path", "date", *names])
             return rows.tidy(path, batches, self.dates)
         if self._layout == "csv":
-            return rows.tidy(path, rows.tidy_csv_batches(path, names, self.about), self.dates)
+            return rows.tidy(path, csv_rows.tidy_batches(path, self.about, names, days), self.dates)
         if self._layout == "academy":
-            return rows.academy(path, names, self.numbers, len(days))
-        types = {"path": pa.int64(), "variable": pa.string()}
-        types |= dict.fromkeys([self.about["start_date"], *days], pa.float64())
+            return csv_rows.academy(path, names, self.numbers, len(days))
+        from_time_zero = [self.about["start_date"], *days]
         if self._layout == "workbook":
             cells = workbook.read_sheet(path, workbook.SCENARIOS)
-            batches = rows.sheet_batches(path, cells, list(types))
+            batches = rows.sheet_batches(path, cells, ["path", "variable", *from_time_zero])
         else:
-            batches = rows.csv_batches(path, types)
-        return rows.wide(path, batches, {name: self.start[name] for name in names})
+            batches = csv_rows.wide_batches(path, self.about, from_time_zero)
+        return rows.wide(path, batches, self.start, names)
 
 
 @contextmanager

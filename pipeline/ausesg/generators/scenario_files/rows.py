@@ -1,8 +1,7 @@
 """A scenario file's rows, a batch at a time and in the file's own order, whatever its layout."""
 
-import csv
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,14 +9,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
-from pyarrow import csv as arrow_csv
 from pyarrow import parquet
 
 from ausesg.basics.errors import InputError, listing
-from ausesg.basics.files import as_text
 from ausesg.generators.core.variables import Array
-from ausesg.generators.scenario_files.description import About
-from ausesg.generators.scenario_files.formats import fund_file, stamp
 from ausesg.generators.scenarios.engine import Paths
 
 BATCH = 2**20  # values, roughly
@@ -31,6 +26,7 @@ class Rows(NamedTuple):
     paths: Paths  # from 0
     keys: NDArray[np.int64]  # each row's date or variable, as its position among those wanted
     values: Array  # (column, row)
+    unknown: frozenset[Any] = frozenset()  # the names of rows that the description does not list
 
 
 def parquet_batches(files: Sequence[Path], columns: list[str]) -> Iterator[pa.RecordBatch]:
@@ -40,23 +36,6 @@ def parquet_batches(files: Sequence[Path], columns: list[str]) -> Iterator[pa.Re
             yield from file.iter_batches(BATCH // len(columns), columns=columns)
 
 
-def csv_batches(
-    path: Path, types: dict[str, pa.DataType], header: bool = True
-) -> Iterator[pa.RecordBatch]:
-    """Of the columns that `types` names. Without a header, it must name them all, in order."""
-    with path.open("rb") as stream:
-        first = stream.readline(2**24).decode("utf-8-sig", "replace").splitlines()[:1]
-        stream.seek(max(path.stat().st_size - 1, 0))
-        if stream.read() not in (b"\n", b"\r"):  # half a number would still be a number
-            raise InputError(f"{path}: stops in the middle of a row. {AGAIN}")
-    if header:
-        _require(path, types, next(csv.reader(first)))
-    options = arrow_csv.ReadOptions(block_size=2**22, column_names=None if header else list(types))
-    convert = arrow_csv.ConvertOptions(column_types=types, include_columns=list(types))
-    with arrow_csv.open_csv(path, options, convert_options=convert) as reader:
-        yield from reader
-
-
 def sheet_batches(path: Path, cells: Iterator[list[Any]], columns: list[str]) -> Iterator[pa.Table]:
     """From a sheet's rows, of which the first holds the headings."""
     headings = [str(cell)[:10] for cell in next(cells, [])]
@@ -64,18 +43,6 @@ def sheet_batches(path: Path, cells: Iterator[list[Any]], columns: list[str]) ->
     while rows := list(islice(cells, BATCH // len(columns))):
         held = dict(zip(headings, zip(*rows, strict=True), strict=True))
         yield pa.table({name: [None if v == "" else v for v in held[name]] for name in columns})
-
-
-def tidy_csv_batches(path: Path, names: Sequence[str], about: About) -> Iterator[pa.RecordBatch]:
-    types = {"path": pa.int64(), "date": pa.timestamp("s")}
-    types |= {as_text(name): pa.float64() for name in names} | {"calibration_id": pa.string()}
-    for batch in csv_batches(path, types):
-        if others := set(batch["calibration_id"].unique().to_pylist()) - {stamp(about)}:
-            raise InputError(
-                f"{path}: holds rows of calibration {listing(others)}, and its description is of "
-                f"{stamp(about)}. Put the file's own description beside it."
-            )
-        yield batch.drop_columns("calibration_id")
 
 
 def tidy(path: Path, batches: Iterable[pa.RecordBatch], dates: pd.DatetimeIndex) -> Iterator[Rows]:
@@ -88,47 +55,43 @@ def tidy(path: Path, batches: Iterable[pa.RecordBatch], dates: pd.DatetimeIndex)
             raise InputError(
                 f"{path}: has the date {strays[0]}, which its description does not. {AGAIN}"
             )
-        yield Rows(path_numbers(batch), at, _numbers(batch.columns[2:]))
+        yield Rows(path_numbers(batch), at, numbers_in(batch.columns[2:]))
 
 
-def wide(path: Path, batches: Iterable[pa.RecordBatch], start: dict[str, float]) -> Iterator[Rows]:
-    """From the columns path, variable, time zero and the dates. `start` names the variables."""
-    positions = {spelt: i for i, name in enumerate(start) for spelt in (as_text(name), name)}
-    starts = np.array(list(start.values()))
+def wide(
+    path: Path, batches: Iterable[pa.RecordBatch], start: dict[str, float], wanted: Sequence[str]
+) -> Iterator[Rows]:
+    """From the columns path, variable, time zero and the dates. `start` has every variable."""
+    positions = {name: i for i, name in enumerate(wanted)}
+    starts = np.array([start[name] for name in wanted])
     for batch in batches:
-        at = np.array([positions.get(name, -1) for name in batch["variable"].to_pylist()], int)
+        names = batch["variable"].to_pylist()
+        at = np.array([positions.get(name, -1) for name in names], int)
         kept = at >= 0
-        at, values = at[kept], _numbers(batch.columns[2:])[:, kept]
-        if len(wrong := at[~np.isclose(values[0], starts[at], rtol=1e-6)]):
+        at = at[kept]
+        paths = path_numbers(batch)[kept]
+        values = numbers_in(batch.columns[2:])[:, kept]
+        wrong = np.flatnonzero(~np.isclose(values[0], starts[at], rtol=1e-6))
+        if len(wrong):
+            row = wrong[0]
             raise InputError(
-                f"{path}: {list(start)[wrong[0]]} does not start at {starts[wrong[0]]:g}, as its "
-                f"description says. One of the two has been changed. {AGAIN}"
+                f"{path}: {wanted[at[row]]} does not start at {starts[at[row]]:.9g}, as its "
+                f"description says, but at {values[0, row]:.9g} in path {paths[row] + 1}. One of "
+                f"the two has been changed or rounded. {AGAIN}"
             )
-        yield Rows(path_numbers(batch)[kept], at, values[1:])
-
-
-def academy(folder: Path, names: Sequence[str], numbers: Paths, months: int) -> Iterator[Rows]:
-    """Wealth is the product of the growth factors. A row's place in its file tells its path."""
-
-    def fund(key: int, path: Path) -> Iterator[Rows]:
-        done = 0
-        for batch in csv_batches(path, {str(m): pa.float64() for m in range(months + 1)}, False):
-            if len(paths := numbers[done : done + len(batch)]) < len(batch):
-                raise InputError(f"{path}: has more than its {len(numbers):,} paths. {AGAIN}")
-            done += len(batch)
-            yield Rows(paths, np.full(len(paths), key), _numbers(batch.columns).cumprod(axis=0)[1:])
-
-    funds = (fund(key, folder / fund_file(name)) for key, name in enumerate(names))
-    return (rows for in_step in zip_longest(*funds) for rows in in_step if rows)
+        unknown = frozenset(names).difference(start)
+        yield Rows(paths, at, values[1:], unknown)
 
 
 def path_numbers(batch: pa.RecordBatch) -> Paths:
     return batch["path"].cast(pa.int64()).fill_null(0).to_numpy() - 1
 
 
-def _numbers(columns: Sequence[pa.Array]) -> Array:
+def numbers_in(columns: Sequence[pa.Array]) -> Array:
     """An empty cell is NaN."""
-    return np.array([own.cast(pa.float64()).to_numpy(zero_copy_only=False) for own in columns])
+    return np.array(
+        [column.cast(pa.float64()).to_numpy(zero_copy_only=False) for column in columns]
+    )
 
 
 def _require(path: Path, wanted: Iterable[str], held: Sequence[str]) -> None:
