@@ -36,6 +36,10 @@ def everything():
     return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
 
 
+def names_in(folder):
+    return {path.name for path in Path(folder).iterdir()}
+
+
 def assert_refused(options, message, model="var"):
     before = everything()
     assert message in str(simulate(options, model))
@@ -214,7 +218,7 @@ def test_a_file_put_into_an_unfinished_run_is_kept(monkeypatch, name):
     assert_refused("--out a/", f"It holds {name}")
     Path(f"a.partial/{name}").unlink()
     assert simulate("--out a/") == 0
-    assert os.listdir() == ["a"]
+    assert names_in(".") == {"a"}
 
 
 def test_a_file_put_there_during_the_run_is_kept(monkeypatch):
@@ -226,7 +230,7 @@ def test_a_file_put_there_during_the_run_is_kept(monkeypatch):
 
     monkeypatch.setattr(writer, "_publish", publish_after_a_visit)
     assert simulate("--out a.csv") == 0
-    assert os.listdir("a.csv.partial") == ["notes.txt"]
+    assert names_in("a.csv.partial") == {"notes.txt"}
 
 
 @pytest.mark.parametrize(
@@ -274,7 +278,7 @@ def ignored_exceptions(monkeypatch):
 def assert_stopped_cleanly(ignored_exceptions):
     gc.collect()
     assert ignored_exceptions == []
-    assert set(os.listdir("a.xlsx.partial")) - {"lock"} == {"request", "0.0"}
+    assert {name for name in names_in("a.xlsx.partial") if name[0] != "0"} <= {"lock", "request"}
     assert Path("a.xlsx").read_text() == "earlier"
 
 

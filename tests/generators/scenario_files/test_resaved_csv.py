@@ -253,6 +253,12 @@ def test_a_mark_that_may_part_thousands_is_not_guessed(tidy):
     tidy.assert_refused(joined([headings, *body], delimiter="\t"), "decimal mark or a thousands")
 
 
+def test_a_point_among_decimal_commas_is_refused(either):
+    rows = [[restyled(cell, "%d.%m.%Y", ",") for cell in row] for row in either.rows()]
+    rows[-1][3] = "1.234"
+    either.assert_refused(joined(rows, delimiter=";"), "other numbers have a decimal comma")
+
+
 def test_a_date_that_is_not_described_is_shown_as_it_is_written(tidy):
     text = tidy.text.replace("2,2027-12-31", "2,30/12/2027")
     tidy.assert_refused(text, "'30/12/2027' in a row of path 2, which is none of")

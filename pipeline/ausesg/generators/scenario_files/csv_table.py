@@ -17,6 +17,7 @@ from pyarrow import csv as arrow_csv
 from ausesg.basics.errors import InputError
 from ausesg.generators.scenario_files.csv_numbers import decimal_mark, read_number, read_path_number
 from ausesg.generators.scenario_files.csv_text import Chunk, chunks
+from ausesg.generators.scenario_files.respelt import bare
 from ausesg.generators.scenario_files.rows import AGAIN
 from ausesg.reading.layouts import fold
 
@@ -42,19 +43,19 @@ class CsvTable:
 
 def with_headings(path: Path, key: str) -> CsvTable:
     """Its headings are the first row that holds `path` and `key`. Titles may stand above it."""
-    lines = _head(path)
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(_head(path), 1):
         for separator in SEPARATORS:
             headings = _split(line, separator)
-            if not {"path", key} <= set(map(fold, headings)):
+            if not {"path", key} <= {fold(bare(heading)) for heading in headings}:
                 continue
-            below = [_split(text, separator) for text in _head(path, number + 1) if text.strip()]
-            if separator == " " and not any(row[0].isdigit() for row in below):
+            below = (_split(text, separator) for text in _head(path, number + 1))
+            first_row = next(filter(any, below), [""])
+            if separator == " " and not first_row[0].isdigit():
                 continue  # a title that has the two words in it
-            if below and _has_row_name(headings, below[0]):
+            if _has_row_name(headings, first_row):
                 headings = ["", *headings]
             return CsvTable(path, separator, headings, number + 1)
-    first = next((line.strip() for line in lines if line.strip()), None)
+    first = next(filter(None, map(str.strip, _head(path))), None)
     if first is None:
         raise InputError(f"{path}: is empty. {AGAIN}")
     raise InputError(
@@ -65,13 +66,14 @@ def with_headings(path: Path, key: str) -> CsvTable:
 
 def without_headings(path: Path, headings: list[str]) -> CsvTable:
     """Its first row must have a cell for each of these."""
-    first = next(iter(_head(path)), "")
+    first = next(_head(path), "")
     fitting = (mark for mark in SEPARATORS if len(_split(first, mark)) == len(headings))
     return CsvTable(path, next(fitting, ","), headings, 1)
 
 
-def _head(path: Path, first_line: int = 1) -> list[str]:
-    return list(islice((line for c in chunks(path, first_line) for line in c.lines()), HEAD))
+def _head(path: Path, first_line: int = 1) -> Iterator[str]:
+    lines = (line for chunk in chunks(path, first_line) for line in chunk.lines())
+    return islice(lines, HEAD)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -90,7 +92,7 @@ def _has_row_name(headings: list[str], row: list[str]) -> bool:
 
 def batches(table: CsvTable, columns: Sequence[Column]) -> Iterator[pa.Table]:
     """Of these columns, in this order."""
-    head = [_split(line, table.separator) for line in _head(table.path, table.first_line)]
+    head = (_split(line, table.separator) for line in _head(table.path, table.first_line))
     whole_rows = (row for row in head if len(row) >= len(table.headings))
     numbers = (row[c.position] for row in whole_rows for c in columns if c.kind == NUMBER)
     mark = decimal_mark(numbers, table.separator)

@@ -66,5 +66,5 @@ def _is_our_part(path: Path) -> bool:
 def _holds_one_run(folder: Path) -> bool:
     try:
         return find(folder).about["format"] == "parts"
-    except InputError:
+    except ValueError:  # an InputError, or metadata that is not JSON
         return False

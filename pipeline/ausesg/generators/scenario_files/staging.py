@@ -20,7 +20,7 @@ ASKED = ("format", "model", "paths", "years", "frequency", "measure", "antitheti
 # All that a run puts in the folder. Nothing else there is ever deleted.
 _WORK = re.compile(
     rf"""lock | request | sidecar
-    | \d+\.\d+                                    # a block's share of a file
+    | \d+\.(\d+|sums)                             # a block's share of a file, and of the sums
     | result (/about\.json | /\w+\.csv)?          # the file, or the Academy's folder
     | ({PARTS}|earlier) (/part-\d+\.parquet)?     # the new parts, and those that they replace
     | {PARTS}/\.[0-9a-f]{{16}}                    # the token that workers look for
