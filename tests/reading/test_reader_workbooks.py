@@ -1,5 +1,7 @@
 """Sheets, formats and formulas. All files are synthetic."""
 
+import zipfile
+
 import pytest
 import xlsxwriter
 
@@ -94,3 +96,24 @@ def test_a_workbook_that_is_cut_short_is_refused(tmp_path, formats, share):
     raw = formats.read_bytes()
     with pytest.raises(InputError, match="not a readable workbook"):
         DataFile(save(tmp_path, raw[: int(share * len(raw))]))
+
+
+def with_a_changed_header(folder, offset):
+    """A workbook in which one byte of its sheet's own zip header differs from the directory's."""
+    path = save(folder, {"Data": [["Date", "x"], *map(list, EXPECTED.items())]})
+    with zipfile.ZipFile(path) as archive:
+        header = archive.getinfo("xl/worksheets/sheet1.xml").header_offset
+    raw = bytearray(path.read_bytes())
+    raw[header + offset] ^= 1
+    return save(folder, bytes(raw))
+
+
+@pytest.mark.parametrize("offset", [10, 11, 12, 13])
+def test_zip_headers_may_differ_in_the_time_of_saving(tmp_path, offset):
+    assert values(with_a_changed_header(tmp_path, offset), "x") == EXPECTED
+
+
+@pytest.mark.parametrize("offset", [0, 26, 30, 70], ids=["mark", "name's length", "name", "cells"])
+def test_other_damage_to_a_zip_member_is_still_refused(tmp_path, offset):
+    with pytest.raises(InputError, match="not a readable workbook"):
+        DataFile(with_a_changed_header(tmp_path, offset))

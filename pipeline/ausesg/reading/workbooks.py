@@ -38,6 +38,8 @@ def read_workbook(path: Path, raw: bytes, chosen: str | None) -> list[Sheet]:
 
 def _sheets(path: Path, raw: bytes, chosen: str | None) -> Iterator[Sheet]:
     source = Xlsx(path, raw) if raw.startswith(b"PK") else Xls(raw)
+    if isinstance(source, Xlsx):
+        raw = source.raw
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
     names = [own.name for own in book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet]
     cells = 0

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,13 +13,17 @@ from ausesg.reading.sheets import UNSAVED, Mark, check_cells, check_size, percen
 _FAR = re.compile(rb'r="[A-Z](?:[A-Z]{2}|[A-Z]?\d{5})')  # past column ZZ or row 9,999
 _FILLED = re.compile(rb'<(?:\w+:)?c [^<>]*?r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 
+_TIME_IN_HEADER = 10  # bytes from the start of a zip member's own header
+
 
 class Xlsx:
     def __init__(self, path: Path, raw: bytes) -> None:
         """Refuse what is small on disk but huge once unpacked, or once laid out as a grid."""
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             check_size(path, sum(member.file_size for member in archive.infolist()), "unpacks to")
-            self._parts = {name.lower(): archive.read(name) for name in archive.namelist()}
+            members = archive.infolist()
+            self._parts = {member.filename.lower(): archive.read(member) for member in members}
+        self.raw = _with_one_time(raw, members)
         for name, content in self._parts.items():
             if "worksheets/" in name and _FAR.search(content):
                 found = _FILLED.findall(content)
@@ -72,6 +77,21 @@ class Xlsx:
         if lacking and kind != "inlineStr" and cell.find(f"{namespace}f") is not None:
             return UNSAVED
         return self._factors.get(int(cell.get("s", 0))) if len(cell) else None
+
+
+def _with_one_time(raw: bytes, members: list[zipfile.ZipInfo]) -> bytes:
+    """The archive, with each member's time of saving as the archive's directory has it.
+
+    A member is described twice, and calamine refuses an archive in which the two differ: its
+    readers could see different contents. The time has no bearing on those, so it alone is mended.
+    """
+    mended = bytearray(raw)
+    for member in members:
+        year, month, day, hour, minute, second = member.date_time
+        clock = hour << 11 | minute << 5 | second // 2
+        calendar = (year - 1980) << 9 | month << 5 | day
+        struct.pack_into("<HH", mended, member.header_offset + _TIME_IN_HEADER, clock, calendar)
+    return bytes(mended)
 
 
 def _column(letters: str) -> int:
