@@ -1,5 +1,7 @@
 """Every series in the reference files, against pandas."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from helpers import reference_data
 
 pytestmark = pytest.mark.xdist_group("real data")
 LIFE_TABLES, SHILLER = "layouts/3302055001DO001_20212023.xlsx", "current/ie_data.xls"
+FRENCH = "current/Developed_3_Factors.csv"
 NAMING_ROWS = ["Series ID", "Mnemonic", "Effective date"]
 
 
@@ -46,7 +49,8 @@ def by_position(path):
 
 def test_every_series_in_every_file():
     folder = reference_data()
-    others = {folder / LIFE_TABLES, folder / SHILLER, *folder.glob("*/*.yaml")}
+    others = {folder / LIFE_TABLES, folder / SHILLER, folder / FRENCH, *folder.glob("*/*.yaml")}
+    others |= set(folder.glob("options/*"))  # volatilities by term and strike
     paths = {path.read_bytes(): path for path in folder.glob("*/*") if path not in others}
     assert len(paths) >= 40
     for path in paths.values():
@@ -67,6 +71,20 @@ def test_shillers_months_follow_one_another():
         np.testing.assert_array_equal(values, grid[name].dropna().astype(float))
         assert list(values.index) == list(pd.date_range("1871", periods=len(values), freq="ME"))
     assert all(len(data.parse(entry).rows) > 1000 for entry in data.entries)
+
+
+def test_frenchs_months_are_read_without_the_years_below_them():
+    path = reference_data() / FRENCH
+    lines = [line.split(",") for line in path.read_text().splitlines()]
+    months = np.array([line for line in lines if re.fullmatch(r"\d{6} *", line[0])], float)
+    data = DataFile(path)
+    assert [entry.name for entry in data.entries] == ["Mkt-RF", "SMB", "HML", "RF"]
+    for entry, expected in zip(data.entries, months.T[1:], strict=True):
+        reading = data.read(entry.name)
+        np.testing.assert_array_equal(reading.rows["value"], expected)
+        np.testing.assert_array_equal(reading.rows.index.strftime("%Y%m").astype(int), months[:, 0])
+        (note,) = reading.notes
+        assert "Annual Factors" in note
 
 
 def test_ages_are_not_taken_for_dates():

@@ -76,7 +76,12 @@ def _list(data: "DataFile") -> None:
     if not rows:
         raise faults[0]
     _print([("series", "first", "last", "values", "title"), *rows])
-    for text in dict.fromkeys(map(str, [*faults, *data.faults.values()])):
+    left_out = [
+        f"{entry.table.sheet.place}: {note}."
+        for entry in data.entries
+        for note in entry.table.notes
+    ]
+    for text in dict.fromkeys(map(str, [*faults, *data.faults.values(), *left_out])):
         print(f"Not listed: {text}", file=sys.stderr)
 
 

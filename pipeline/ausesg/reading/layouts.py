@@ -50,7 +50,8 @@ class Table:
     columns: list[Column]
     key: str | None = None
     alias: str | None = None  # the key with, or without, its labels and attributes
-    notes: tuple[str, ...] = ()  # on the rows that a filter left out
+    notes: tuple[str, ...] = ()  # on the rows that were left out
+    gaps: tuple[float, ...] = ()  # numbers that the sheet says are missing values
 
     def place(self, index: int) -> str:
         return f"{self.sheet.place}, row {self.rows[index]}"

@@ -1,6 +1,7 @@
 """Pick one series out of a file, by its ID or column name."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Annotated
@@ -12,11 +13,13 @@ from ausesg.basics.errors import InputError, listing, suggest
 from ausesg.basics.schema import Record
 from ausesg.reading.dates import DateOrder
 from ausesg.reading.formats import read_sheets
+from ausesg.reading.gaps import stated_gaps
 from ausesg.reading.layouts import fold
 from ausesg.reading.numbers import Decimal, is_value
 from ausesg.reading.selection import keep_rows, select
 from ausesg.reading.series import Entry, Reading, parse_series, parse_timeline
 from ausesg.reading.sheets import HEAD, Sheet
+from ausesg.reading.stacked import first_table
 from ausesg.reading.tables import find_tables, is_catalogue, refusal
 
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
@@ -104,9 +107,14 @@ class DataFile:
 def _entries(sheet: Sheet, date_column: str | None) -> list[Entry]:
     if is_catalogue(sheet):
         return []
+    sheet, notes = first_table(sheet)
+    gaps = stated_gaps(sheet)
+    tables = [
+        replace(table, notes=tuple(notes), gaps=gaps) for table in find_tables(sheet, date_column)
+    ]
     entries = [
         Entry(table, column)
-        for table in find_tables(sheet, date_column)
+        for table in tables
         for column in (table.named("OBS_VALUE")[:1] if table.key else table.columns)
         if any(map(is_value, column.cells))
     ]

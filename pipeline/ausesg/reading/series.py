@@ -86,6 +86,15 @@ def parse_series(entry: Entry, timeline: Timeline, decimal: Decimal | None) -> R
         table.sheet.separator == ",",
         lambda i: f"{table.place(dated[i])}, column {entry.column.name}",
     )
+    for mark in table.gaps:
+        if marked := [
+            table.rows[i] for i, value in zip(dated, values, strict=True) if value == mark
+        ]:
+            notes.append(
+                f"{mark:g} was left out, as the file says that it marks a missing value: "
+                f"{len(marked)}, first in row {marked[0]}"
+            )
+            values = [np.nan if value == mark else value for value in values]
     percent = [type(cell) is not float and "%" in str(cell) for cell in cells]
     own = {"value": np.array(values) * multipliers(table, dated), "percent": np.array(percent)}
     labels = {name: texts for name, texts in timeline.labels.items() if name not in own}
