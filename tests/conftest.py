@@ -5,12 +5,16 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from ausesg.pipeline.data.alignment import Data
-from helpers import LIGHT, load, make_workspace, run_stages
+from helpers import LIGHT, ROOT, load, make_workspace, run_stages
 
 matplotlib.use("agg")
 # The tests already fill the cores, and idle BLAS threads spin.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 threadpool_limits(1)
+# Deprecations are errors in the processes that the tests start, too.
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [str(ROOT / "tests/support/strict"), os.environ.get("PYTHONPATH")])
+)
 
 
 @pytest.fixture(scope="session")

@@ -41,9 +41,11 @@ def dates_after(start_date: str, plan: Plan) -> pd.DatetimeIndex:
     """Whole steps after the start: on its day of the month, or month-ends after a month-end."""
     start = np.datetime64(start_date)
     month = start.astype("M8[M]")
-    months = month + np.arange(1, plan.dates + 1) * (12 // STEPS_A_YEAR[plan.frequency])
-    days = (months + 1).astype("M8[D]") - 1
-    if (start + 1).astype("M8[M]") == month:
+    one_day, one_month = np.timedelta64(1, "D"), np.timedelta64(1, "M")
+    step = 12 // STEPS_A_YEAR[plan.frequency] * one_month
+    months = month + np.arange(1, plan.dates + 1) * step
+    days = (months + one_month).astype("M8[D]") - one_day
+    if (start + one_day).astype("M8[M]") == month:
         days = np.minimum(days, months.astype("M8[D]") + (start - month.astype("M8[D]")))
     return pd.DatetimeIndex(days.astype("M8[s]"), name="date")
 
