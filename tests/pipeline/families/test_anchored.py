@@ -11,6 +11,7 @@ from ausesg.generators.core.bounds import bounded, unbounded
 from ausesg.generators.core.model import Plan
 from ausesg.generators.scenarios.request import Request
 from ausesg.generators.scenarios.scenario_set import generate
+from ausesg.pipeline.families.anchored import gibbs
 from ausesg.pipeline.families.anchored.fit import fit_anchored, run
 from ausesg.pipeline.families.anchored.gibbs import sample_posterior
 from ausesg.pipeline.families.anchored.views import impose_views
@@ -126,3 +127,12 @@ def test_a_view_below_the_floor_is_refused(monkeypatch):
 def test_too_short_a_window_skips_the_model(data):
     fits = run(data.until(data.panel.levels.index[22]), SETTINGS)[0]
     assert "needs 24 ordinary quarters and has 20" in fits.skipped["anchored"]
+
+
+@pytest.mark.parametrize("routine", ["dposv", "dpotrf", "inverse_cholesky"])
+def test_a_covariance_that_is_none_skips_the_model(data, monkeypatch, routine):
+    real = getattr(gibbs, routine)
+    monkeypatch.setattr(gibbs, routine, lambda matrix, *rest, **how: real(-matrix, *rest, **how))
+    fits, _ = run(data, SETTINGS)
+    assert not fits.fits
+    assert "not positive definite" in fits.skipped["anchored"]

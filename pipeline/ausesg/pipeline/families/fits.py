@@ -23,4 +23,12 @@ class Fits(Result):
     metrics: dict[str, Any] = field(default_factory=dict)
 
 
+def broke_down(fit: str, error: Exception) -> str:
+    """Why a model is skipped, when its arithmetic failed before there was any result to judge."""
+    return (
+        f"the {fit} broke down, as {error}. Look for a series that is constant, repeats another or "
+        "has a wild value, and for extreme priors in params.yaml"
+    )
+
+
 Outcome = tuple[Fits, Result | None]  # the second is for the family's own part of the report

@@ -15,7 +15,7 @@ from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.families.economy import fit
 from ausesg.pipeline.families.economy.core_fit import fit_economy
-from ausesg.pipeline.families.economy.estimation import kalman
+from ausesg.pipeline.families.economy.estimation import kalman, posterior
 from ausesg.pipeline.families.economy.estimation.covariance import prior_covariance
 from ausesg.pipeline.families.economy.estimation.equations import SHOCKS, STATES
 from ausesg.pipeline.families.economy.estimation.observations import END, MEAN, observe
@@ -226,3 +226,48 @@ def test_settings_in_per_cent_are_refused(settings):
 
 def test_params_yaml_holds_the_defaults():
     assert SETTINGS.economy == Economy()
+
+
+@pytest.mark.parametrize("variance", [-1.0, np.nan])
+def test_the_filter_refuses_a_covariance_that_is_none(variance):
+    one, calm = np.eye(1), kalman.Jumps(np.eye(1), np.zeros((6, 1)), np.zeros((6, 1)))
+    system, y = kalman.quarter(0.5 * one, one, one), np.array([[1, 2, 3, np.nan]] * 2)
+    with pytest.raises(np.linalg.LinAlgError):
+        kalman.smooth(y, system, np.empty((0, 5, 1)), variance * one, calm, np.zeros(1), one)
+
+
+def spoil_rounds(monkeypatch, rounds):
+    """Hand the filter a negative covariance in these rounds. Returns those meant for each round."""
+    meant = []
+
+    def smooth(y, system, slopes, Sigma, *others):
+        if len(slopes):  # a round's second pass
+            meant.append(Sigma)
+            if len(meant) in rounds:
+                Sigma = -Sigma
+        return kalman.smooth(y, system, slopes, Sigma, *others)
+
+    monkeypatch.setattr(posterior, "smooth", smooth)
+    return meant
+
+
+def test_a_step_at_which_the_filter_fails_is_halved_and_warned_of(data, monkeypatch):
+    meant = spoil_rounds(monkeypatch, {2})
+    verdict = fit_economy(data, SETTINGS.economy)[0].verdict
+    np.testing.assert_allclose(meant[2], (meant[0] + meant[1]) / 2)
+    assert verdict.status == "warn"
+    assert any("failed in 1 of the search's" in reason for reason in verdict.reasons)
+
+
+def test_a_search_that_the_filter_stalls_fails(data, monkeypatch):
+    spoil_rounds(monkeypatch, range(2, 100))
+    verdict = fit_economy(data, SETTINGS.economy)[0].verdict
+    assert verdict.status == "fail"
+    assert "did not finish" in verdict.reasons[0]
+
+
+def test_a_filter_that_fails_at_the_priors_skips_the_model(data, monkeypatch):
+    spoil_rounds(monkeypatch, {1})
+    fits, _ = fit.run(data, SETTINGS)
+    assert not fits.fits
+    assert "not positive definite" in fits.skipped["economy"]

@@ -167,8 +167,21 @@ def test_credit_without_data_is_labelled_and_lies_in_its_bands(model):
     assert all("(assumption)" in offered[n].label for n in ("spread_A", "corporate_bonds_BBB"))
     bands = CreditBands(spread_A=[0.0125, 0.0135], spread_BBB=[0.03, 0.04])
     found = list(credit_checks.checks(model, bands, 2000, 1))
-    assert [check.status for check in found] == ["pass", "fail", "pass", "pass", "pass", "pass"]
+    assert [check.status for check in found] == ["pass", "fail", "pass", "pass", "pass"]
     assert found[1].figure == pytest.approx(0.02, rel=0.05)
+
+
+def test_every_credit_check_fails_outside_its_band(calibration):
+    model = resolve(calibration).models["economy"]
+    bands = CreditBands(**{name: [0.9, 1.0] for name in CreditBands.model_fields})
+    assert {check.status for check in credit_checks.checks(model, bands, 200, 1)} == {"fail"}
+
+
+def test_spreads_are_positive_and_in_order_even_in_a_crash(calibration):
+    options = {"calibration": calibration, "seed": 1, "conditions": {"shares": {1: -0.5}}}
+    paths = get_economy_simulation(2, 500, variables=["spread_A", "spread_BBB"], **options)
+    assert (paths.spread_A > 0).all(axis=None)
+    assert (paths.spread_BBB > paths.spread_A).all(axis=None)
 
 
 def test_a_fund_earns_its_spread_less_defaults_and_downgrades(calibration):

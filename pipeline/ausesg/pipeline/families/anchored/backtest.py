@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from numpy.linalg import LinAlgError
+
 from ausesg.basics.errors import TooFewData
 from ausesg.pipeline.families.anchored.fit import fit_anchored
 from ausesg.pipeline.settings.params import Settings
@@ -12,6 +14,6 @@ from ausesg.pipeline.validation.origins import Forecast, Origin
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
     without_views = settings.anchored.model_copy(update={"views": {}})
     for origin in origins:
-        with suppress(TooFewData):
+        with suppress(TooFewData, LinAlgError):
             model = fit_anchored(origin.past.panel, without_views, thinning=1)
             yield Forecast(origin, "anchored", "series", origin.simulate(model, origin.series))

@@ -12,7 +12,7 @@ from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.data.panel import Panel
 from ausesg.pipeline.families.anchored.gibbs import Posterior, regressors, sample_posterior
 from ausesg.pipeline.families.anchored.views import impose_views
-from ausesg.pipeline.families.fits import Fit, Fits, Outcome
+from ausesg.pipeline.families.fits import Fit, Fits, Outcome, broke_down
 from ausesg.pipeline.settings.params import Anchored, Settings
 
 FEWEST_ROWS = 24
@@ -25,6 +25,8 @@ def run(data: Data, settings: Settings) -> Outcome:
         model = fit_anchored(data.panel, settings.anchored)
     except TooFewData as lack:
         return Fits(skipped={"anchored": lack.reason}), None
+    except np.linalg.LinAlgError as error:
+        return Fits(skipped={"anchored": broke_down("anchored model's sampler", error)}), None
     fit = Fit(model=model, series=list(data.panel.levels), period="quarter")
     return Fits({"anchored": fit}), None
 

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.linalg.blas import dtrsv
-from scipy.linalg.lapack import dgeev, dposv, dpotrf, dtrtri
+from scipy.linalg.lapack import dgeev, dposv, dpotrf
 from scipy.special import gammaln
 
 from ausesg.generators.core.variables import Array
+from ausesg.pipeline.statistics.lapack import inverse_cholesky, require_success
 
 LEVEL_PERSISTENCE = (1.0, 0.1)  # prior mean and standard deviation, a quarter
 LARGEST_ROOT = 0.995
@@ -127,8 +128,8 @@ def _is_stable(A: Array, levels: list[int]) -> bool:
         power = power.dot(power)
     if np.vdot(power, power) < 1 or abs(power.trace()) > len(power):
         return bool(abs(power.trace()) <= len(power))
-    real, imaginary, *_ = dgeev(companion, compute_vl=False, compute_vr=False)
-    return bool(np.hypot(real, imaginary).max() < LARGEST_ROOT)
+    real, imaginary, *_, failed = dgeev(companion, compute_vl=False, compute_vr=False)
+    return not failed and bool(np.hypot(real, imaginary).max() < LARGEST_ROOT)
 
 
 def _draw_means(u: Array, D: Array, prior: Prior, rng: Generator) -> Array:
@@ -141,7 +142,9 @@ def _draw_means(u: Array, D: Array, prior: Prior, rng: Generator) -> Array:
     """
     T, total = len(u), u.sum(axis=0)
     centred = u - total / T
-    scaled = dposv(centred.T @ centred / (T - 1), D)[1].T
+    _, solution, code = dposv(centred.T @ centred / (T - 1), D)
+    require_success(code)
+    scaled = solution.T
     precision = T * scaled @ D + np.diag(prior.mu_precision)
     return next(_normals(precision, scaled @ total + prior.mu_precision * prior.mu, rng))
 
@@ -149,8 +152,8 @@ def _draw_means(u: Array, D: Array, prior: Prior, rng: Generator) -> Array:
 def _draw_precision(e: Array, w: Array, prior: Prior, rng: Generator) -> Array:
     """P ~ Wishart(T + n + 2, (e'We + diag(sigma^2))^-1)."""
     T, n = e.shape
-    lower = dpotrf((e.T * w) @ e + np.diag(prior.sigma**2), lower=True)[0]
-    root = dtrtri(lower, lower=True)[0].T @ rng.standard_normal((n, T + n + 2))
+    whitener = inverse_cholesky((e.T * w) @ e + np.diag(prior.sigma**2))
+    root = whitener.T @ rng.standard_normal((n, T + n + 2))
     return root @ root.T
 
 
@@ -165,7 +168,8 @@ def _draw_tails(e: Array, P: Array, rng: Generator) -> tuple[float, Array]:
 
 def _normals(precision: Array, moment: Array, rng: Generator) -> Iterator[Array]:
     """Draws from the normal with this precision, and this precision times mean."""
-    lower = dpotrf(precision.T, lower=True, clean=False, overwrite_a=True)[0]
+    lower, code = dpotrf(precision.T, lower=True, clean=False, overwrite_a=True)
+    require_success(code)
     half = dtrsv(lower, moment, lower=True)
     while True:
         yield dtrsv(lower, half + rng.standard_normal(len(half)), lower=True, trans=True)

@@ -13,7 +13,7 @@ from ausesg.generators.economy.variables import GROWING, INDICES, RATES, VARIABL
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.estimation.equations import LEVELS, MOVING, SHOCKS
 from ausesg.pipeline.families.economy.estimation.observations import History, averages, observe
-from ausesg.pipeline.families.economy.estimation.posterior import Core, estimate
+from ausesg.pipeline.families.economy.estimation.posterior import ROUNDS, Core, estimate
 from ausesg.pipeline.families.economy.estimation.tables import (
     beside_history,
     dynamics_table,
@@ -40,7 +40,7 @@ def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDet
     warnings = _warnings(history, core, settings) + _doubts(data, history)
     model = EconomyModel(
         label="economy model",
-        verdict=judge(_failures(world), warnings + neutral_warnings(neutral)),
+        verdict=judge(_failures(world, core), warnings + neutral_warnings(neutral)),
         parameters=parameters(core, means),
         start_date=data.panel.last_day,
         variables=_variables(data, history),
@@ -82,18 +82,35 @@ def _variables(data: Data, history: History) -> list[Variable]:
     return variables
 
 
-def _failures(world: RealWorld) -> list[str]:
+def _failures(world: RealWorld, core: Core) -> list[str]:
     """Only the indices' levels and the constant means may have roots of 1."""
     kept = [i for i, name in enumerate(MOVING) if name not in LEVELS]
     largest = abs(np.linalg.eigvals(world.transition[np.ix_(kept, kept)])).max()
-    return [f"it is unstable: the largest monthly root is {largest:.4f}"] * bool(largest > 1 + 1e-9)
+    failures = []
+    if largest > 1 + 1e-9:
+        failures.append(f"it is unstable: the largest monthly root is {largest:.4f}")
+    if core.stalled:
+        failures.append("its search did not finish, as the filter failed in the last round")
+    return failures
 
 
 def _warnings(history: History, core: Core, settings: Economy) -> list[str]:
-    lowered = f"its floor is lowered to {history.floor:.2%}, to lie under every rate in the data"
+    warnings = []
+    if history.floor < settings.floor:
+        warnings.append(
+            f"its floor is lowered to {history.floor:.2%}, to lie under every rate in the data"
+        )
     rents = (12 * core.Sigma.diagonal()[list(SHOCKS).index("rents")]) ** 0.5
-    wild = f"the rental yield implies that rents move {rents:.0%} a year, which no market's do"
-    return [lowered] * (history.floor < settings.floor) + [wild] * bool(rents > 0.1)
+    if rents > 0.1:
+        warnings.append(
+            f"the rental yield implies that rents move {rents:.0%} a year, which no market's do"
+        )
+    if core.setbacks:
+        warnings.append(
+            f"the filter failed in {core.setbacks} of the search's {ROUNDS} rounds, so the "
+            "estimates may be short of the best. Look for wild values in the data"
+        )
+    return warnings
 
 
 def _doubts(data: Data, history: History) -> list[str]:

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri
 
 from ausesg.generators.core.variables import Array
+from ausesg.pipeline.statistics.lapack import inverse_cholesky
 
 # A quarter's mean, by the trapezoid rule on its start and its three month-ends.
 MEAN = np.array([1, 2, 2, 1]) / 6
@@ -56,7 +56,10 @@ class Smoothed:
 def smooth(
     y: Array, system: Array, slopes: Array, Sigma: Array, jumps: Jumps, s: Array, P: Array
 ) -> Smoothed:
-    """`slopes` (coefficient, ...) are the derivatives of [A; B]; s and P are the first prior."""
+    """`slopes` (coefficient, ...) are the derivatives of [A; B]; s and P are the first prior.
+
+    It raises LinAlgError at parameters under which the data have no likelihood.
+    """
     n, k = len(s), len(Sigma)
     noise = system[:, n:] @ np.kron(np.eye(3), Sigma) @ system[:, n:].T
     jumped = system[:, n:] @ np.kron(np.eye(3), jumps.sizes.T)
@@ -86,7 +89,7 @@ def smooth(
             joint += J * variance @ J.T
         mean, slope = A @ s + J @ amount, A @ ds + (changes.reshape(-1, n) @ s).reshape(len(Z), -1)
         # With Var y = C C', whiten by W = C^-1; then the gain on the whitened error is K.
-        W = dtrtri(dpotrf(joint[:j, :j] + 1e-12 * np.eye(j), lower=True)[0], lower=True)[0]
+        W = inverse_cholesky(joint[:j, :j] + 1e-12 * np.eye(j))
         v, K, dv = W @ (values[known] - mean[:j]), joint[j:, :j] @ W.T, W @ slope[:j]
         s, P, ds = mean[j:] + K @ v, joint[j:, j:] - K @ K.T, slope[j:] - K @ dv
         P = (P + P.T) / 2
@@ -95,6 +98,8 @@ def smooth(
         steps.append((v, white, Z[j:] - K @ white))
         errors.append(v)
         regressors.append(dv)
+    if not np.isfinite(loglike):  # some builds of LAPACK let NaN through
+        raise np.linalg.LinAlgError("the likelihood is not finite")
 
     r, N = np.zeros(n), np.zeros((n, n))
     u, D = np.empty((len(y), 3 * k)), np.empty((len(y), 3, k, k))

@@ -53,6 +53,8 @@ class Core:
     state: Array
     covariance: Array
     following: Guess  # where a further round would start
+    setbacks: int = 0  # rounds in which the filter failed
+    stalled: bool = False  # whether the last was one of them
 
 
 def estimate(
@@ -72,7 +74,8 @@ def estimate(
     slopes = slopes.reshape(-1, *base.shape)[..., : len(STATES)] / 1e-6
 
     rare, none = events(settings), np.zeros((3 * len(y), len(SIGNS)))
-    for _ in range(rounds):
+
+    def one_round(guess: Guess) -> Core:
         values, Sigma = guess
         matrix, first = system(values), _first_state(history, settings, transition(values), Sigma)
         without = smooth(real, matrix, slopes[:0], TURBULENT**2 * Sigma, rare.given(none), *first)
@@ -86,12 +89,35 @@ def estimate(
             name: max(value, stated[name] / 4) if name.endswith("pull") else value
             for name, value in zip(free, now.tolist(), strict=True)
         }
-        guess = Guess(values | stepped, next_covariance(found, Sigma, prior_covariance(settings)))
+        next_Sigma = next_covariance(found, Sigma, prior_covariance(settings))
+        errors = dict(zip(free, np.sqrt(np.linalg.inv(curvature).diagonal()).tolist(), strict=True))
+        core = _core(settings, guess, dated, found)
+        return replace(core, errors=errors, following=Guess(values | stepped, next_Sigma))
 
-    errors = dict(zip(free, np.sqrt(np.linalg.inv(curvature).diagonal()).tolist(), strict=True))
-    return replace(
-        _core(settings, Guess(values, Sigma), dated, found), errors=errors, following=guess
-    )
+    return _search(one_round, guess, rounds)
+
+
+def _search(one_round: Callable[[Guess], Core], guess: Guess, rounds: int) -> Core:
+    """A step to where the filter fails is halved. If it fails at the start, there is no result."""
+    core, last_sound = one_round(guess), guess
+    guess, setbacks, stalled = core.following, 0, False
+    for _ in range(rounds - 1):
+        try:
+            core = one_round(guess)
+        except np.linalg.LinAlgError:
+            guess = _halfway(last_sound, guess)
+            setbacks, stalled = setbacks + 1, True
+        else:
+            last_sound, guess = guess, core.following
+            stalled = False
+    return replace(core, setbacks=setbacks, stalled=stalled)
+
+
+def _halfway(start: Guess, end: Guess) -> Guess:
+    coefficients = {
+        name: (value + end.coefficients[name]) / 2 for name, value in start.coefficients.items()
+    }
+    return Guess(coefficients, (start.Sigma + end.Sigma) / 2)
 
 
 def with_priors(history: History, settings: Economy, dated: Array) -> Core:

@@ -14,8 +14,9 @@ from ausesg.generators.economy.variables import NEEDED, SHORT, SPREAD, maturity
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.estimation.kalman import MEAN
 from ausesg.pipeline.families.economy.estimation.observations import History, closes, observe
-from ausesg.pipeline.families.economy.estimation.posterior import estimate, with_priors
+from ausesg.pipeline.families.economy.estimation.posterior import Core, Guess, estimate, with_priors
 from ausesg.pipeline.families.economy.measures.real_world import real_world
+from ausesg.pipeline.settings.economy import Economy
 from ausesg.pipeline.settings.params import Settings
 from ausesg.pipeline.validation.origins import PRIORS, Forecast, Origin
 
@@ -35,9 +36,9 @@ def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecas
     """
     own, guess = settings.economy, None
     for origin in origins:
-        with suppress(TooFewData):
+        with suppress(TooFewData, np.linalg.LinAlgError):
             history = observe(origin.past, own)
-            core = estimate(history, own, 1 if guess else FIRST_ROUNDS, guess)
+            core = _refit(history, own, guess)
             guess, priors = core.following, with_priors(history, own, core.events)
             z = None
             for key, fitted in {"economy": core, PRIORS: priors}.items():
@@ -51,6 +52,14 @@ def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecas
                     )
                 if origin.yields and set(map(maturity, origin.yields)) <= set(history.curve):
                     yield Forecast(origin, key, "yields", _yields(origin, history, model, x))
+
+
+def _refit(history: History, settings: Economy, guess: Guess | None) -> Core:
+    """From the origin before, or from the priors if there is none or the filter fails at it."""
+    if guess:
+        with suppress(np.linalg.LinAlgError):
+            return estimate(history, settings, 1, guess)
+    return estimate(history, settings, FIRST_ROUNDS)
 
 
 def _normals(origin: Origin, streams: int) -> Array:

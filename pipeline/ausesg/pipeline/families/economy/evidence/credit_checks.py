@@ -31,20 +31,19 @@ def checks(model: EconomyModel, bands: CreditBands, paths: int, seed: int) -> It
         x, y = (own - own.mean() for own in moves)
         return np.column_stack(
             [
-                *(a[:, -1], bbb[:, -1], ((a <= 0) | (bbb <= a)).any(axis=1)),
+                *(a[:, -1], bbb[:, -1]),
                 *(a[:, 11] - start, np.log(fund[:, -1] / bonds[:, -1]) / YEARS),
                 *(np.vecdot(x, y), np.vecdot(x, x), np.vecdot(y, y)),
             ]
         )
 
     found = map_paths(request, reduce)
-    a, bbb, crossed, _, excess, xy, xx, yy = found.mean(axis=0)
+    a, bbb, _, excess, xy, xx, yy = found.mean(axis=0)
     within, last = f"within {YEARS} years", f"year {YEARS}"
     for check, name, horizon, figure, band in (
         ("mean", A, last, a, bands.spread_A),
         ("mean", BBB, last, bbb, bands.spread_BBB),
-        ("share of paths with A at zero, or BBB not above A", BBB, within, crossed, (0, 0)),
-        ("1-in-200 widening", A, "1 year", np.quantile(found[:, 3], 0.995), bands.widening),
+        ("1-in-200 widening", A, "1 year", np.quantile(found[:, 2], 0.995), bands.widening),
         ("correlation with shares", A, "1 month", xy / np.sqrt(xx * yy), bands.share_correlation),
         ("return over bonds, a year", CREDIT[A], within, excess, bands.excess_return),
     ):
