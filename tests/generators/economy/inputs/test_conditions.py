@@ -5,9 +5,11 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import rel_entr
 
-from ausesg import get_economy_simulation
-from ausesg.generators.economy.inputs.conditions.outcomes import outcomes
+from ausesg import InputError, get_economy_simulation
+from ausesg.generators.economy.inputs.conditions import apply
+from ausesg.generators.economy.inputs.conditions.outcomes import Conditions, outcomes
 from ausesg.generators.economy.inputs.conditions.tilt import Tilt
+from ausesg.generators.economy.inputs.given import read
 from helpers import assert_mean
 
 
@@ -134,3 +136,34 @@ def test_a_rise_in_rates_is_a_boom_unless_policy_causes_it():
 def test_an_exchange_rate_in_place_of_its_growth_is_warned_of():
     with pytest.warns(UserWarning, match="dollar rises by 60%"):
         run(1, 2, conditions={"AUD": {1: 0.6}})
+
+
+def by_quarter(names, years):
+    quarters = [f"{2026 + year}Q{quarter}" for year in range(years) for quarter in (1, 2, 3, 4)]
+    return {name: dict.fromkeys(quarters, 0.01) for name in names}
+
+
+def test_too_many_conditions_are_refused_before_any_pilot_path(monkeypatch, tmp_path):
+    at_the_limit = by_quarter(["GDP", "CPI", "wages"], 50)
+    assert read(Conditions, at_the_limit).model_dump() == at_the_limit
+    monkeypatch.delattr(apply, "Pilot")
+    too_many = at_the_limit | {"AUD": {1: 0.0}}
+    (file := tmp_path / "stress.yaml").write_text(repr(too_many))
+    for given, place in ((too_many, "conditions"), (file, "stress.yaml")):
+        with pytest.raises(InputError, match=f"{place}.*601 conditions are over the limit of 600"):
+            run(50, conditions=given)
+
+
+def test_ten_variables_by_quarter_for_five_years_are_met():
+    rates = ["unemployment_rate", "maturity_1qtrs", "maturity_40qtrs", "spread_A"]
+    indices = ["GDP", "CPI", "home_index", "ASX200", "AUD", "wages"]
+    base = run(5, 500, "quarter")
+    means = {name: 1.1 * base[name].mean(axis=1) for name in rates}
+    means |= {name: base.changes()[name].mean(axis=1) - 0.001 for name in indices}
+    conditions = {
+        name: {f"{day.year}Q{day.quarter}": mean for day, mean in by_date.items()}
+        for name, by_date in means.items()
+    }
+    held = run(5, 1000, "quarter", conditions=conditions)
+    assert_mean(held.unemployment_rate.to_numpy().T, means["unemployment_rate"].to_numpy())
+    assert_mean(held.changes().GDP.to_numpy().T, means["GDP"].to_numpy())

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, model_validator
 
 from ausesg.basics.errors import InputError
 from ausesg.generators.core.variables import zero_coupon_yield
@@ -13,6 +13,7 @@ from ausesg.generators.economy.inputs.given import Named, decimal
 from ausesg.generators.economy.variables import SHORT
 
 LAST_YEAR = 50
+MOST_CONDITIONS = 600  # beyond which the search takes minutes, and often fails
 
 
 def _when(key: Any) -> int | str:
@@ -33,6 +34,16 @@ Value = Annotated[float, decimal(-0.9, 0.9, "0.07 for 7%")]
 
 class Conditions(Named):
     __pydantic_extra__: dict[str, Annotated[dict[When, Value], Field(min_length=1)]]
+
+    @model_validator(mode="after")
+    def _is_within_the_limit(self) -> Self:
+        count = sum(map(len, self.__pydantic_extra__.values()))
+        if count > MOST_CONDITIONS:
+            raise ValueError(
+                f"{count:,} conditions are over the limit of {MOST_CONDITIONS}. Give the later "
+                "ones by year and not by quarter, or use a view for the long run"
+            )
+        return self
 
 
 class Outcome(NamedTuple):
