@@ -11,7 +11,7 @@ from ausesg.generators.economy.model import EconomyModel
 
 
 def with_market(fitted: EconomyModel, market: Given | Market, measure: str, years: int) -> Applied:
-    today, warnings = with_points(read_market(market))
+    today, warnings, file_notes = with_points(read_market(market))
     given, zeros = recorded(today), zero_yields(today)
     warnings += doubts(today, zeros)
     unshifted = start.on_curve(fitted, today, zeros)
@@ -20,7 +20,7 @@ def with_market(fitted: EconomyModel, market: Given | Market, measure: str, year
     except InputError as error:  # a slip may be its cause
         raise InputError("\n".join([str(error), *(f"Also, {w}." for w in warnings)])) from None
     warnings += start.warnings(fitted, today)
-    notes = list(start.notes(fitted, model, today, measure))
+    notes = [*start.notes(fitted, model, today, measure), *file_notes]
     if measure == "risk_neutral":
         # The rates come first, as the assets' Black volatilities depend on them.
         rates = rate_fit.quoted(

@@ -23,13 +23,13 @@ def doubts(market: Market, zeros: Points) -> Iterator[str]:
     for key, value in market:
         if value is None and key in market.model_fields_set:
             yield f"the market's {key} is blank, and so is not used. Fill it in, or remove the key"
-    key, breakeven = "par_yields" if market.par_yields else "curve", market.breakeven or {}
+    key, breakeven = market.curve_key, market.breakeven or {}
     terms: dict[str, Collection[float]] = {key: zeros, "breakeven": breakeven}
     terms["swaptions"] = {quote.expiry for quote in market.swaptions}
     for kind in ("volatilities", "own_volatilities"):
         terms |= {f"{kind}.{name}": own for name, own in getattr(market, kind).items()}
     for name, own in terms.items():
-        if _like_months(own):
+        if like_months(own):
             yield (
                 f"the terms of the market's {name} look like months, but are read as years, up to "
                 f"{max(own):g}. If they are months, write them like 3M"
@@ -64,7 +64,7 @@ def _odd_sizes(market: Market) -> Iterator[str]:
         yield f"the market's {key} is {value:.3%}. Check its decimal point"
 
 
-def _like_months(terms: Collection[float]) -> bool:
+def like_months(terms: Collection[float]) -> bool:
     """Years are quoted at 5, 10 and 30, and months at 3, 6, 12 and 120."""
     if len(terms) < 2 or any(term % 1 for term in terms):
         return False

@@ -11,22 +11,26 @@ from ausesg.generators.economy.inputs.market.schema import FLAT, CurveFile, Mark
 def read_market(given: Given | Market, shift: float | str | None = None) -> Market:
     """A curve's file is relative to the YAML file that names it. `shift` replaces the market's."""
     market = given if isinstance(given, Market) else read(Market, given)
-    if isinstance(curve := market.curve, CurveFile) and isinstance(given, str | os.PathLike):
+    curve = getattr(market, market.curve_key)
+    if isinstance(curve, CurveFile) and isinstance(given, str | os.PathLike):
         located = curve.model_copy(update={"file": str(Path(given).parent / curve.file)})
-        market = market.model_copy(update={"curve": located})
+        market = market.model_copy(update={market.curve_key: located})
     if shift is not None:
         market = market.model_copy(update={"shift": read(Market, {"shift": shift}).shift})
     return market
 
 
-def with_points(market: Market) -> tuple[Market, list[str]]:
-    """With a curve's file replaced by its points and their source; and any warnings about it."""
-    if not isinstance(market.curve, CurveFile):
-        return market, []
-    from ausesg.generators.economy.inputs.market.curve_file import read_curve  # loads the reader
+def with_points(market: Market) -> tuple[Market, list[str], list[str]]:
+    """With a curve's file replaced by its points and their source; then warnings and notes."""
+    curve = getattr(market, market.curve_key)
+    if not isinstance(curve, CurveFile):
+        return market, [], []
+    # Only now is the reader loaded.
+    from ausesg.generators.economy.inputs.market.curve_file.read import read_curve
 
-    found, source, warnings = read_curve(market.curve, market.date)
-    return market.model_copy(update={"curve": found, "curve_source": source}), warnings
+    found = read_curve(curve, market)
+    changes = {market.curve_key: found.points, "curve_source": found.source}
+    return market.model_copy(update=changes), found.warnings, found.notes
 
 
 def recorded(market: Market) -> dict[str, Any]:

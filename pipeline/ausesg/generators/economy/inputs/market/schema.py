@@ -28,6 +28,8 @@ MOST_BONDS = 600  # par yields, each of which needs a search
 FOR_PRICING = ("volatilities", "own_volatilities", "correlations", "income_yields", "swaptions")
 BY_TERM = ("curve", "par_yields", "breakeven", "volatilities", "own_volatilities")
 Points = dict[float, float]  # by term in years
+RateUnit = Literal["percent", "decimal"]
+TermUnit = Literal["years", "quarters", "months", "days"]
 
 
 def _day(text: str) -> str:
@@ -102,12 +104,14 @@ class Swaption(Record):
 
 
 class CurveFile(Record):
-    """A file with a row for each day. Any other keys are the reader's options."""
+    """A file that holds a curve. Any other keys are the reader's options."""
 
     model_config = Record.model_config | {"extra": "allow"}
     file: Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, os.PathLike) else v)]
     series: str | None = None
-    unit: Literal["percent", "decimal"] | None = None
+    unit: RateUnit | None = None
+    term_column: str | None = None
+    term_unit: TermUnit | None = None
     maturities: Annotated[list[Term], Field(min_length=1, max_length=MOST_BONDS)] | None = None
 
 
@@ -116,9 +120,9 @@ class CurveSource(Record):
 
     file: str
     sha256: str
-    date: Day
+    date: Day | None = None  # unless the file has no dates
     series: str
-    unit: Literal["percent", "decimal"]
+    unit: RateUnit
 
 
 def _shape_of_curve(given: Any) -> Any:
@@ -139,13 +143,20 @@ AnyCurve = Annotated[
     Discriminator(_kind_of_curve),
     BeforeValidator(_shape_of_curve),
 ]
+ParYields = Annotated[
+    Annotated[Curve, Field(max_length=MOST_BONDS), Tag("<points>")]
+    | Annotated[Curve, Tag("<flat>")]
+    | Annotated[CurveFile, Tag("<file>")],
+    Discriminator(_kind_of_curve),
+    BeforeValidator(_shape_of_curve),
+]
 
 
 class Market(Input):
     date: Day | None = None
     curve: AnyCurve | None = None
     curve_source: CurveSource | None = None
-    par_yields: Annotated[Curve, Field(max_length=MOST_BONDS)] | None = None
+    par_yields: ParYields | None = None
     compounding: Literal["continuous", "annual", "semiannual", "quarterly"] | None = None
     ultimate_forward: Rate | None = None
     shift: Annotated[float, decimal(-0.1, 0.1, "0.01 for 100 bp")] = 0.0
@@ -181,3 +192,8 @@ class Market(Input):
     @property
     def has_curve(self) -> bool:
         return self.curve is not None or bool(self.par_yields)
+
+    @property
+    def curve_key(self) -> str:
+        """The key that sets the curve, or would."""
+        return "par_yields" if self.par_yields else "curve"

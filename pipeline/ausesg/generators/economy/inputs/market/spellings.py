@@ -24,7 +24,9 @@ def years(label: Any) -> Any:
     text = label.strip().lower()
     if text in ("on", "o/n", "overnight"):
         return 1 / 365
-    parts = re.fullmatch(r"(?:(\d+)\s*y\s*(?=\d))?(\d+(?:\.\d+)?)[\s-]*([a-z]*)", text)
+    parts = re.fullmatch(
+        r"(?:(\d+)\s*y(?:ears?|rs?)?\s*(?=\d))?(\d+(?:\.\d+)?)[\s-]*([a-z]*)", text
+    )
     for unit, count in A_YEAR.items():
         if parts and re.fullmatch(unit, parts[3] or "y"):
             return float(parts[1] or 0) + float(parts[2]) / count

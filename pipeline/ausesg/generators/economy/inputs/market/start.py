@@ -140,8 +140,9 @@ def notes(fitted: EconomyModel, model: EconomyModel, market: Market, measure: st
     if market.date not in (None, fitted.start_date) and not market.has_curve:
         yield f"the curve is that of {fitted.start_date}"
     if source := market.curve_source:
+        part = f"the row for {source.date}" if source.date else f"the column {source.series!r}"
         yield (
-            f"the curve is the row for {source.date} in {source.file}, read in "
+            f"the curve is {part} in {source.file}, read in "
             f"{'per cent' if source.unit == 'percent' else 'decimals'} (SHA-256 {source.sha256})"
         )
     continuous = [key for key in ("breakeven", "ultimate_forward") if getattr(market, key)]

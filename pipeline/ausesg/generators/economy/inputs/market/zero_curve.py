@@ -14,7 +14,7 @@ BRACKET = -0.25, 0.5  # within which a bootstrapped yield is sought
 
 def zero_yields(market: Market) -> Points:
     """A yield y that compounds n times a year is n ln(1 + y / n). Without a curve, it is empty."""
-    assert not isinstance(market.curve, CurveFile)
+    assert not isinstance(market.curve, CurveFile) and not isinstance(market.par_yields, CurveFile)
     if market.par_yields:
         return bootstrap(market.par_yields, TIMES_A_YEAR[market.compounding or "semiannual"])
     quoted = {FLAT: market.curve} if isinstance(market.curve, float) else market.curve or {}
