@@ -139,6 +139,12 @@ def test_paths_start_on_the_files_curve_and_do_not_need_it_again(
         ),
         (f"Maturity (months),3,24,120\n{DAY},4.3,4.4,4.9\n", {}),
         (f",Term in months\nDate,3,24,120\n{DAY},4.3,4.4,4.9\n", {}),
+        (f"Date,2.5E-01,2,10\n{DAY},4.3,4.4,4.9\n", {}),
+        ("Forward,Rate,Term\n5,4.3,0.25\n5,4.4,2\n5,4.9,10\n", {}),
+        (f"Maturity from today (months),3,24,120\n{DAY},4.3,4.4,4.9\n", {}),
+        ("Term,Unit,Rate\n3,M,4.3\n2,Y,4.4\n10,Y,4.9\n", {}),
+        ("Term,Rate,Tenor,Rate\n1,5,3M,4.3\n3,5,2Y,4.4\n5,5,10Y,4.9\n", {"term_column": "Tenor"}),
+        (f"UFR,3.3,4.5\nDate,Term,Rate\n{DAY},0.25,4.3\n{DAY},2,4.4\n{DAY},10,4.9\n", {}),
         (f"Month,0.25,2,10\n2026-02-28,4,4,4\n{DAY},4.3,4.4,4.9\n", {}),
         (f"Date,3M (%),2Y (%),10Y (%)\n{DAY},4.3,4.4,4.9\n", {}),
         (f"Date,Spot 3M,Fwd 3M,Spot 2Y,Fwd 2Y,Spot 10Y\n{DAY},4.3,5,4.4,5,4.9\n", {}),
@@ -185,6 +191,12 @@ def test_terms_down_in_other_kinds_of_text(tmp_path, text):
         ("Rate,Laufzeit\n4.3,0.25\n4.4,2\n", {}, "curve.term_column"),
         (",Rate\n0,4.3\n1,4.4\n2,4.5\n", {}, "curve.term_column"),
         (f"Term,Rate\n{ROWS}", {"term_column": "Tenor"}, "no column 'Tenor' holds terms"),
+        (f"Term,Rate\n{ROWS}12.25,13.6\n", {}, "row 5: this is the total"),
+        ("Term,Rate\n", {}, "holds no figures"),
+        ("", {}, "is empty"),
+        (f"Date,Maturity,Rate\n{DAY},2027-03-31,4\n{DAY},2036-03-31,5\n", {}, "holds dates"),
+        (f"{DAY},4.3,4.9\n", {}, "no row of headings"),
+        ("Term,Spread\n1,1.1\n2,1.2\n", {}, "holds spreads"),
         ("3M,2Y,10Y\n4.3,4.4,4.9\n", {}, "each row needs a date"),
         ("Type,Term,Rate\nspot,1,4\nfwd,1,5\n", {}, "row 2 and row 3.*where, such as {Type: spot}"),
         ("Date,Term,Rate\n2026-03-30,1,4\n2026-03-30,2,4\n", {}, "no curve for 2026-03-31.*03-30"),
@@ -231,12 +243,22 @@ def test_a_guess_is_refused_with_what_settles_it(tmp_path, text, options, messag
         ("curve", "Term,Rate (%)\n1,0.1\n2,0.2\n", {}, "They are read in per cent"),
         ("curve", f"Per cent\nDate,1Y,2Y\n{DAY},0.1,0.2\n", {}, "They are read in decimals"),
         ("curve", f"Term,Rate\nCash,4.1\n{ROWS}30+,5", {}, r"row 2 \('Cash'\), row 6 \('30\+'\)"),
+        ("curve", f"Date,1Y,2Y,5Y\n{DAY},4,tbc,5\n", {}, "no number under 2Y"),
         ("curve", "Term,Rate\n1,4\n2,n/a\n5,4\n", {}, "blank at 2 years"),
         ("curve", f"Date,1Y,2Y,10 Yaer\n{DAY},4,4,5\n", {}, "leaves out 10 Yaer"),
     ],
 )
 def test_a_doubt_is_a_warning(tmp_path, key, text, options, message):
     assert re.search(message, read(save(tmp_path, text), key, **options)[1])
+
+
+@pytest.mark.parametrize(
+    "text", ["Term,Rate\n(weeks),%\n13,4\n26,5\n", f"Weeks to maturity,13,26\n{DAY},4,5\n"]
+)
+def test_terms_in_weeks(tmp_path, text):
+    points, _, notes = read(save(tmp_path, text))
+    assert list(points) == pytest.approx([91 / 365, 182 / 365])
+    assert "read in weeks" in notes
 
 
 def test_a_sheets_or_a_files_name_is_enough_for_a_warning():

@@ -29,7 +29,7 @@ FOR_PRICING = ("volatilities", "own_volatilities", "correlations", "income_yield
 BY_TERM = ("curve", "par_yields", "breakeven", "volatilities", "own_volatilities")
 Points = dict[float, float]  # by term in years
 RateUnit = Literal["percent", "decimal"]
-TermUnit = Literal["years", "quarters", "months", "days"]
+TermUnit = Literal["years", "quarters", "months", "weeks", "days"]
 
 
 def _day(text: str) -> str:

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -69,12 +69,13 @@ def named_columns(data: DataFile, request: Request) -> Columns | None:
     def term_of(entry: Entry, name: str) -> float | None:
         if not is_number(name):
             return terms.labelled_term(name)
+        if terms.heads_terms(entry.name):
+            return None  # a setting above a column of terms
         if entry.table.key and all(name != label(c.cells[0]) for c in entry.table.columns):
             return None  # the key joins several cells with points
-        number = years(name.replace(",", "."))
-        if not isinstance(number, float):
-            return None
-        return number / terms.IN_A_YEAR[unit(entry.table.sheet, name).name]
+        if not re.fullmatch(r"\d*[.,]?\d+(?:[eE][-+]?\d+)?", name):
+            return None  # a percentage, say
+        return float(name.replace(",", ".")) / terms.IN_A_YEAR[unit(entry.table.sheet, name).name]
 
     names = _by_term(data, request, term_of)
     return Columns(HEADINGS, names) if names else None
@@ -208,6 +209,11 @@ def quotes(data: DataFile, request: Request, columns: Columns) -> Quotes:
     used = [entry for found in entries.values() for entry in found]
     sheets = dict.fromkeys(entry.table.sheet for entry in used)
     warnings, notes = _left_out(data, columns, sheets)
+    empty = [name for sheet in sheets for name in _without_numbers(data, columns, sheet)]
+    if empty and not request.curve.maturities:
+        warnings.append(
+            f"{data.path.name} has no number under {listing(empty)}, which the curve leaves out"
+        )
     bare = [name for name in names.values() if is_number(name)]
     if columns.pattern == HEADINGS and bare:
         unit = _term_unit(data, request, entries[bare[0]][0].table.sheet, bare[0])
@@ -244,9 +250,29 @@ def _read(data: DataFile, request: Request, name: str, entries: list[Entry]) -> 
 def _wording(data: DataFile, sheet: Sheet, used: list[Entry], labels: list[str]) -> Wording:
     entries = [entry for entry in used if entry.table.sheet is sheet]
     positions = {entry.column.position for entry in entries if not entry.table.key}
-    found = wording(sheet, _top(data, sheet), positions, entries[0].name, labels)
+    all_figures = _positions(data, sheet)
+    found = wording(sheet, _top(data, sheet), positions, all_figures, entries[0].name, labels)
     keys = [f"{entry.name} {entry.title}" for entry in entries if entry.table.key]
     return replace(found, headings=found.headings + keys)
+
+
+def _positions(data: DataFile, sheet: Sheet) -> set[int]:
+    """Of the sheet's columns that hold a series."""
+    entries = (entry for entry in data.entries if entry.table.sheet is sheet)
+    return {entry.column.position for entry in entries if not entry.table.key}
+
+
+def _without_numbers(data: DataFile, columns: Columns, sheet: Sheet) -> Iterator[str]:
+    """The headings that name a term, over columns which hold no number on any day."""
+    positions, names = _positions(data, sheet), set(columns.names.values())
+    for row in sheet.rows[: _top(data, sheet)]:
+        if positions and names.intersection(map(label, row)):
+            for heading in (label(cell) for j, cell in enumerate(row) if j not in positions):
+                if columns.pattern != HEADINGS:
+                    if terms.term_in(columns.pattern, heading):
+                        yield heading
+                elif is_number(heading) or terms.labelled_term(heading):
+                    yield heading
 
 
 def _left_out(

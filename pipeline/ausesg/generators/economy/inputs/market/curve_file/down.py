@@ -3,6 +3,7 @@
 import re
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from ausesg.basics.errors import InputError, listing, suggest
@@ -32,7 +33,7 @@ def quotes(table: TermTable, request: Request) -> Quotes:
     figures = [
         j for j in range(len(table.sheet.columns)) if j not in taken and _has_figures(table, j)
     ]
-    at, day = _column_of_rates(table, request, figures)
+    at, day = _column_of_rates(table, request, _beside_the_terms(table, request, figures))
     warnings += _rows_without_terms(table, at, request)
 
     rows = _rates(table, at, request).assign(term=terms)
@@ -43,6 +44,7 @@ def quotes(table: TermTable, request: Request) -> Quotes:
     if days := _valuation_days(table, request, dated, terms):
         day = request.require_day({days[k] for k in rows.index})
         rows = rows[[days[k] == day for k in rows.index]]
+    _refuse_total(table, rows)
     chosen = request.choose_terms(set(rows["term"]))
     rows = rows[rows["term"].isin(chosen)].dropna().drop_duplicates(["term", "value"])
     if rows.empty:
@@ -55,7 +57,7 @@ def quotes(table: TermTable, request: Request) -> Quotes:
     if unused := [table.name(j) for j in figures if j != at]:
         notes.append(f"the curve does not use {listing(unused, 6)} in {request.path.name}")
     labels = [table.sheet.columns[j][table.rows[k]] for j in worded for k in rows.index]
-    found = wording(table.sheet, table.top, [at], table.name(at), labels)
+    found = wording(table.sheet, table.top, [at], figures, table.name(at), labels)
     return Quotes(rows, chosen, table.name(at), day, unit, [found], warnings, notes)
 
 
@@ -107,6 +109,15 @@ def _has_figures(table: TermTable, j: int) -> bool:
     ):
         return False
     return any(map(is_value, cells))
+
+
+def _beside_the_terms(table: TermTable, request: Request, figures: list[int]) -> list[int]:
+    """Where `term_column` picks one of several tables side by side, the figures of that one."""
+    following = [j for j in figures if j > table.at]
+    if not request.curve.term_column or len(table.term_columns) == 1 or not following:
+        return figures
+    next_tables = [j for j in table.term_columns if j > following[0]]
+    return [j for j in following if j < min(next_tables, default=len(table.sheet.columns))]
 
 
 def _column_of_rates(
@@ -233,6 +244,16 @@ def _matches(table: TermTable, j: int, wanted: str | list[str], kept: pd.Index) 
                 + suggest(value, choices)
             )
     return [bool(spellings(cell) & set(map(fold, values))) for cell in cells]
+
+
+def _refuse_total(table: TermTable, rows: pd.DataFrame) -> None:
+    """A row that adds up those above it would pass for a point of the curve."""
+    figures = rows[["term", "value"]].to_numpy()
+    if len(rows) > 2 and np.allclose(figures[:-1].sum(axis=0), figures[-1], rtol=1e-3):
+        raise InputError(
+            f"{table.place(table.rows[rows.index[-1]])}: this is the total of the rows above it, "
+            "and no point of the curve. Remove it."
+        )
 
 
 def _refuse_repeated_terms(

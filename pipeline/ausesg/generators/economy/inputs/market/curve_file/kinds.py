@@ -6,6 +6,7 @@ from ausesg.generators.economy.inputs.market.curve_file.wording import plain_wor
 
 ZERO, PAR = "zero-coupon yield", "par yield"
 FORWARD, DISCOUNT = "forward rate", "discount factor"
+SPREAD = "spread"
 WANTED = {"curve": ZERO, "par_yields": PAR}  # by the market's key
 
 # Words, then the IDs of the Reserve Bank, the European Central Bank and the Federal Reserve.
@@ -13,6 +14,7 @@ _STATED = {
     FORWARD: r"forwards?|fwds?|\d+y\d+y|fzcf\d+d|if \d+[my]|sven1?f\d+",
     DISCOUNT: r"discount (?:factors?|function)|^discount$|disc factors?|dfs?|prices?|fzcd\d+d",
     PAR: r"par|yields? to maturity|ytm|constant maturity|fcmy\w+|py \d+[my]|svenpy\d+|dgs\d\w*",
+    SPREAD: r"^(?:credit )?spreads?(?: bps?| %)?$",
     ZERO: r"zeros?|spot|zc|fzcy\d+d|sr \d+[my]|sveny\d+",
 }
 _QUOTED_AT_PAR = re.compile(r"\b(?:swaps?|bonds?)\b")  # unless the text says otherwise

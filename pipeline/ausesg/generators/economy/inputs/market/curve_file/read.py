@@ -1,6 +1,7 @@
 """One day's curve from a file: find its layout, and turn its figures into decimals."""
 
 import hashlib
+from itertools import pairwise
 from typing import NamedTuple
 
 from ausesg.basics.errors import InputError, listing
@@ -8,8 +9,8 @@ from ausesg.basics.schema import parse
 from ausesg.generators.economy.inputs.market.curve_file import across, down
 from ausesg.generators.economy.inputs.market.curve_file.doubts import doubts
 from ausesg.generators.economy.inputs.market.curve_file.request import Options, Quotes, Request
-from ausesg.generators.economy.inputs.market.curve_file.term_table import find_table
-from ausesg.generators.economy.inputs.market.curve_file.terms import is_pattern
+from ausesg.generators.economy.inputs.market.curve_file.term_table import find_table, undated_sheets
+from ausesg.generators.economy.inputs.market.curve_file.terms import heads_terms, is_pattern
 from ausesg.generators.economy.inputs.market.schema import (
     FLAT,
     CurveFile,
@@ -17,7 +18,11 @@ from ausesg.generators.economy.inputs.market.schema import (
     Market,
     Points,
 )
+from ausesg.reading.date_columns import is_plain
+from ausesg.reading.dates import is_date
+from ausesg.reading.numbers import is_value
 from ausesg.reading.reader import DataFile
+from ausesg.reading.sheets import HEAD
 
 
 class FileCurve(NamedTuple):
@@ -61,6 +66,8 @@ def read_curve(curve: CurveFile, market: Market) -> FileCurve:
 def _quotes(request: Request) -> Quotes:
     """What names its terms outright comes first: series, then a column of terms."""
     curve = request.curve
+    if request.path.is_file() and not request.path.stat().st_size:
+        raise InputError(f"{request.path}: the file is empty. Save or download it again.")
     if curve.term_column and (table := find_table(request)):
         return down.quotes(table, request)
     try:
@@ -69,12 +76,13 @@ def _quotes(request: Request) -> Quotes:
         if not is_pattern(curve.series) and (table := find_table(request)):
             return down.quotes(table, request)
         raise _no_curve(request, undated) from None
-    if is_pattern(curve.series):
-        columns = across.named_columns(data, request)
-    else:
-        columns = _across_or_none(data, request)
-    if not columns and not is_pattern(curve.series) and (table := find_table(request)):
-        return down.quotes(table, request)
+    columns = across.named_columns(data, request)
+    # One series under a number may as well be the rates of a table with terms down the page.
+    is_settled = is_pattern(curve.series) or (columns and len(columns.names) > 1)
+    if not is_settled and (table := find_table(request)):
+        is_only_across = columns and curve.series and not table.named(curve.series)
+        if not is_only_across:
+            return down.quotes(table, request)
     if not columns and not curve.series:
         columns = across.inferred_columns(data, request)
     if not columns:
@@ -82,17 +90,10 @@ def _quotes(request: Request) -> Quotes:
     return across.quotes(data, request, columns)
 
 
-def _across_or_none(data: DataFile, request: Request) -> across.Columns | None:
-    """One column with a number above it may as well be that of a table with terms down the page."""
-    columns = across.named_columns(data, request)
-    if columns and len(columns.names) == 1 and (table := find_table(request)):
-        series = request.curve.series
-        if not series or table.named(series):
-            return None
-    return columns
-
-
 def _no_curve(request: Request, undated: InputError) -> InputError:
+    cells = (cell for sheet in undated_sheets(request) for row in sheet.rows for cell in row)
+    if not any(is_value(cell) or is_date(cell) for cell in cells):
+        return InputError(f"{request.path}: holds no figures. Check that this is the right file.")
     if is_pattern(request.curve.series):
         return undated
     return InputError(
@@ -109,6 +110,19 @@ def _no_series(data: DataFile, request: Request) -> InputError:
         return InputError(
             f"market: {key}.series {series!r} must hold {placeholders} in place of the maturity, "
             f"as in {across.F17}."
+        )
+    sheet = data.entries[0].table.sheet
+    for cells in sheet.columns:
+        for heading, cell in pairwise(cells[:HEAD]):
+            if heads_terms(heading) and not is_plain(heading) and is_date(cell):
+                return InputError(
+                    f"{sheet.place}: the column {heading!r} holds dates. Give each point's term "
+                    "instead, such as 0.25 or 3M."
+                )
+    if all(entry.name == entry.column.numbered for entry in data.entries):
+        return InputError(
+            f"{sheet.place}: found no row of headings. Head the dates Date, and each column of "
+            f"rates by its term, such as 3M. If one column holds the terms, set {key}.term_column."
         )
     names = listing(dict.fromkeys(entry.name for entry in data.entries), 6)
     return InputError(

@@ -42,8 +42,8 @@ class Request:
                 chosen.append(term)
         if lacking:
             raise InputError(
-                f"{self.path}: no yields at {listing(lacking)} years. Correct "
-                f"{self.key}.maturities."
+                f"{self.path}: no yields at {listing(lacking)} years: the term is missing, or has "
+                f"no number. Correct the file or {self.key}.maturities."
             )
         return sorted(set(chosen))
 

@@ -87,11 +87,16 @@ class TermTable:
         return [self.at, *others]
 
 
-def find_table(request: Request) -> TermTable | None:
+def undated_sheets(request: Request) -> list[Sheet]:
     options = request.options
     sheets = read_sheets(request.path, options.sheet, options.encoding, dated=False)
-    if sheets[:1] and sheets[0].separator and len(sheets[0].columns) < 2:  # aligned by spaces
-        sheets = read_sheets(request.path, options.sheet, options.encoding)
+    if sheets and sheets[0].separator and len(sheets[0].columns) < 2:  # aligned by spaces
+        return read_sheets(request.path, options.sheet, options.encoding)
+    return sheets
+
+
+def find_table(request: Request) -> TermTable | None:
+    sheets = undated_sheets(request)
     tables = [table for sheet in sheets if (table := _table(sheet, request.curve.term_column))]
     if series := request.curve.series:
         tables = [table for table in tables if table.named(series)] or tables
@@ -179,7 +184,7 @@ def read_terms(table: TermTable, request: Request) -> tuple[list[float], list[st
     outside = [row for i, row in enumerate(table.sheet.rows) if i < table.top or i > table.rows[-1]]
     unit = stated or terms.unit_in_prose(" ".join(map(label, row)) for row in outside)
     found = _in_years(table, table.at, unit or "years", request)
-    if any(map(is_value, table.cells(table.at))):
+    if any(map(is_value, _with_units(table, table.at))):
         is_open = any(map(terms.leaves_unit_open, table.headings(table.at)))
         if not unit and (is_open or like_months(set(found))):
             raise InputError(
@@ -206,8 +211,19 @@ def _headed_unit(table: TermTable, j: int) -> TermUnit | None:
     return next(filter(None, map(terms.unit_of_heading, reversed(above))), None)
 
 
-def _in_years(table: TermTable, j: int, unit: TermUnit, request: Request) -> list[float]:
+def _with_units(table: TermTable, j: int) -> list[Cell]:
+    """A column's terms, joined to the next column's cells if those are units: 3 and M."""
     cells = table.cells(j)
+    if j + 1 == len(table.sheet.columns):
+        return cells
+    pairs = zip(cells, table.cells(j + 1), strict=True)
+    joined: list[Cell] = [f"{label(number)} {label(unit)}".strip() for number, unit in pairs]
+    are_units = all(label(unit).isalpha() for unit in table.cells(j + 1))
+    return joined if are_units and None not in map(terms.labelled_term, joined) else cells
+
+
+def _in_years(table: TermTable, j: int, unit: TermUnit, request: Request) -> list[float]:
+    cells = _with_units(table, j)
     bare = [cell if is_value(cell) else "" for cell in cells]
     numbers = table.numbers(j, bare, request.options.decimal)
     labelled = map(terms.labelled_term, cells)

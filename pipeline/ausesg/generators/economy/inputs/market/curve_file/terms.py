@@ -11,17 +11,25 @@ from ausesg.reading.numbers import is_number
 from ausesg.reading.sheets import Cell
 
 TERM = "{term}"  # in a pattern, for a label such as 3M
-IN_A_YEAR: dict[TermUnit, float] = {"years": 1, "quarters": 4, "months": 12, "days": 365}
+IN_A_YEAR: dict[TermUnit, float] = {
+    "years": 1,
+    "quarters": 4,
+    "months": 12,
+    "weeks": 365 / 7,
+    "days": 365,
+}
 _UNITS: dict[TermUnit, set[str]] = {
     "years": {"years", "year", "yrs", "yr"},
     "quarters": {"quarters", "quarter", "qtrs", "qtr"},
     "months": {"months", "month", "mths", "mth", "mos", "mo"},
+    "weeks": {"weeks", "week", "wks", "wk"},
     "days": {"days", "day"},
 }
 _NAMES = {"term", "terms", "maturity", "maturities", "tenor", "tenors", "duration", "horizon"}
 _NAMES |= {"ttm", "time", "t", "period"}
 _FILLERS = {"in", "to", "of", "no", "number", "residual", "remaining", "projection", "y", "n"}
 _UNCLEAR = {"period", "m", "q", "d"}  # m is a symbol for maturity, as well as for months
+_NOT_OF_TERMS = re.compile(r"\d|rate|yield|curve|spot|zero|forward|\b(are|is|par)\b")
 _MARKS = re.compile(r"(?:\s*(?:\*+|\^.|\(?%\)?|[(\[]\d[)\]]))+$")  # of a footnote, or per cent
 _LABEL = re.compile(
     r"(?<![a-z\d])(?<!\d\.)(?!0\d)(?:\d+ ?y(?:ears?|rs?)? ?(?=\d))?\d+(?:\.\d+)?[ -]?"
@@ -62,9 +70,15 @@ def _words(cell: Cell) -> set[str]:
 
 
 def heads_terms(cell: Cell) -> bool:
-    """Whether it says `Term`, `Maturity (months)`, `years:` or the like, and no more."""
+    """Whether it says `Term`, `Maturity (months)`, `years:` or the like.
+
+    Other words may stand beside a name and a unit, unless they make it a title or a rate's heading.
+    """
     words, telling = _words(cell), _NAMES.union(*_UNITS.values())
-    return bool(words & telling) and words <= telling | _FILLERS | _UNCLEAR
+    if words & telling and words <= telling | _FILLERS | _UNCLEAR:
+        return True
+    has_name_and_unit = bool(words & _NAMES and words & set(_UNITS))
+    return has_name_and_unit and not _NOT_OF_TERMS.search(" ".join(words))
 
 
 def unit_of_heading(cell: Cell) -> TermUnit | None:

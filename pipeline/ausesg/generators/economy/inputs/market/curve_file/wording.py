@@ -20,11 +20,16 @@ class Wording:
 
 
 def wording(
-    sheet: Sheet, top: int, positions: Collection[int], subject: str, labels: Iterable[Cell]
+    sheet: Sheet,
+    top: int,
+    positions: Collection[int],
+    all_figures: Collection[int],
+    subject: str,
+    labels: Iterable[Cell],
 ) -> Wording:
     """For the columns at `positions`, in a table whose figures start in row `top`.
 
-    What heads other columns says nothing about these, and is left out.
+    What heads the other columns of figures says nothing about these, and is left out.
     """
     headings: list[str] = []
     titles = [sheet.name or ""]
@@ -32,7 +37,7 @@ def wording(
         above = [row[j] for j in positions if j < len(row) and row[j] != ""]
         if above and is_row_of_headings(sheet, i, top):
             headings += map(label, above)
-            if 0 not in positions:
+            if 0 not in all_figures:
                 titles.append(label(row[0]))  # the table's corner
         else:
             titles.append(_line(row))
