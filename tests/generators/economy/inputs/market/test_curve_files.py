@@ -246,6 +246,7 @@ def test_a_guess_is_refused_with_what_settles_it(tmp_path, text, options, messag
         ("curve", f"Date,1Y,2Y,5Y\n{DAY},4,tbc,5\n", {}, "no number under 2Y"),
         ("curve", "Term,Rate\n1,4\n2,n/a\n5,4\n", {}, "blank at 2 years"),
         ("curve", f"Date,1Y,2Y,10 Yaer\n{DAY},4,4,5\n", {}, "leaves out 10 Yaer"),
+        ("curve", f"Date,#REF!,2,10\n{DAY},4,4,5\n", {}, "leaves out #REF!"),
     ],
 )
 def test_a_doubt_is_a_warning(tmp_path, key, text, options, message):

@@ -24,7 +24,7 @@ from ausesg.generators.economy.inputs.market.spellings import years
 from ausesg.reading.dates import is_date
 from ausesg.reading.layouts import fold, label
 from ausesg.reading.maturities import fill
-from ausesg.reading.numbers import is_number
+from ausesg.reading.numbers import is_blank, is_number
 from ausesg.reading.reader import DataFile
 from ausesg.reading.selection import select
 from ausesg.reading.series import Entry
@@ -290,9 +290,9 @@ def _left_out(
         if not names & set(map(fold, spellings))
         if 0 not in (years(spellings[0]), terms.term_in(columns.pattern, spellings[0]))
     ]
-    like_terms = [
-        name for name in others if columns.pattern == HEADINGS and re.match(r"\W*\d|column_", name)
-    ]
+    like_terms = []
+    if columns.pattern == HEADINGS:
+        like_terms = [name for name in others if re.search(r"\d", name) or is_blank(name)]
     file = data.path.name
     warnings = []
     if like_terms:
