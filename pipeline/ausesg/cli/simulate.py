@@ -68,7 +68,8 @@ def economy(
         str | None, Option(help="policy: meet the conditions by monetary policy alone.")
     ] = None,
     assets: Annotated[
-        Path | None, Option(help="Your own assets: a YAML file, or a table in CSV or a workbook.")
+        list[Path] | None,
+        Option(help="Your own assets: YAML, or a table in CSV or a workbook. Repeat it for more."),
     ] = None,
     matched: Annotated[
         bool, Option("--matched", help="Risk-neutral only: make bonds and funds reprice exactly.")

@@ -9,6 +9,7 @@ from ausesg.generators.economy.inputs.assets.loadings import SET_BY_MODEL
 from ausesg.generators.economy.inputs.assets.reading import read_assets
 from ausesg.generators.economy.inputs.assets.steering import with_levels, with_satellite_views
 from ausesg.generators.economy.inputs.conditions.apply import with_conditions
+from ausesg.generators.economy.inputs.conditions.outcomes import Conditions
 from ausesg.generators.economy.inputs.given import Applied, Given, read, require_real_world
 from ausesg.generators.economy.inputs.market.apply import with_market
 from ausesg.generators.economy.inputs.market.reading import read_market
@@ -31,6 +32,7 @@ def apply(
 ) -> Applied:
     """Assets come after the market and views, so that they meet their figures from those, and
     before the conditions, so that a stress moves them."""
+    stress = read(Conditions, conditions)  # first, as too many are refused before any work
     users_assets, held = read_assets(assets), read(Views, views).model_dump()
     stated = users_assets.by_name
     # Satellites are set from pilot paths of whole decades, whatever the horizon.
@@ -39,7 +41,7 @@ def apply(
     steps.append(_with_views(steps[-1].model, held, stated, measure, span))
     quoted = _quoted(steps[0], measure)
     steps.append(with_assets(steps[-1].model, users_assets, measure, span, quoted))
-    steps.append(with_conditions(steps[-1].model, conditions, measure, years, cause))
+    steps.append(with_conditions(steps[-1].model, stress.model_dump(), measure, years, cause))
     return Applied(
         steps[-1].model,
         {key: value for step in steps for key, value in step.inputs.items()},
