@@ -14,10 +14,12 @@ from ausesg.basics.schema import Record, check_version, parse
 from ausesg.basics.version import __version__
 from ausesg.generators.core.model import Verdict
 from ausesg.generators.core.variables import Variable
+from ausesg.generators.scenario_files import value_sums
 from ausesg.generators.scenarios.request import MOST_YEARS, Request
 
 About = dict[str, Any]
 FORMAT_VERSION = 1
+PART_SUMS = "ausesg_value_sums"  # the key in a part's metadata
 
 
 def describe(request: Request, format: str) -> About:
@@ -56,16 +58,22 @@ def beside(path: Path) -> Path:
 
 
 def as_metadata(about: About) -> dict[str, str]:
-    """For Parquet. pandas keeps the second copy in `attrs`, and saves it again with the table."""
-    text = json.dumps(about)
-    return {"ausesg": text, "PANDAS_ATTRS": json.dumps({"ausesg": text})}
+    """For Parquet. pandas keeps the second copy in `attrs`, and saves it again with the table.
+
+    The parts of a folder must all have one description, so each keeps its sums apart from that.
+    """
+    shared, texts = dict(about), {}
+    if about["format"] == "parts":
+        texts[PART_SUMS] = json.dumps(shared.pop(value_sums.KEY))
+    texts["ausesg"] = json.dumps(shared)
+    return texts | {"PANDAS_ATTRS": json.dumps(texts)}
 
 
-def from_metadata(metadata: Mapping[bytes, bytes] | None) -> str | None:
+def from_metadata(metadata: Mapping[bytes, bytes] | None, key: str = "ausesg") -> str | None:
     found = metadata or {}
-    if b"ausesg" in found:
-        return found[b"ausesg"].decode()
-    return json.loads(found.get(b"PANDAS_ATTRS", "{}")).get("ausesg")
+    if key.encode() in found:
+        return found[key.encode()].decode()
+    return json.loads(found.get(b"PANDAS_ATTRS", "{}")).get(key)
 
 
 class _Started(Variable):

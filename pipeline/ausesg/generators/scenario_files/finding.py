@@ -1,13 +1,15 @@
 """Tell a scenario file's layout by its content, and find its description."""
 
+import json
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from pyarrow import parquet
 
 from ausesg.basics.errors import InputError
-from ausesg.generators.scenario_files import workbook
+from ausesg.generators.scenario_files import value_sums, workbook
 from ausesg.generators.scenario_files.description import (
+    PART_SUMS,
     About,
     beside,
     from_metadata,
@@ -58,16 +60,23 @@ def _in_folder(folder: Path) -> Found:
 
 
 def _in_parquet(files: list[Path]) -> Found:
-    texts = (from_metadata(parquet.read_schema(path).metadata) for path in files)
-    if not (first := next(texts)):
+    if not (first := from_metadata(parquet.read_schema(files[0]).metadata)):
         raise InputError(
             f"{files[0]}: has no description in its metadata. Either ausesg did not write it, or "
             "another program saved it again without that. Use the original file."
         )
-    for path, text in zip(files[1:], texts, strict=True):
-        if text != first:
+    sums = []
+    for path in files:
+        metadata = parquet.read_schema(path).metadata
+        if from_metadata(metadata) != first:
             raise InputError(
                 f"{path}: is not from the same run as {files[0].name}. Name one file, or a "
                 "folder that holds one run's parts alone."
             )
-    return Found(read_description(first, files[0]), "parquet", files)
+        if text := from_metadata(metadata, PART_SUMS):
+            sums.append(text)
+    about = read_description(first, files[0])
+    if sums:  # a part that was saved again as several files has its sums in each
+        groups = [group for text in dict.fromkeys(sums) for group in json.loads(text)]
+        about[value_sums.KEY] = groups
+    return Found(about, "parquet", files)

@@ -87,16 +87,25 @@ def from_arrow(part: pa.Buffer) -> pa.Table:
 
 
 def write_parquet(tables: Iterable[pa.Table], about: About, target: IO[bytes]) -> None:
-    """A row group per block. Random numbers do not compress, so nothing tries."""
+    """A row group per block. Random numbers do not compress, so nothing tries.
+
+    The description goes in last, so it may gain its sums while `tables` are made. Arrow's own copy
+    of the schema is left out, as that is fixed at the start and would hide it.
+    """
     keys = ["path", "date"]
     columns = [("path", pa.int64()), ("date", pa.date32())]
     columns += [(variable["name"], pa.float64()) for variable in about["variables"]]
-    schema = pa.schema(columns, as_metadata(about))
     with parquet.ParquetWriter(
-        target, schema, compression="none", use_dictionary=keys, write_statistics=keys
+        target,
+        pa.schema(columns),
+        compression="none",
+        use_dictionary=keys,
+        write_statistics=keys,
+        store_schema=False,
     ) as writer:
         for table in tables:
             writer.write_table(table)
+        writer.add_key_value_metadata(as_metadata(about))
 
 
 class Parquet:

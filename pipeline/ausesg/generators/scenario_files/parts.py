@@ -11,6 +11,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from ausesg.basics import files
+from ausesg.generators.scenario_files import value_sums
 from ausesg.generators.scenario_files.description import About
 from ausesg.generators.scenario_files.formats import Parquet, kept_paths, tidy_table, write_parquet
 from ausesg.generators.scenarios.engine import Paths, Workers
@@ -21,8 +22,8 @@ DIGITS = 6  # of a part's number, so that the names sort as the paths do
 
 
 def size(request: Request, about: About) -> int:
-    """Each part holds the description four times: for ausesg and pandas, as text and as base64."""
-    footer = 6 * len(json.dumps(about)) + 200 * len(about["variables"])
+    """Each part holds the description and its sums twice: for ausesg, and escaped for pandas."""
+    footer = 3 * len(json.dumps(about)) + 400 * len(about["variables"])
     return Parquet().size(request, request.process()) + footer * -(-request.paths // BLOCK)
 
 
@@ -64,8 +65,9 @@ def _make(
     request: Request, about: About, chosen: Paths | None, token: Path, block: int
 ) -> pa.Buffer | None:
     process, sink = request.process(), pa.BufferOutputStream()
-    table = tidy_table(request, process, *kept_paths(request, process, chosen, block))
-    write_parquet([table], about, sink)
+    numbers, values = kept_paths(request, process, chosen, block)
+    sums = {value_sums.KEY: [value_sums.of_block(about, numbers, values)]}
+    write_parquet([tidy_table(request, process, numbers, values)], about | sums, sink)
     content = sink.getvalue()
     with suppress(OSError):  # it may have no leave to write. A full disk stops the client too
         if token.exists():

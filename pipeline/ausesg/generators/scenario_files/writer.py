@@ -4,6 +4,7 @@ Finished blocks are kept in OUT.partial, so a rerun resumes. OUT itself is touch
 last step, a rename.
 """
 
+import json
 import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,7 +18,7 @@ import pyarrow as pa
 from ausesg.basics import files
 from ausesg.basics.errors import InputError, require_choice
 from ausesg.generators.core.variables import Array
-from ausesg.generators.scenario_files import parts, room
+from ausesg.generators.scenario_files import parts, room, value_sums
 from ausesg.generators.scenario_files.description import About, beside, describe
 from ausesg.generators.scenario_files.formats import Academy, Csv, Format, Parquet, kept_paths
 from ausesg.generators.scenario_files.staging import PARTS, resume, staging
@@ -26,6 +27,7 @@ from ausesg.generators.scenarios.engine import Paths, Workers, blocks, choose_su
 from ausesg.generators.scenarios.request import Request
 
 Progress = Callable[[str, int, int], None]  # phase, steps done, steps in all
+Encoded = tuple[list[pa.Buffer], value_sums.Group]  # a block's parts, and its share of the sums
 FORMATS: dict[str, Format] = {
     "parquet": Parquet(),
     "parts": Parquet(),
@@ -82,8 +84,10 @@ def write_scenarios(
             parts.write_parts(request, about, chosen, wanted, folder / PARTS, workers, simulated)
             _swap_in(folder / PARTS, out)
         else:
-            encode = partial(_encode, request, form, chosen)
-            _write_blocks(encode, wanted, len(names), folder, workers, simulated)
+            encode = partial(_encode, request, about, form, chosen)
+            about[value_sums.KEY] = _write_blocks(
+                encode, wanted, len(names), folder, workers, simulated
+            )
             _join(form, names, wanted, folder, about, progress)
             _publish(folder, out, about, form)
     return about
@@ -93,40 +97,62 @@ def write_in_one_pass(request: Request, out: Path, keep: int) -> Array:
     """The same Parquet file, on this thread and with no parts to resume from. Return its first
     `keep` paths (variable, path, date)."""
     process, form, first = request.process(), Parquet(), []
+    about = describe(request, "parquet")
     room.check_disk(out, form.size(request, process))
 
     def encoded() -> Iterator[pa.Buffer]:
+        shares = []
         for block in blocks(request):
             kept, values = kept_paths(request, process, None, block)
             if kept[0] < keep:
                 first.append(values[:, : keep - kept[0]])
+            shares.append(value_sums.of_block(about, kept, values))
             yield from form.encode(request, process, kept, values)
+        about[value_sums.KEY] = value_sums.added_up(shares)
 
     with files.atomic(out) as target:
-        form.join(encoded(), describe(request, "parquet"), target)
+        form.join(encoded(), about, target)
     return np.concatenate(first, axis=1)
 
 
-def _encode(request: Request, form: Format, chosen: Paths | None, block: int) -> list[pa.Buffer]:
+def _encode(
+    request: Request, about: About, form: Format, chosen: Paths | None, block: int
+) -> Encoded:
     process = request.process()
-    return form.encode(request, process, *kept_paths(request, process, chosen, block))
+    numbers, values = kept_paths(request, process, chosen, block)
+    share = value_sums.of_block(about, numbers, values)
+    return form.encode(request, process, numbers, values), share
 
 
 def _write_blocks(
-    encode: Callable[[int], list[pa.Buffer]],
+    encode: Callable[[int], Encoded],
     wanted: Sequence[int],
     count: int,
     folder: Path,
     workers: Workers,
     progress: Callable[[int], None],
-) -> None:
-    """Each block has a part of each of the result's `count` files."""
-    todo = [b for b in wanted if not all(_is_whole(folder / f"{b}.{i}") for i in range(count))]
+) -> list[value_sums.Group]:
+    """Each block has a part of each of the result's `count` files, and a share of the sums of its
+    values. Return those sums."""
+
+    def share_of(block: int) -> value_sums.Group:
+        return json.loads((folder / f"{block}.sums").read_bytes())
+
+    def is_finished(block: int) -> bool:
+        try:
+            share_of(block)
+        except (FileNotFoundError, ValueError):
+            return False
+        return all(_is_whole(folder / f"{block}.{i}") for i in range(count))
+
+    todo = [block for block in wanted if not is_finished(block)]
     encoded = zip(todo, workers.map(encode, todo), strict=True)
-    for done, (block, contents) in enumerate(encoded, len(wanted) - len(todo) + 1):
+    for done, (block, (contents, share)) in enumerate(encoded, len(wanted) - len(todo) + 1):
+        (folder / f"{block}.sums").write_text(json.dumps(share))
         for i, content in enumerate(contents):
             _write_part(folder / f"{block}.{i}", content)
         progress(done)
+    return value_sums.added_up(map(share_of, wanted))
 
 
 def _join(
