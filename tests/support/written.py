@@ -6,6 +6,10 @@ import numpy as np
 import pandas as pd
 from pyarrow import csv, parquet
 
+from ausesg.generators.scenario_files.reading import open_scenarios
+from ausesg.pipeline.file_check.comparisons import Topic
+from ausesg.pipeline.file_check.run import check_file
+
 
 def about(path):
     if path.suffix == ".csv":
@@ -23,6 +27,13 @@ def assert_holds(path, scenarios):
         scenarios.calibration_id,
     )
     assert not path.with_name(f"{path.name}.partial").exists()
+    assert_unchanged(path)
+
+
+def assert_unchanged(path):
+    """Every variable agrees with the sums in the description."""
+    tests = check_file(open_scenarios(path)).tests
+    assert set(tests.loc[tests["topic"] == Topic.UNCHANGED, "status"]) == {"pass"}
 
 
 def var(out, *more):

@@ -16,8 +16,9 @@ def check(
 ) -> None:
     """Test the values in a scenario file, and write a page with the evidence.
 
-    Risk-neutral paths must give back today's prices and volatilities, and real-world paths their
-    views, conditions and assets. The exit code is 1 if any test fails.
+    The values must be unchanged since the file was written, and must agree with its inputs:
+    risk-neutral paths with today's prices and volatilities, and real-world paths with their views,
+    conditions and assets. The exit code is 1 if any test fails.
 
     \b
     Example:
@@ -34,8 +35,26 @@ def check(
     out = out or named.with_name(f"{named.name}.check.html")
     if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
         raise InputError(f"--out: {out} is not the name of a page. Give a file that ends in .html.")
+    if out.exists() and any(map(out.samefile, _files_of(scenarios.path))):
+        raise InputError(
+            f"--out: {out} holds the scenarios that are being checked, and will not be "
+            "overwritten. Give the page another name."
+        )
     findings = check_file(scenarios)
     print(*summary(findings), sep="\n")
     files.write(out, render(findings))
     print(f"{outcome(findings)}. The evidence is in {out}")
     raise typer.Exit(int(findings.failed))
+
+
+def _files_of(scenarios: Path) -> list[Path]:
+    """Any of them may be named like a page, or be a link to a file that is."""
+    from ausesg.generators.scenario_files.description import beside
+
+    if scenarios.is_dir():
+        held = [
+            path for path in scenarios.iterdir() if path.suffix in (".parquet", ".csv", ".json")
+        ]
+    else:
+        held = [scenarios, beside(scenarios)]
+    return [path for path in held if path.exists()]

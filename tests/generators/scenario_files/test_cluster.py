@@ -18,7 +18,7 @@ from ausesg.generators.scenario_files import parts, writer
 from ausesg.generators.scenario_files.cluster import cluster
 from ausesg.generators.scenarios.request import Request
 from helpers import MODELS, command
-from written import assert_holds, interrupt, var
+from written import assert_holds, assert_unchanged, interrupt, var
 
 
 def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypatch):
@@ -67,6 +67,8 @@ def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypat
         assert not list(tmp_path.glob("d.*"))
     assert pd.read_parquet(tmp_path / "b").equals(pd.read_parquet(tmp_path / "b.parquet"))
     assert_holds(tmp_path / "a.csv", get_var_simulations(1, 5000, seed=1))
+    assert_unchanged(tmp_path / "b")
+    assert_unchanged(tmp_path / "b.parquet")
     expected = get_equity_simulation(3, 30_000, "year", seed=1).to_frame()
     np.testing.assert_array_equal(
         pd.read_parquet(tmp_path / "b.parquet").iloc[:, 2:], expected.iloc[:, 2:]

@@ -1,13 +1,15 @@
 """Sound files pass, and each damaged file fails for its own reason."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from ausesg.generators.scenario_files.reading import open_scenarios
 from ausesg.pipeline.file_check.run import check_file
-from ausesg.pipeline.file_check.wording import concerns
-from helpers import FORMAT_1, FORMAT_2, command
+from ausesg.pipeline.file_check.wording import agreement, answers, concerns, outcome
+from helpers import FORMAT_1, FORMAT_2, FORMAT_3, command
 
 MARKET = """
 curve: {0.25: 0.043, 2: 0.044, 10: 0.049, 30: 0.054}
@@ -56,8 +58,20 @@ def written(tmp_path_factory):
     return write
 
 
-def checked(path):
-    return check_file(open_scenarios(path))
+def checked(path, **changes):
+    """With these changes to its description."""
+    file = open_scenarios(path)
+    file.about |= changes
+    return check_file(file)
+
+
+def statuses(findings):
+    return {topic: status for topic, status, _ in answers(findings) + agreement(findings)}
+
+
+def simulated(out, options):
+    assert command("simulate", "economy", "--seed", 1, *options.split(), "--out", out) == 0
+    return out
 
 
 def damaged(source, folder, change):
@@ -73,8 +87,8 @@ def damaged(source, folder, change):
     [
         ("plain", "Starting curve, Martingales, Black volatilities, Swaptions, Correlations"),
         ("matched", "Martingales, Black volatilities, Swaptions, Own volatilities, Stated assets"),
-        ("views", "Values, Views, Stated assets"),
-        ("stress", "Values, Conditions"),
+        ("views", "Possible values, Views, Stated assets"),
+        ("stress", "Possible values, Conditions"),
     ],
 )
 def test_a_sound_file_passes(written, kind, topics):
@@ -167,7 +181,8 @@ DAMAGE = [
 
 @pytest.mark.parametrize(("kind", "change", "reason", "alone"), DAMAGE, ids=[d[2] for d in DAMAGE])
 def test_a_damaged_file_fails_for_the_right_reason(written, tmp_path, kind, change, reason, alone):
-    findings = checked(damaged(written(kind), tmp_path, change))
+    """Without its sums, as an earlier release wrote it."""
+    findings = checked(damaged(written(kind), tmp_path, change), value_sums=[])
     failures = [own.text for own in concerns(findings) if own.status == "fail"]
     assert findings.failed and any(text.startswith(reason) for text in failures), failures
     assert not alone or len(failures) == 1, failures
@@ -192,15 +207,19 @@ def test_it_says_what_the_file_lacks(written, tmp_path):
     assert any("0.5 into 5 years: the file has no" in s for s in checked(written("plain")).untested)
     options = "--measure", "risk_neutral", "--variables", "shares", "--out", tmp_path / "q.csv"
     assert command("simulate", "economy", "--years", 1, "--paths", 30, *options) == 0
-    assert "lacks discount_factor" in checked(tmp_path / "q.csv").untested[0]
+    assert "lacks discount_factor" in checked(tmp_path / "q.csv").untested_inputs[0]
 
 
 @pytest.mark.parametrize(
-    "path", [*FORMAT_1.glob("scenarios.*[tv]"), *FORMAT_2.glob("*.parquet")], ids=lambda p: p.name
+    "path",
+    [*FORMAT_1.glob("scenarios.*[tv]"), *FORMAT_2.glob("*.parquet"), *FORMAT_3.glob("*.parquet")],
+    ids=lambda path: f"{path.parent.name}/{path.name}",
 )
 def test_files_of_earlier_releases_are_checked_as_far_as_they_can_be(path):
     findings = checked(path)
-    assert not findings.failed and "20 independent paths" in findings.untested[-1]
+    assert not findings.failed and outcome(findings).startswith("No test failed, but")
+    assert statuses(findings)["Unchanged since it was written"] == "not tested"
+    assert "no sums of its values" in findings.untested[0]
 
 
 def test_a_file_without_todays_prices_is_tested_on_its_inputs(tmp_path):
@@ -213,6 +232,7 @@ def test_a_file_without_todays_prices_is_tested_on_its_inputs(tmp_path):
     file.about["prices"] = None
     then = check_file(file)
     assert not now.failed and "Martingales of stock_price" in then.untested[1]
+    assert statuses(now)["Quoted curve"] == "pass" and "Quoted curve" not in statuses(then)
     known = "topic == 'Martingales' and variable != 'stock_price'"
     np.testing.assert_allclose(then.tests.query(known)["found"], now.tests.query(known)["found"])
 
@@ -235,3 +255,88 @@ def test_conditions_that_the_files_dates_miss_are_named_once(tmp_path):
     assert command("simulate", "economy", *conditions, *size, "--out", tmp_path / "s.parquet") == 0
     (said,) = (own for own in checked(tmp_path / "s.parquet").untested if "condition" in own)
     assert said.startswith("The conditions CPI.2031Q1, CPI.2031Q2, CPI.2031Q3: the file's dates")
+
+
+def test_conditions_are_tested_on_every_kind_of_asset(tmp_path):
+    (assets := tmp_path / "assets.yaml").write_text(
+        "roads: {return: 0.07, volatility: 0.1, correlation: {shares: 0.5}}\n"
+        "world_shares: {return: 0.06, volatility: 0.2}\n"
+        "house: {follows: home_index, own_volatility: 0.1}\n"
+        "half: {mix: {roads: 0.5, bonds: 0.5}}\n"
+    )
+    names = ["roads", "world_shares", "house", "half"]
+    conditions = ",".join(f"{name}.1=-0.05" for name in names)
+    options = f"--years 1 --paths 1000 --frequency year --assets {assets} --conditions {conditions}"
+    path = simulated(tmp_path / "a.parquet", options)
+    for change, status in ((drift(rate=0), "pass"), (drift(*names, rate=0.05), "fail")):
+        tests = checked(damaged(path, tmp_path, change)).tests
+        assert list(tests.query("topic == 'Conditions'")["status"]) == [status] * 4
+
+
+def test_a_swaption_fit_at_its_bound_is_a_concern_though_it_was_only_a_note(tmp_path, capsys):
+    (market := tmp_path / "market.yaml").write_text(
+        "swaptions: {1: {1: 0.004, 10: 0.004}, 10: {1: 0.008, 10: 0.008}}"
+    )
+    options = f"--measure risk_neutral --years 1 --paths 20 --variables cash --market {market}"
+    path = simulated(tmp_path / "a.parquet", options)
+    assert "Note: the fit to the swaptions ends at a bound" in capsys.readouterr().out
+    assert command("check", path) == 0
+    concern = "When it was written: the fit to the swaptions ends at a bound"
+    said, page = capsys.readouterr().out, (tmp_path / "a.parquet.check.html").read_text()
+    assert f"Warning. {concern}" in said and "but it was written with a warning" in said
+    assert concern in page and "raised a concern" not in page
+
+
+def test_being_unchanged_and_agreeing_with_the_inputs_are_answered_apart(written, tmp_path):
+    def answered(findings):
+        return [status for _, status, _ in answers(findings)]
+
+    source = written("stress")
+    assert answered(checked(source)) == ["pass"] * 3 and outcome(checked(source)) == "Passed"
+    nudged = checked(damaged(source, tmp_path, drift("bonds", rate=1e-4)))
+    assert answered(nudged) == ["fail", "pass", "pass"]
+    other_inputs = checked(source, inputs={"conditions": {"CPI": {1: 0.03}}})
+    assert answered(other_inputs) == ["pass", "pass", "fail"]
+    no_inputs = checked(source, inputs={})
+    assert answered(no_inputs) == ["pass", "pass", "not tested"]
+    assert outcome(no_inputs) == "No test failed, but not everything could be tested"
+    assert answered(checked(written("views"))) == ["pass", "pass", "partly tested"]
+
+
+def test_nothing_passes_on_the_first_rows_of_a_file_that_is_cut_short(written, tmp_path):
+    findings = checked(damaged(written("stress"), tmp_path, lambda d, t: d[d.path <= 3500]))
+    assert list(findings.tests["status"]) == ["fail"]
+
+
+def test_a_mean_does_not_pass_on_the_standard_error_that_a_wild_value_gives_it(written, tmp_path):
+    findings = checked(damaged(written("stress"), tmp_path, cell("unemployment_rate", 1e9)))
+    assert statuses(findings)["Conditions"] == "not tested"
+
+
+def test_a_price_that_is_too_skewed_to_test_does_not_pass(tmp_path):
+    options = "--measure risk_neutral --years 60 --paths 30 --frequency year"
+    path = simulated(tmp_path / "a.parquet", f"{options} --variables discount_factor,shares")
+    shares = checked(path).tests.query("variable == 'shares'")["status"]
+    assert (shares.iloc[0], shares.iloc[-1]) == ("pass", "not tested")
+
+
+def test_with_one_path_only_the_rules_that_can_fail_pass(tmp_path):
+    options = "--measure risk_neutral --years 1 --paths 1"
+    tests = checked(simulated(tmp_path / "a.parquet", options), value_sums=[]).tests
+    assert list(tests.query("status == 'pass'")["subject"]) == [
+        "Every path has every date, once",
+        "Every value is a number",
+        "Every index is positive",
+        "Cash times the discount factor is 1",
+    ]
+
+
+def test_the_page_never_replaces_the_scenarios(written, tmp_path):
+    named_like_a_page = shutil.copy(written("stress"), tmp_path / "a.html")
+    (link := tmp_path / "link.parquet").symlink_to(named_like_a_page)
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts/part-000000.parquet").symlink_to(named_like_a_page)
+    for file in (named_like_a_page, link, tmp_path / "parts"):
+        said = command("check", file, "--out", tmp_path / "parts/../a.html")
+        assert "holds the scenarios that are being checked" in said
+    assert named_like_a_page.read_bytes() == written("stress").read_bytes()

@@ -13,7 +13,9 @@ EXACT = 1e-6  # what rounding may leave of an identity, even in a file saved wit
 
 
 class Topic(StrEnum):
-    VALUES = "Values"
+    UNCHANGED = "Unchanged since it was written"
+    VALUES = "Possible values"
+    # The rest ask whether the file agrees with its inputs.
     QUOTES = "Quoted curve"
     CURVE = "Starting curve"
     MARTINGALES = "Martingales"
@@ -39,7 +41,8 @@ def compare(
     """A row for each place. `excess` is the gap beyond the allowance, in standard errors.
 
     Without an error the test is exact, and without an expected value or an allowance there is none.
-    `shown` adds columns, or replaces them by the same figures in the reader's terms.
+    `shown` adds columns, or replaces them by the same figures in the reader's terms. A test that is
+    `weak` can fail, but could have missed a gross error, and so never counts as a pass.
     """
     beyond = np.maximum(np.abs(np.atleast_1d(found) - expected) - allowance, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -53,8 +56,17 @@ def compare(
         "error": error,
         "sampled": np.not_equal(error, 0),
     }
-    usual = {"years": np.nan, "given": np.nan, "form": ".2%", "detail": ""}
+    usual = {"years": np.nan, "given": np.nan, "form": ".2%", "detail": "", "weak": False}
     return pd.DataFrame(columns | figures | usual | shown)
+
+
+def verdict(topic: Topic, subject: str, fault: str = "") -> pd.DataFrame:
+    """Of a test that has no figure."""
+    return compare(topic, subject, "", float(bool(fault)), 0.0, detail=fault)
+
+
+def not_tested(topic: Topic, subject: str) -> pd.DataFrame:
+    return compare(topic, subject, "", np.nan, np.nan)
 
 
 def judge(table: pd.DataFrame, independent: int) -> tuple[pd.DataFrame, float]:
@@ -66,7 +78,9 @@ def judge(table: pd.DataFrame, independent: int) -> tuple[pd.DataFrame, float]:
     excess = table["excess"].mask(table["sampled"] & (independent < FEWEST))
     sampled = max((table["sampled"] & excess.notna()).sum(), 1)
     limit = float(-stdtrit(max(independent, FEWEST) - 1, FALSE_ALARMS / 2 / sampled))
-    status = np.select([excess.isna(), excess > limit], ["not tested", "fail"], "pass")
+    status = np.select(
+        [excess > limit, excess.isna() | table["weak"]], ["fail", "not tested"], "pass"
+    )
     return table.assign(excess=excess, status=status), limit
 
 

@@ -45,6 +45,8 @@ _STATUS = {
     "are mixed": "warn",
     "fail": "fail",
     "disagree": "fail",
+    "partly tested": "warn",
+    "not tested": "note",
 }
 _DATE = re.compile(r"\d{4}-\d\d")
 

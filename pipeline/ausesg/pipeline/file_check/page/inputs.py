@@ -1,4 +1,4 @@
-"""The sections that say which file was checked, what made it, and whether it is whole."""
+"""The sections that say which file was checked, what made it, and whether it is intact."""
 
 import hashlib
 from collections.abc import Iterator
@@ -10,8 +10,30 @@ import pandas as pd
 from ausesg.pipeline.file_check.comparisons import Topic
 from ausesg.pipeline.file_check.page.parts import rows_of, tally
 from ausesg.pipeline.file_check.run import Findings
-from ausesg.pipeline.file_check.wording import size
-from ausesg.pipeline.report.items import Item, Table
+from ausesg.pipeline.file_check.wording import figure, size
+from ausesg.pipeline.report.items import Item, Table, capital
+
+PAGES = (".html", ".htm")
+FOLDED = 12  # rows, beyond which a table that needs no attention is behind a click
+
+
+def changes(findings: Findings) -> Iterator[Item]:
+    rows = rows_of(findings, Topic.UNCHANGED)
+    if (rows["status"] == "not tested").all():
+        return
+    table = pd.DataFrame({"name": rows["subject"], "status": rows["status"]})
+    if "smallest_change" in rows:
+        smallest = 1.05 * rows["smallest_change"]  # so that two digits never round it down
+        table["would show a change of"] = [figure(change, ".1e") for change in smallest]
+    if rows["detail"].any():
+        table["finding"] = rows["detail"].map(capital)
+    units = (
+        "Each variable's values against the sums that were recorded with them. A change to one "
+        "value x is a share of |x| + 0.125"
+    )
+    title = "Is the file unchanged since it was written?"
+    folded = len(table) > FOLDED and (rows["status"] == "pass").all()
+    yield Table("changes", title, units, tally(rows), table, folded=folded)
 
 
 def values(findings: Findings) -> Iterator[Item]:
@@ -20,7 +42,7 @@ def values(findings: Findings) -> Iterator[Item]:
     if rows["detail"].any():
         table["first breach"] = rows["detail"]
     units = "These rules hold on every path of a sound file"
-    yield Table("values", "Is the file whole?", units, tally(rows), table)
+    yield Table("values", "Are its values possible?", units, tally(rows), table)
 
 
 def items(findings: Findings) -> Iterator[Item]:
@@ -46,7 +68,7 @@ def items(findings: Findings) -> Iterator[Item]:
     if about["notes"]:
         table = pd.DataFrame({"note": about["notes"]})
         sentence, units = "The model gave these with the paths.", "As recorded"
-        yield Table("notes", "Notes", units, sentence, table, folded=len(table) > 12)
+        yield Table("notes", "Notes", units, sentence, table, folded=len(table) > FOLDED)
 
 
 def _flat(content: dict[Any, Any], place: str = "") -> Iterator[tuple[str, str]]:
@@ -68,9 +90,11 @@ def _text(value: Any) -> str:
 
 def _digest(path: Path) -> str:
     digest = hashlib.sha256()
-    for own in sorted(path.iterdir()) if path.is_dir() else [path]:
-        if own.is_file() and own.suffix.lower() not in (".html", ".htm"):
-            with own.open("rb") as stream:
-                while chunk := stream.read(1 << 20):
-                    digest.update(chunk)
+    files = [path]
+    if path.is_dir():  # without any pages of evidence in it
+        files = [file for file in sorted(path.iterdir()) if file.suffix.lower() not in PAGES]
+    for file in filter(Path.is_file, files):
+        with file.open("rb") as stream:
+            while chunk := stream.read(1 << 20):
+                digest.update(chunk)
     return digest.hexdigest()

@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from ausesg.pipeline.file_check import wording
 from ausesg.pipeline.file_check.run import Findings
-from ausesg.pipeline.file_check.wording import figure
-from ausesg.pipeline.report.items import capital, count
+from ausesg.pipeline.report.items import capital
 from ausesg.pipeline.report.style import BLACK, BLUE, GREEN, ORANGE
 
 MOST_PANELS = 24  # in a figure
@@ -19,14 +19,9 @@ def rows_of(findings: Findings, *topics: str) -> pd.DataFrame:
 
 
 def tally(rows: pd.DataFrame) -> str:
-    made, failed = (rows["status"] != "not tested").sum(), (rows["status"] == "fail").sum()
-    if not made:
+    if (rows["status"] == "not tested").all():
         return "These are shown, but not tested."
-    return (
-        f"{failed:,} of {count(made, 'test')} failed."
-        if failed
-        else f"{count(made, 'test')} passed."
-    )
+    return f"Tests: {wording.tally(rows)}."
 
 
 def side_by_side(rows: pd.DataFrame, subject: str, expected: str) -> pd.DataFrame:
@@ -36,7 +31,7 @@ def side_by_side(rows: pd.DataFrame, subject: str, expected: str) -> pd.DataFram
     for heading, column in figures.items():
         if rows[column].notna().any():
             table[heading] = [
-                text.removesuffix(" bp") for text in map(figure, rows[column], rows["form"])
+                text.removesuffix(" bp") for text in map(wording.figure, rows[column], rows["form"])
             ]
     return table.assign(status=rows["status"])
 

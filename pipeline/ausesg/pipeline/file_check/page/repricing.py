@@ -11,13 +11,13 @@ from ausesg.pipeline.file_check.known_prices import quoted_curve
 from ausesg.pipeline.file_check.page.parts import MOST_PANELS, draw, rows_of, tally
 from ausesg.pipeline.file_check.run import Findings
 from ausesg.pipeline.file_check.subjects.black import TERMS
-from ausesg.pipeline.file_check.wording import figure
+from ausesg.pipeline.file_check.wording import figure, status_of
 from ausesg.pipeline.report.items import Figure, Item, Table
 from ausesg.pipeline.report.style import finish, panels, per_cent
 
 SHOWN = (1, 5, 10, 20, 30, 40)  # years, with the last
 MATCHED = (
-    " These paths were matched to today's prices, so this tests only that the file is intact. The "
+    " These paths were matched to today's prices, so this shows only that matching worked. The "
     "volatilities are the independent evidence."
 )
 
@@ -83,9 +83,8 @@ def martingales(findings: Findings) -> Iterator[Item]:
             row.years: f"{row.found:.4f}" + f" ({row.error:.4f})" * row.sampled
             for row in own[own["years"].isin(terms)].itertuples()
         }
-        status = next(s for s in ("fail", "pass", "not tested") if (own["status"] == s).any())
         shown = {f"year {term}": cells.get(term, "") for term in terms}
-        return {"asset": own["subject"].iloc[0], **shown, "status": status}
+        return {"asset": own["subject"].iloc[0], **shown, "status": status_of(own)}
 
     units = "Mean discounted payoff over today's price, which should be 1"
     yield Table(

@@ -73,9 +73,10 @@ class Martingales(Subject):
                 price=claim.price,
                 form=".4f",
                 variable=claim.variable,
+                weak=skewed,
             )[np.isfinite(claim.price)]
         if vague:
-            remedy = "so a pass says little. Use more paths"
+            remedy = "so only a gross error would show. Use more paths"
             if self.matched:
                 remedy = "so matching has distorted them. Use many paths that are not matched"
             self.untested.append(
@@ -85,19 +86,28 @@ class Martingales(Subject):
 
     def _quotes(self) -> Iterator[pd.DataFrame]:
         """The prices that the paths are held to must be those of the curve that was given."""
-        for term, quote in quoted_curve(self.about).items():
-            if 12 * term % 1 == 0 and 12 * term <= len(self.yields):
-                own = self.yields[round(12 * term) - 1]
-                yield compare(
-                    Topic.QUOTES,
-                    "Zero-coupon yield",
-                    year(12 * term),
-                    own,
-                    quote,
-                    0,
-                    EXACT,
-                    form=".4%",
-                )
+        quotes = quoted_curve(self.about)
+        if not quotes and {"curve", "par_yields"} & set(self.market):
+            self.untested.append(
+                "The quoted curve: only continuously compounded zero-coupon yields, by term, are "
+                "compared with the curve that the paths are held to."
+            )
+        if quotes and not self.about["prices"]:
+            self.untested.append("The quoted curve: today's prices had to be taken from it.")
+            return
+        unmarked = [
+            term for term in quotes if 12 * term % 1 or not 0 < 12 * term <= len(self.yields)
+        ]
+        if unmarked:
+            terms = listing(f"{term:g}" for term in unmarked)
+            self.untested.append(
+                f"The quoted curve at {terms} years: today's prices are not recorded there."
+            )
+        for term, quote in quotes.items():
+            if term not in unmarked:
+                recorded = self.yields[round(12 * term) - 1]
+                about = Topic.QUOTES, "Zero-coupon yield", year(12 * term)
+                yield compare(*about, recorded, quote, 0, EXACT, form=".4%")
 
     def _label(self, claim: Claim) -> str:
         if claim.variable == CPI:

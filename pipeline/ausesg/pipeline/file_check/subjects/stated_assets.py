@@ -48,6 +48,11 @@ class StatedAssets(Subject):
         ]
         if lacking := sorted({n for _, names in stated for n in names} - set(file.variables)):
             self.untested.append(f"What is stated of {listing(lacking)}: the file lacks them.")
+        if self.holders:
+            self.untested.append(
+                f"The make-up of {listing(self.holders)}: no test compares a mix or a follower "
+                "with what it holds."
+            )
         reasons = (self._not_promised(figure) for figure in self.figures)
         self.untested += [
             f"Some of your assets' figures, which are only shown: {reason}."

@@ -25,6 +25,9 @@ class Subject:
         self.months = self.step * np.arange(1, len(file.dates) + 1)
         self.market: dict[str, Any] = file.about["inputs"].get("market", {})
         self.assets: dict[str, Any] = file.about["inputs"].get("assets", {})
+        self.holders = [  # the mixes and followers
+            name for name, asset in self.assets.items() if "mix" in asset or "follows" in asset
+        ]
         self.stressed = bool(file.about["inputs"].get("conditions"))
         self.untested: list[str] = []
 

@@ -77,7 +77,8 @@ class Views(Subject):
 
 
 class Conditions(Subject):
-    """A rate at the end of a year or quarter, or an index's simple growth over it."""
+    """A rate at the end of a year or quarter, or an index's simple growth over it. Conditions are
+    applied last, so they hold for a user's assets of every kind too."""
 
     def __init__(self, file: ScenarioFile) -> None:
         super().__init__(file)
@@ -85,9 +86,6 @@ class Conditions(Subject):
         for own in outcomes(self.about["inputs"].get("conditions", {}), self.about["start_date"]):
             if own.variable not in file.variables:
                 self.untested.append(f"The condition {own.label}: the file lacks {own.variable}.")
-                continue
-            if own.variable in self.assets and own.variable not in SET_BY_MODEL:
-                self.untested.append(f"The condition {own.label}: your assets restate it.")
                 continue
             grows = file.variables[own.variable].unit == "index"
             first, last = self.column(own.first), self.column(own.last)

@@ -12,8 +12,9 @@ from ausesg.generators.economy.risk_neutral.bonds import NOMINAL, Bonds
 from ausesg.generators.economy.risk_neutral.parameters import Rates, RiskNeutral, monthly_step
 
 SWAPTION_ERROR = 0.0005  # beyond which a fit gets a warning
-# The file check finds this warning in stored files by its words, so they must stay.
+# The file check finds these remarks in stored files by their words, so they must stay.
 SWAPTION_MISSED = "the fit misses a swaption's volatility"
+AT_A_BOUND = "the fit to the swaptions ends at a bound"
 MOST_VARIANCE = 2.4  # of ln(discount factor): 100,000 paths then give a bond to 1%
 # A fit can meet every quote, and be absurd where there are none. The 3-month yield's volatility
 # is doubted above these multiples of the highest quote.
@@ -51,10 +52,13 @@ def _fitted(own: RiskNeutral, quotes: Sequence[Swaption], yields: Yields) -> Fit
         for quote, fitted, error in zip(quotes, ours, errors, strict=True)
     ]
     warnings, bounded, monthly = [], swaptions.at_bounds(rates), _monthly_deviation(rates)
+    if bounded:
+        fault = f"{AT_A_BOUND} of {listing(bounded)}"
+    else:
+        fault = "the fit to the swaptions is poorly settled"
     unsettled = (
-        "the fit to the swaptions "
-        + (f"ends at a bound of {listing(bounded)}" if bounded else "is poorly settled")
-        + f", and gives the 3-month yield a standard deviation of {1e4 * monthly:.0f} bp in a month"
+        f"{fault}, and gives the 3-month yield a standard deviation of {1e4 * monthly:.0f} bp in a "
+        "month"
     )
     highest = max(quote.volatility for quote in quotes)
     if monthly * 12**0.5 > (WILD_AT_A_BOUND if bounded else WILD) * highest:
