@@ -100,8 +100,8 @@ def test_swapped_columns_and_lost_digits_are_named(folder, tmp_path):
     for digits in (4, 6, 7):
         (said,) = changes(saved_again(source, copy, values.round(digits)))
         assert f"looks rounded to about {digits} digits" in said
-    values[1, 6, 0] += 0.01
-    assert "probably on path 7" in changes(saved_again(source, copy, values.round(7)))[1]
+    values[1, 6, 0] += 0.01  # which no rounding explains
+    assert "40qtrs has changed" in changes(saved_again(source, copy, values.round(7)))[1]
 
 
 def test_parts_saved_as_one_file_have_sums_of_only_the_first(folder, tmp_path):

@@ -9,6 +9,7 @@ is under 2 exp(-6^2 / 2), or 3 in 100 million.
 """
 
 from collections.abc import Iterator
+from math import hypot
 from typing import Annotated
 
 import numpy as np
@@ -25,6 +26,7 @@ from ausesg.pipeline.file_check.comparisons import Topic, not_tested, verdict
 from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
 
 MARGIN = 6 * 2  # of the tolerance
+MOST_ERROR = 9e-9  # e, of a value that is rounded to nine digits
 FINEST = 12  # digits. Every value is allowed that much rounding, which covers the sums' own
 COARSEST = 3  # digits. With fewer, almost any change could pass for rounding
 WHOLE_NUMBER = 1e-3  # how near a ratio of sums must be to a path's or a date's number, to name it
@@ -64,6 +66,12 @@ class _Sums:
     @property
     def tolerance(self) -> float:
         return MARGIN * self.squared_errors**0.5
+
+    @property
+    def smallest_change(self) -> float:
+        """To one value, that is sure to show. As a share of |x| + 1/8, a change moves a sum by at
+        least itself. Rounding may offset one tolerance, and the new value may widen the other."""
+        return self.tolerance + hypot(self.tolerance, MARGIN * MOST_ERROR)
 
     def agree_with(self, written: Array, tolerance: float) -> bool:
         return bool((abs(self.found - written)[:2] <= tolerance).all())
@@ -129,8 +137,7 @@ class Unchanged(Subject):
             elif covered < self.file.count:
                 yield not_tested(Topic.UNCHANGED, name)
             else:
-                # As a share of |x| + 1/8, a change moves a sum by at least itself.
-                smallest = 2 * max(group.tolerance for group in sums)
+                smallest = max(group.smallest_change for group in sums)
                 yield verdict(Topic.UNCHANGED, name).assign(smallest_change=smallest)
         self.untested += self._gaps()
 
