@@ -75,8 +75,8 @@ def get_economy_simulation(
 
     The market, views, conditions and assets are each a dict, or the path of a YAML file. The
     assets can also be a table: a DataFrame, a CSV file or a workbook, alone or as the `file` of a
-    dict with the options `sheet`, `where`, `return`, `volatility`, `fee`, `unit` and `names`. A
-    list joins several, such as a table and then mixes of its assets.
+    dict with options such as `sheet`, `where`, `return`, `volatility` and `names`. A list
+    joins several, such as a table and then mixes of its assets.
     """
     request = make_request(
         *catalogue.economy(calibration),

@@ -123,11 +123,21 @@ def read_description(text: str | bytes, place: Path) -> About:
         "warnings": [],
         "notes": [],
     }
-    return earlier | about | {"inputs": _with_numbers_as_keys(about.get("inputs") or {})}
+    return earlier | about | {"inputs": _as_given(about.get("inputs") or {})}
+
+
+def _as_given(inputs: dict[str, Any]) -> dict[str, Any]:
+    """JSON made text of the maturities and the years. A name such as 2050 was text already."""
+    given = dict(inputs)
+    if "market" in inputs:
+        given["market"] = _with_numbers_as_keys(inputs["market"])
+    if isinstance(inputs.get("conditions"), dict):
+        by_variable = inputs["conditions"].items()
+        given["conditions"] = {name: _with_numbers_as_keys(held) for name, held in by_variable}
+    return given
 
 
 def _with_numbers_as_keys(content: Any) -> Any:
-    """JSON made text of the maturities and the years."""
     if not isinstance(content, dict):
         return content
     number = re.compile(r"(0|[1-9][0-9]*)(\.[0-9]+)?")

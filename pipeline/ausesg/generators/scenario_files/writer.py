@@ -191,6 +191,7 @@ def _is_whole(path: Path) -> bool:
 
 def _publish(folder: Path, out: Path, about: About, form: Format) -> None:
     """Parquet and workbooks hold their own description. The others get it in a file of its own."""
+    room.check_place(out, about["format"], form.described_beside)  # as things are after the run
     result = folder / "result"
     if result.is_dir():
         files.write_json(result / "about.json", about)

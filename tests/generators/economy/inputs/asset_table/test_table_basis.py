@@ -41,6 +41,11 @@ def test_arithmetic_figures_of_any_period_give_the_lognormal_with_those_moments(
     [
         ("Real return", REAL),
         ("Return net of inflation", REAL),
+        ("Real rate of return", REAL),
+        ("Return less CPI", REAL),
+        ("Return (% compounded continuously)", LOG),
+        ("Return less fees", NET),
+        ("Return (not net of fees)", AS_WRITTEN),
         ("Arithmetic mean", ARITHMETIC),
         ("Mean log return", LOG),
         ("Return, continuously compounded", LOG),
@@ -104,6 +109,45 @@ def test_a_passing_mention_changes_no_figure(place, sentence, is_questioned, tmp
     assert bool(found.warnings) == is_questioned
 
 
+@pytest.mark.parametrize(
+    "title",
+    ["Quarterly assumptions update", "Subtract inflation to get real returns", "Real Return Fund"],
+)
+@pytest.mark.parametrize("margin", [",", ",,"])
+def test_a_title_over_a_column_is_no_part_of_its_heading(margin, title, tmp_path):
+    text = f"{margin}{title}\nAsset,Return,Volatility,Fee (%)\n{ROWS}"
+    assert read(tmp_path, text).assets["timber"] == AS_WRITTEN
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Asset,Expected monthly return (%),Expected monthly volatility (%)",
+        "Asset,Return (%/mth),SD (%/mth)",
+        ",Monthly returns\nAsset,Mean,Std dev",
+        ",Monthly risk and return\nAsset,Return,Volatility",
+    ],
+)
+def test_monthly_headings(head, tmp_path):
+    table = read(tmp_path, f"{head}\nTimber,0.5,3")
+    assert table.assets["timber"] == pytest.approx(
+        {"return": 1.005**12 - 1, "volatility": 0.03 * 12**0.5}
+    )
+    assert table.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "unknown"),
+    [("Return (CPI + %)", "cpi"), ("Return in USD", "usd"), ("Total return over 5 years", "over")],
+)
+def test_a_word_that_is_not_understood_is_questioned_until_the_column_is_named(
+    heading, unknown, tmp_path
+):
+    text = f"Asset,{heading},Volatility\nTimber,6.1,12"
+    assert f"its words {unknown!r} are not acted on" in read(tmp_path, text).warnings[0]
+    assert read(tmp_path, text, {"return": heading}).warnings == []
+
+
 def test_a_heading_outweighs_a_statement_and_the_clash_is_questioned(tmp_path):
     found = table(tmp_path, "Nominal return", footnote="Returns are real.")
     assert found.assets["timber"] == AS_WRITTEN
@@ -134,12 +178,18 @@ def test_a_period_on_one_column_alone_is_questioned(tmp_path):
 
 
 def test_a_cumulative_return_is_refused(tmp_path):
-    with pytest.raises(InputError, match="is not by year"):
+    with pytest.raises(InputError, match="takes a return a year"):
         table(tmp_path, "Cumulative return")
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("Fee", "0.6"), ("Fees (bps)", "60"), ("Management cost", "0.60%")]
+    ("heading", "cell"),
+    [
+        ("Fee", "0.6"),
+        ("Fees (bps)", "60"),
+        ("Management cost", "0.60%"),
+        ("Expense ratio (%)", "0.6"),
+    ],
 )
 def test_a_fee(heading, cell, tmp_path):
     assert (

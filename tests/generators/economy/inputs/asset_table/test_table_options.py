@@ -93,7 +93,7 @@ def test_a_wider_matrix_above_its_covariances_beside_sheets_of_history(tmp_path)
     }
     assert any("of 'Global equities' are not used" in warning for warning in table.warnings)
 
-    book["Stressed"] = risks(abs(matrix) ** 0.5)
+    book["Other currency"] = risks(abs(matrix) ** 0.5)
     with pytest.raises(InputError, match="as `sheet`"):
         read(tmp_path, book)
     chosen = read(tmp_path, book, {"sheet": ["Expected.Returns", "Expected.Risk.Matrix"]})
@@ -102,7 +102,7 @@ def test_a_wider_matrix_above_its_covariances_beside_sheets_of_history(tmp_path)
 
 def test_headings_that_the_reader_does_not_know(tmp_path):
     text = "Asset,Outlook,Spread of outcomes,2026\nTimber,0.4,0.9,7\n"
-    with pytest.raises(InputError, match="`return` and `volatility`"):
+    with pytest.raises(InputError, match="as `return`"):
         read(tmp_path, text)
     options = {"return": "outlook", "volatility": "Spread of outcomes"}
     with pytest.raises(InputError, match="`unit: percent`"):
@@ -120,6 +120,23 @@ def test_rows_are_chosen_by_a_merged_group_and_the_matrix_follows(tmp_path):
     assert list(table.assets) == ["timber", "farmland"]
     assert pairs_in(table.assets) == {frozenset(["timber", "farmland"]): 0.5}
     assert table.warnings == []
+
+
+def test_groups_in_rows_and_a_column_can_be_left_out(tmp_path):
+    text = "Asset,Return,Vol,Performance fee,Liquidity\n"
+    text += "AUD\nTimber,6,12,15,0.2\nUSD\nTimber,7,14,15,0.2"
+    options = {"where": {"group": "AUD"}, "names": {"Performance fee": None, "Liquidity": None}}
+    table = read(tmp_path, text, options)
+    assert table.assets == {"timber": {"return": 0.06, "volatility": 0.12}}
+    assert table.warnings == []
+
+
+def test_correlations_on_a_sheet_that_repeats_the_table(tmp_path):
+    rows = [["Asset", "Return", "Vol"], ["Gold", 4, 15], ["Timber", 6, 12]]
+    book = {"Main": rows, "Correlations": [[*rows[0], 1, 2], [*rows[1], 1], [*rows[2], 0.3, 1]]}
+    assert "such as [Main, Correlations]" in read(tmp_path, book, {"sheet": "Main"}).warnings[0]
+    table = read(tmp_path, book, {"sheet": ["Main", "Correlations"]})
+    assert table.assets["timber"]["correlation"] == {"gold": 0.3}
 
 
 def test_names_join_a_matrix_to_a_table_that_labels_it_otherwise(tmp_path):

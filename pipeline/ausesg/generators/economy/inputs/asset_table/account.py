@@ -28,8 +28,14 @@ from ausesg.generators.economy.inputs.asset_table.headings import (
     Column,
     says,
 )
-from ausesg.generators.economy.inputs.asset_table.layout import Table
-from ausesg.generators.economy.inputs.asset_table.options import Options
+from ausesg.generators.economy.inputs.asset_table.layout import (
+    Table,
+    is_footnote,
+    is_left_out,
+    is_total,
+)
+from ausesg.generators.economy.inputs.asset_table.options import Kind, Options
+from ausesg.reading.numbers import ERRORS
 
 _ASSUMPTIONS = f"{RETURN}|{VOLATILITY}|{FEE}|{CORRELATION}|{COVARIANCE}"
 _IDENTIFIERS = r"no|number|id|code|year|date|horizon|order"
@@ -77,43 +83,43 @@ class Account:
                     "quotes around numbers that hold a comma."
                 )
             shown = repr(column.whole_heading) if column.written else f"number {left[0].column}"
-            was_declined = column.kind and options.heading(column.kind)
-            is_other = column.says(OTHER_FIGURES) and not says(
-                column.whole_heading, f"{CORRELATION}|{COVARIANCE}"
-            )
-            if was_declined or is_other:
+            kind = column.kind or _borrowed_kind(column)
+            was_declined = is_left_out(column, options) or (kind and options.heading(kind))
+            is_of_a_matrix = says(column.whole_heading, f"{CORRELATION}|{COVARIANCE}")
+            if was_declined or (column.says(OTHER_FIGURES) and not kind and not is_of_a_matrix):
                 self.note(f"The column {shown} is not used.")
-            elif column.kind:
-                rivals.append((column.kind, shown))
+            elif kind:
+                rivals.append((kind, shown))
             else:
                 unknown.append(shown)
         for kind in dict.fromkeys(kind for kind, _ in rivals):
             unused = listing(shown for other, shown in rivals if other == kind)
             self.warn(
                 f"{table.place}: other columns could hold the {kind}, and are not used: {unused}. "
-                f"To settle it, give a heading as `{kind}`"
+                f"To settle it, give a heading as `{kind}`, or map those to null in `names`"
             )
         if unknown:
             self.warn(
                 f"{table.place}: these columns are not used: {listing(unknown)}. If one holds "
-                "correlations, say so in its heading, and give its asset in `names`"
+                "correlations, give its heading an asset in `names`. If not, map it to null there"
             )
 
     def _close_other_rows(self, table: Table) -> None:
         """Groups, totals, footnotes, and assets whose figures are not numbers."""
         passed = []
         for spots in table.other_rows:
-            label, cells = spots[table.label_position].text, spots[table.label_position + 1 :]
-            kinds = [spots[column.position] for column in table.columns if column.kind]
-            if label and kinds and all(re.match(r"\W*\d", spot.text) for spot in kinds):
+            label = spots[table.label_position].text
+            cells = [spots[column.position] for column in table.columns if column.kind]
+            spoilt = [spot for spot in cells if spot.cell in ERRORS or _is_a_spoilt_figure(spot)]
+            if label and spoilt and not is_footnote(spots):
                 self.warn(
-                    f"{kinds[0].place}: {label!r} is left out, as {kinds[0].text!r} is not a "
+                    f"{spoilt[0].place}: {label!r} is left out, as {spoilt[0].cell!r} is not a "
                     "number. Write one number in each cell"
                 )
             elif written := texts(spots):
                 passed.append(repr((label or written[0])[:40]))
-                if says(label, "(sub|grand)?total|portfolio"):
-                    self.settle(cells)
+            if is_total(spots, table.label_position):
+                self.settle(spots)
         if passed:
             self.note(f"Rows not read as assets: {listing(passed)}.")
 
@@ -134,9 +140,8 @@ class Account:
         if doubtful:
             self.warn(
                 "figures that look like assumptions or correlations are not used: "
-                f"{_places(doubtful)}. A matrix needs the table's labels on its rows and columns, "
-                "or `names` to translate them. To pass over other sheets, list those to read as "
-                "`sheet`"
+                f"{_places(doubtful)}. If they should be, give their labels in `names`, "
+                "and covariances their diagonal. If not, list the sheets to read as `sheet`"
             )
         if harmless:
             self.note(f"Other figures are not used: {_places(harmless)}.")
@@ -150,6 +155,20 @@ class Account:
                     yield rows_above[-2:], list(rows)
                 else:
                     rows_above = list(rows)
+
+
+def _borrowed_kind(column: Column) -> Kind | None:
+    """Of a heading such as "Fee drag" or "Excess return", which is not taken unless it is named."""
+    if column.says(FEE):
+        return "fee"
+    return "return" if column.says("returns?") and not column.says(CORRELATION) else None
+
+
+def _is_a_spoilt_figure(spot: Spot) -> bool:
+    """Such as 4-6 or "c. 4%"."""
+    return bool(re.search(r"\d", spot.text)) and not re.search(
+        r"[^\W\d]{7}|20\d\d|ye?a?r", spot.text
+    )
 
 
 def _is_whole(spot: Spot) -> bool:

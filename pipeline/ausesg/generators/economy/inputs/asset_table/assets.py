@@ -1,6 +1,5 @@
 """Which of the table's rows are kept, and which asset a label means anywhere in the file."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,11 +8,12 @@ from functools import cached_property
 from ausesg.basics.errors import InputError, listing, suggest
 from ausesg.generators.economy.inputs.asset_table.account import Account
 from ausesg.generators.economy.inputs.asset_table.grid import figures_in, texts
-from ausesg.generators.economy.inputs.asset_table.headings import CORRELATION, Column, the_column
+from ausesg.generators.economy.inputs.asset_table.headings import Column, headed, the_column
 from ausesg.generators.economy.inputs.asset_table.labels import (
     BUILT_IN,
     Names,
     abbreviates,
+    label_in,
     meaning,
     usual_name,
 )
@@ -21,15 +21,7 @@ from ausesg.generators.economy.inputs.asset_table.layout import Row, Table
 from ausesg.generators.economy.inputs.asset_table.options import Options
 from ausesg.reading.layouts import fold
 
-_AROUND_A_LABEL = re.compile(
-    rf"(?i)^(?:{CORRELATION})[\W_]+(?:(?:with|to|vs)[\W_]+)?|[\W_]+(?:{CORRELATION})\W*$"
-)
 _VAGUE = {"australian", "world", "hedged", "unhedged"}
-
-
-def label_in(heading: str) -> str:
-    """Of a heading such as "Correlation with shares"."""
-    return _AROUND_A_LABEL.sub("", heading)
 
 
 class TableAssets:
@@ -106,25 +98,27 @@ class TableAssets:
             currencies = sorted(
                 set(texts(row.spots[column.position] for row in self.rows.values()))
             )
-            if column.says("currency|ccy") and len(currencies) > 1:
+            if column.says("currency|ccy") and set(map(fold, currencies)) - {"aud", "a$"}:
                 account.warn(
-                    f"{self.table.place}: the rows are in several currencies "
-                    f"({listing(currencies, 6)}), and all are taken as returns in Australian "
-                    f"dollars. Keep one with `where`, such as {{{column.written}: AUD}}"
+                    f"{self.table.place}: the rows are in {listing(currencies, 6)}, and all are "
+                    "taken as returns in Australian dollars. If some are in those, keep them with "
+                    f"`where`, such as {{{column.written}: AUD}}"
                 )
 
 
 def _rows_where(table: Table, options: Options) -> list[Row]:
     kept = table.rows
     for heading, given in options.where.items():
-        column = the_column(table.columns, heading, "where", table.place)
-        cells = _cells(table, column)
+        if fold(heading) == "group" and not headed(table.columns, heading):
+            cells = [row.group for row in table.rows]
+        else:
+            cells = _cells(table, the_column(table.columns, heading, "where", table.place))
         held = {fold(cell): cell for cell in cells}
         wanted = [given] if isinstance(given, str) else given
         for value in wanted:
             if fold(value) not in held:
                 raise InputError(
-                    f"{table.place}: `where`: no row has {value!r} under {column.written!r}. "
+                    f"{table.place}: `where`: no row has {value!r} under {heading!r}. "
                     + suggest(value, filter(None, held.values()))
                 )
         folded = set(map(fold, wanted))
@@ -161,7 +155,7 @@ def _told_apart(rows: list[Row], account: Account) -> list[Row]:
         account.warn(
             f"{rows[0].spots[0].sheet.place}: several groups have a row "
             f"{listing(dict.fromkeys(repeated), 3)}, and each is taken as an asset of its own. To "
-            "keep one group, give `where`"
+            f"keep one group, give `where`, such as {{group: {rows[0].group}}}"
         )
     return completed
 

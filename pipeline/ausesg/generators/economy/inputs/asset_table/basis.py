@@ -15,7 +15,7 @@ from ausesg.generators.economy.inputs.asset_table.remarks import Remark, is_desc
 from ausesg.generators.economy.inputs.asset_table.units import Figures
 
 ByAsset = dict[str, float]
-_OF_RETURNS = r"returns?|figures|numbers|values|assumptions|forecasts|terms|means?|averages?"
+_OF_RETURNS = r"returns?|figures|numbers|values|assumptions|forecasts|terms|means?|averages?|fees"
 
 
 class Quality(NamedTuple):
@@ -128,19 +128,20 @@ class Basis:
             told = f"{column.heading!r} is made yearly, at {column.periods_a_year} periods a year"
             if len(counts) > 1 or column.says("daily|day"):
                 self.account.warn(
-                    f"{self.place}: {told}. If it is so already, add 'annualised' to its heading"
+                    f"{self.place}: {told}, and each column goes by its own heading. Give both "
+                    "their period, or add 'annualised' to one that is yearly already"
                 )
             else:
                 self.account.note(f"The column {told}.")
+        doubtful = "cumulative|excess returns?|(excess of|over|above) (cash|bills)"
         if counts == {1} and not self.column.says(headings.YEARLY):
-            for remark in self.remarks:
-                if says(remark.sentence, headings.PERIOD):
-                    self.account.warn(
-                        f"{remark.place} says {remark.sentence[:80]!r}. The figures are taken as "
-                        "yearly. To settle it, give the period in their headings, as in 'Monthly "
-                        "return' or 'Return p.a.'"
-                    )
-                    break
+            doubtful += f"|({headings.PERIOD})(?! (update|review|report|outlook|rebalanc\\w+))"
+        if remark := next((r for r in self.remarks if says(r.sentence, doubtful)), None):
+            self.account.warn(
+                f"{remark.place} says {remark.sentence[:80]!r}. The figures are still taken as "
+                "whole returns for a year. If they are for another period, say so in their "
+                "headings, as in 'Monthly return'"
+            )
 
     def nominal(self, returns: ByAsset) -> ByAsset:
         """1 + nominal = (1 + real) (1 + inflation)."""

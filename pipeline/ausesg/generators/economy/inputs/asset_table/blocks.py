@@ -101,10 +101,8 @@ def _block(
     above: Grid, j: int, lines: list[Line], titles: dict[int, list[str]], assets: TableAssets
 ) -> Block:
     """`titles` are by the position of each column that it may have. Its labels are in column j."""
-    stated = {_stated_number(line.spots[: j + 1]): line for line in lines}
-    numbered = {float(number): line for number, line in enumerate(lines, 1)}
-    if None not in stated:
-        numbered = {number: line for number, line in stated.items() if number is not None}
+    indices = _by_number([line.spots[: j + 1] for line in lines])
+    numbered = {number: lines[index] for number, index in indices.items()}
     numbering = [spot for row in above for spot in row if abs(spot.number or 0) in numbered]
     numbering += [spot for line in lines for spot in line.spots[: j + 1] if spot.number in numbered]
     left_out = [line for line in lines if line.asset in assets.left_out]
@@ -127,6 +125,14 @@ def _besides_labels(spots: list[Spot], assets: TableAssets) -> str:
     return " ".join(
         text for text in texts(spots) if says(text, CORRELATION) or not assets.named(text)
     )
+
+
+def _by_number(margins: Grid) -> dict[float, int]:
+    """Each row's index, by the number that it states, or else by its place."""
+    stated = list(map(_stated_number, margins))
+    if None in stated:
+        return {index + 1: index for index in range(len(margins))}
+    return {number: index for index, number in enumerate(stated) if number is not None}
 
 
 def _stated_number(spots: list[Spot]) -> float | None:
@@ -176,10 +182,13 @@ def _line(row: list[Spot], j: int, lines_so_far: int, assets: TableAssets) -> Li
         return Line(label, asset, row)
     # A matrix may have only the table's numbers for labels.
     opens_the_row = not any(spot.shown for spot in row[:j]) and not texts(row)
-    table_rows = assets.table.rows
-    if label.number == lines_so_far + 1 <= len(table_rows) and opens_the_row:
-        return Line(label, assets.named(table_rows[lines_so_far].label), row)
-    return None
+    if not opens_the_row or label.number != lines_so_far + 1:
+        return None
+    table = assets.table
+    numbered = _by_number([table_row.spots[: table.label_position + 1] for table_row in table.rows])
+    if label.number not in numbered:
+        return None
+    return Line(label, assets.named(table.rows[numbered[label.number]].label), row)
 
 
 def _is_heading_row(row: list[Spot], j: int, assets: TableAssets) -> bool:

@@ -13,7 +13,7 @@ _ROUNDING = 1e-3
 
 
 def correlations(matrices: list[Matrix], volatilities: dict[str, float], account: Account) -> Pairs:
-    """Covariances, and matrices of the past, serve only where there is nothing better."""
+    """Covariances, and matrices of the past or of a stress, serve only if nothing is better."""
     best = min(map(_rank, matrices), default=None)
     seen: dict[frozenset[str], tuple[Entry, float]] = {}
     for matrix in matrices:
@@ -22,6 +22,11 @@ def correlations(matrices: list[Matrix], volatilities: dict[str, float], account
         account.settle(matrix.explained())
         for doubt in matrix.doubts:
             account.warn(doubt)
+        if _is_not_the_forecast(matrix):
+            account.warn(
+                f"{matrix.entries[0].spot.place}: these correlations are titled as those of the "
+                "past or of a stress, and are taken as the forecast, as the file has no others"
+            )
         if matrix.is_covariance:
             values = _from_covariances(matrix.entries, volatilities, account)
         else:
@@ -36,10 +41,12 @@ def correlations(matrices: list[Matrix], volatilities: dict[str, float], account
 
 
 def _rank(matrix: Matrix) -> tuple[bool, bool]:
-    is_past = any(
-        says(title, rf"({PAST})( \w+)? (correl\w*|covar\w*|risk|matrix)") for title in matrix.titles
-    )
-    return is_past, matrix.is_covariance
+    return _is_not_the_forecast(matrix), matrix.is_covariance
+
+
+def _is_not_the_forecast(matrix: Matrix) -> bool:
+    other = rf"({PAST}|stress\w*|crisis|tail|downside)(( \w+)? (correl\w*|covar\w*|risk|matrix)|$)"
+    return any(says(title, other) for title in matrix.titles)
 
 
 def _as_decimals(entries: list[Entry]) -> Iterator[tuple[Entry, float]]:

@@ -74,8 +74,11 @@ class Spot:
 Grid = list[list[Spot]]  # by row, all of one length
 
 
-def sheets_of(source: Path | pd.DataFrame) -> list[Sheet]:
-    sheets = read_sheets(source, dated=False) if isinstance(source, Path) else [_as_sheet(source)]
+def sheets_of(source: Path | pd.DataFrame, encoding: str | None) -> list[Sheet]:
+    if isinstance(source, Path):
+        sheets = read_sheets(source, encoding=encoding, dated=False)
+    else:
+        sheets = [_as_sheet(source)]
     return [sheet for sheet in sheets if sheet.rows]
 
 

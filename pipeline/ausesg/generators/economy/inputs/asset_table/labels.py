@@ -5,10 +5,14 @@ import unicodedata
 from collections.abc import Mapping
 
 from ausesg.generators.economy.inputs.asset_table.grid import FOOTNOTE_MARK
+from ausesg.generators.economy.inputs.asset_table.headings import CORRELATION
 from ausesg.generators.economy.satellites.series import CREDIT
 from ausesg.generators.economy.variables import VARIABLES
 
 NUMBERED = re.compile(r"\(?(\d\d?)[.):]\s+")
+_AROUND_A_LABEL = re.compile(
+    rf"(?i)^(?:{CORRELATION})[\W_]+(?:(?:with|to|vs)[\W_]+)?|[\W_]+(?:{CORRELATION})\W*$"
+)
 _SPELLINGS = {
     "shares": "share equity equities eq stocks",
     "australian": "australia aust aus aussie au domestic",
@@ -52,6 +56,11 @@ _BENCHMARKS = {
 }
 BUILT_IN = {*VARIABLES, *CREDIT.values()}
 _BUILT_IN_BY_LOWER_CASE = {name.lower(): name for name in BUILT_IN}
+
+
+def label_in(heading: str) -> str:
+    """Of a heading such as "Correlation with shares"."""
+    return _AROUND_A_LABEL.sub("", heading)
 
 
 def label_words(label: str) -> list[str]:

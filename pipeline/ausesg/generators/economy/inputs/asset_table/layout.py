@@ -16,11 +16,12 @@ from ausesg.generators.economy.inputs.asset_table.headings import (
     Column,
     columns_under,
     headed,
+    is_only_a_heading,
     kind_of,
     says,
     words_of,
 )
-from ausesg.generators.economy.inputs.asset_table.labels import meaning, usual_name
+from ausesg.generators.economy.inputs.asset_table.labels import Names, label_in, meaning, usual_name
 from ausesg.generators.economy.inputs.asset_table.options import Kind, Options
 from ausesg.reading.sheets import Sheet
 
@@ -79,7 +80,7 @@ def _transposed(grid: Grid) -> Grid:
 
 
 def _labels_first(grid: Grid) -> Grid:
-    wordiest = max(range(len(grid[0])), key=lambda j: len(texts(row[j] for row in grid)))
+    wordiest = max(range(len(grid[0])), key=lambda j: len(set(texts(row[j] for row in grid))))
     return [[row[wordiest], *row[:wordiest], *row[wordiest + 1 :]] for row in grid]
 
 
@@ -120,7 +121,7 @@ def _unstepped(grid: Grid) -> Grid | None:
             if (
                 {"return", "volatility"} <= {kind_of(grid[step][j].text) for step in steps}
                 and all(spot.cell == "" for cells in beside for spot in cells)
-                and all(spot.number is not None for spot in row[j + 1 : j + 1 + len(steps)])
+                and has_numbers(row[j + 1 : j + 1 + len(steps)])
                 and j + len(steps) < len(row)
             ):
                 grid = [list(cells) for cells in grid]
@@ -143,6 +144,8 @@ def _table_at(grid: Grid, i: int, j: int, options: Options, stepped: bool) -> Ta
     top = i
     while top > max(i - 2, 0) and _is_upper_heading(grid[top - 1], margin):
         top -= 1
+    while _is_a_title(grid[top], grid[top + 1 : first]):
+        top += 1
     head = [row for row in grid[top:first] if any(spot.cell != "" for spot in row[margin + 1 :])]
     if not head:
         return None
@@ -153,7 +156,8 @@ def _table_at(grid: Grid, i: int, j: int, options: Options, stepped: bool) -> Ta
     labels = {meaning(text) for row in body for text in texts(row[:j])}
     for position, column in enumerate(columns):
         is_asset = meaning(column.written) in labels  # such as "Absolute return", in a matrix
-        if position <= margin or is_asset or not has_numbers(row[position] for row in body):
+        is_empty = not has_numbers(row[position] for row in body)
+        if position <= margin or is_asset or is_empty or is_left_out(column, options):
             columns[position] = replace(column, kind=None)
     returns, volatilities, fees = (
         _positions(columns[margin + 1 :], kind, options) for kind in ("return", "volatility", "fee")
@@ -162,10 +166,18 @@ def _table_at(grid: Grid, i: int, j: int, options: Options, stepped: bool) -> Ta
         return None
     figure_positions = sorted({*returns, *volatilities, *fees})
     label_position = _label_position(grid[top:first], grid[first:], figure_positions[0])
-    rows, other_rows = _rows(grid, first, label_position, figure_positions)
+    kinds = {position: columns[position].kind for position in figure_positions}
+    rows, other_rows = _rows(grid, first, label_position, kinds)
     if not rows:
         return None
     return Table(grid, head, columns, label_position, rows, other_rows, stepped)
+
+
+def is_left_out(column: Column, options: Options) -> bool:
+    """Whether `names` maps its heading to nothing."""
+    names = Names(options.names)
+    spellings = (column.whole_heading, column.written, *texts(column.heading_spots[-1:]))
+    return any(names.leave_out(text) or names.leave_out(label_in(text)) for text in spellings)
 
 
 def _positions(columns: list[Column], kind: Kind, options: Options) -> list[int]:
@@ -195,6 +207,22 @@ def _is_upper_heading(row: list[Spot], margin: int) -> bool:
     return bool(texts(row[margin + 1 :])) and not has_numbers(row)
 
 
+def _is_a_title(row: list[Spot], rows_below: Grid) -> bool:
+    """Whether it is a lone cell that only happens to stand over headings that are whole already."""
+    filled = [j for j, spot in enumerate(row) if spot.shown]
+    if len(filled) != 1 or says(row[filled[0]].text, _OVER_A_MATRIX):
+        return False
+    if is_only_a_heading(row[filled[0]].shown):
+        return False
+    kinds = {
+        j: kind_of(spot.text)
+        for below in rows_below
+        for j, spot in enumerate(below)
+        if kind_of(spot.text)
+    }
+    return {"return", "volatility"} <= set(kinds.values()) and filled[0] <= max(kinds)
+
+
 def _label_position(head: Grid, body: Grid, end: int) -> int:
     """Columns of groups, codes or benchmarks may stand beside the labels."""
     leading: Grid = []
@@ -218,7 +246,7 @@ def _label_position(head: Grid, body: Grid, end: int) -> int:
 
 
 def _rows(
-    grid: Grid, first: int, label_position: int, figure_positions: list[int]
+    grid: Grid, first: int, label_position: int, kinds: dict[int, Kind | None]
 ) -> tuple[list[Row], Grid]:
     """The assets' rows and the others, as far as the start of a matrix or of another table."""
     rows: list[Row] = []
@@ -228,16 +256,17 @@ def _rows(
     group, after_headings = above[0] if len(above) == 1 else "", False
     for spots in grid[first:]:
         label, written = spots[label_position].text, texts(spots)
-        cells = [spots[position] for position in figure_positions]
+        cells = [spots[position] for position in kinds]
         if _numbers_a_matrix(spots, label_position):
             break
         if not has_numbers(cells) and _opens_a_matrix(spots, label_position, names):
             break
         if rows and _heads_other_figures(cells, rows[-1], other_rows):
             break
+        if not has_numbers(cells) and _reorders_the_head(spots, kinds):
+            break
         lacks_a_figure = any(spot.number is None for spot in cells[:2])
-        is_footnote = bool(written) and _FOOTNOTE.match(written[0]) and lacks_a_figure
-        if is_footnote or _TOTAL.fullmatch(label):
+        if (is_footnote(spots) and lacks_a_figure) or is_total(spots, label_position):
             other_rows.append(spots)
         elif has_numbers(cells):
             opens_with_one = spots[label_position + 1].number in (1, 100)
@@ -256,9 +285,23 @@ def _rows(
     return rows, other_rows
 
 
+def is_footnote(row: list[Spot]) -> bool:
+    return any(_FOOTNOTE.match(text) for text in texts(row)[:1])
+
+
+def is_total(row: list[Spot], label_position: int) -> bool:
+    return any(_TOTAL.fullmatch(text) for text in texts(row[: label_position + 1])[-1:])
+
+
+def _reorders_the_head(row: list[Spot], kinds: dict[int, Kind | None]) -> bool:
+    found = {position: kind_of(row[position].text) for position in kinds}
+    is_a_head = {"return", "volatility"} <= set(found.values())
+    return is_a_head and any(found[j] and kinds[j] and found[j] != kinds[j] for j in kinds)
+
+
 def _opens_a_matrix(row: list[Spot], label_position: int, names: set[str]) -> bool:
     written, corner = texts(row), row[label_position].text
-    if written and not _FOOTNOTE.match(written[0]) and says(written[0], _OVER_A_MATRIX):
+    if written and not is_footnote(row) and says(written[0], _OVER_A_MATRIX):
         return True
     if len(names.intersection(map(usual_name, written))) > 1:
         return True

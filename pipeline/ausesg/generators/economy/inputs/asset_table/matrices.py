@@ -11,7 +11,7 @@ from math import isclose
 from typing import NamedTuple
 
 from ausesg.basics.errors import listing
-from ausesg.generators.economy.inputs.asset_table.assets import TableAssets, label_in
+from ausesg.generators.economy.inputs.asset_table.assets import TableAssets
 from ausesg.generators.economy.inputs.asset_table.blocks import Block, Line, Strip
 from ausesg.generators.economy.inputs.asset_table.grid import Spot, has_numbers, texts
 from ausesg.generators.economy.inputs.asset_table.headings import (
@@ -22,7 +22,12 @@ from ausesg.generators.economy.inputs.asset_table.headings import (
     kind_of,
     says,
 )
-from ausesg.generators.economy.inputs.asset_table.labels import abbreviates, benchmark, meaning
+from ausesg.generators.economy.inputs.asset_table.labels import (
+    abbreviates,
+    benchmark,
+    label_in,
+    meaning,
+)
 
 _NOT_A_MATRIX = rf"{WEIGHTS}|holdings?|exposures?|betas?|loadings?|share of"
 _ONES = (1, 100)

@@ -17,6 +17,7 @@ class Options(Record):
     return_heading: Text | None = Field(default=None, alias="return")
     volatility: Text | None = None
     fee: Text | None = None
+    encoding: str | None = None
     unit: Literal["percent", "decimal"] | None = None
     names: dict[Text, Text | None] = Field(default_factory=dict)  # by label. None leaves it out
 

@@ -13,13 +13,13 @@ import pandas as pd
 from ausesg.basics.errors import InputError, listing, suggest
 from ausesg.generators.economy.inputs.asset_table import headings
 from ausesg.generators.economy.inputs.asset_table.account import Account
-from ausesg.generators.economy.inputs.asset_table.assets import TableAssets, label_in
+from ausesg.generators.economy.inputs.asset_table.assets import TableAssets
 from ausesg.generators.economy.inputs.asset_table.basis import Basis
 from ausesg.generators.economy.inputs.asset_table.blocks import find_blocks
 from ausesg.generators.economy.inputs.asset_table.correlations import Pairs, correlations
 from ausesg.generators.economy.inputs.asset_table.grid import Grid, texts
 from ausesg.generators.economy.inputs.asset_table.headings import Column
-from ausesg.generators.economy.inputs.asset_table.labels import BUILT_IN, label_words
+from ausesg.generators.economy.inputs.asset_table.labels import BUILT_IN, label_in, label_words
 from ausesg.generators.economy.inputs.asset_table.layout import Table
 from ausesg.generators.economy.inputs.asset_table.matrices import Matrix
 from ausesg.generators.economy.inputs.asset_table.options import Kind, Options
@@ -28,6 +28,11 @@ from ausesg.generators.economy.inputs.asset_table.sheets import open_table
 from ausesg.generators.economy.inputs.asset_table.units import Figures, read_column
 
 Stated = dict[str, dict[str, Any]]  # by asset, as a user would write them
+_WANTED = {
+    "return": "the whole return",
+    "volatility": "the standard deviation of returns",
+    "fee": "a share of the asset's value",
+}
 
 
 class ReadTable(NamedTuple):
@@ -61,6 +66,7 @@ def read_asset_table(source: Path | pd.DataFrame, options: Options) -> ReadTable
 def _require_known_labels(options: Options, assets: TableAssets, grids: list[Grid]) -> None:
     labels = [row.label for row in assets.completed_rows]
     written = {text for grid in grids for row in grid for text in texts(row)}
+    written |= {column.whole_heading for column in assets.table.columns}
     known = {tuple(label_words(text)) for text in (*labels, *written, *map(label_in, written))}
     for label in options.names:
         if tuple(label_words(label)) not in known:
@@ -83,7 +89,13 @@ def _figures(assets: TableAssets, grids: list[Grid], options: Options, account: 
         )
     returns = read_column(rows, of_returns, "return", None, options, account)
     volatilities = read_column(rows, of_volatilities, "volatility", returns, options, account)
-    _question_columns(returns, volatilities, table.place, options, account)
+    if of_returns.says("cumulative") or of_volatilities.says("variance"):
+        raise InputError(
+            f"{table.place}: the model takes a return a year and its standard deviation, not "
+            f"{of_returns.heading!r} and {of_volatilities.heading!r}. Add such columns, and give "
+            "their headings as `return` and `volatility`."
+        )
+    used: dict[Kind, Figures] = {"return": returns, "volatility": volatilities}
 
     basis = Basis(of_returns, list(remarks_around(grids, assets)), table.place, account)
     compound, yearly_volatilities = basis.compound(returns, volatilities)
@@ -100,8 +112,16 @@ def _figures(assets: TableAssets, grids: list[Grid], options: Options, account: 
     if of_fees and basis.fees_are_taken():
         account.settle(row.spots[of_fees.position] for row in rows.values())
     elif of_fees:
-        fees = read_column(rows, of_fees, "fee", returns, options, account).values
+        used["fee"] = read_column(rows, of_fees, "fee", returns, options, account)
+        fees = used["fee"].values
         by_kind["fee"] = {name: fee * of_fees.periods_a_year for name, fee in fees.items() if fee}
+    for kind, figures in used.items():
+        if not options.heading(kind):
+            _question_heading(figures, kind, table.place, account)
+    if options.return_heading and of_returns.says("excess|premium|(over|above) cash"):
+        account.warn(
+            f"{table.place}: {of_returns.heading!r} is taken as the whole return, cash included"
+        )
     return {
         name: {kind: values[name] for kind, values in by_kind.items() if name in values}
         for name in rows
@@ -117,25 +137,23 @@ def _column(table: Table, kind: Kind, options: Options) -> Column | None:
     return headings.best_column(free, kind, table.place)
 
 
-def _question_columns(
-    returns: Figures, volatilities: Figures, place: str, options: Options, account: Account
-) -> None:
+def _question_heading(figures: Figures, kind: Kind, place: str, account: Account) -> None:
     """A column may be the best that the table has, and still not what the model wants."""
-    heading = returns.column.heading
-    if returns.column.says("cumulative"):
-        raise InputError(f"{place}: {heading!r} is not by year. Give `return` a column that is.")
-    if returns.column.says(headings.PART_OF_A_RETURN) and not returns.column.says("total|incl.*"):
-        account.warn(
-            f"{place}: {heading!r} is taken as the whole return, though it looks like a part of "
-            "it. Give `return` a column of total returns"
-        )
-    is_named = options.volatility or volatilities.column.says(headings.VOLATILITY)
-    scores = [round(100 * value, 9) in range(1, 8) for value in volatilities.values.values()]
-    if not is_named and all(scores):
-        account.warn(
-            f"{place}: {volatilities.column.heading!r} is taken as the volatility in per cent, "
-            "though it looks like a score from 1 to 7. To settle it, give a heading as `volatility`"
-        )
+    column = figures.column
+    if unknown := column.unknown_words():
+        doubt = f"its words {' '.join(unknown)!r} are not acted on"
+    elif kind == "volatility" and not column.says(headings.VOLATILITY) and _like_scores(figures):
+        doubt = "it looks like a score from 1 to 7"
+    else:
+        return
+    account.warn(
+        f"{place}: {column.heading!r} is taken as {_WANTED[kind]}, though {doubt}. If that is "
+        f"right, give this heading as `{kind}`"
+    )
+
+
+def _like_scores(figures: Figures) -> bool:
+    return all(round(100 * value, 9) in range(1, 8) for value in figures.values.values())
 
 
 def _add_correlations(stated: Stated, pairs: Pairs, account: Account) -> None:

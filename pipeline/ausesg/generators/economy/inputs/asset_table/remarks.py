@@ -20,12 +20,15 @@ _DESCRIBES = re.compile(
     r"|expected|projected|assumed|total|annual\w*|annum|means?|averages?|basis|terms|cent|percent"
     r"|real|nominal|inflation|adjusted|cpi|arithmetic|simple|geometric|compound\w*|log|logarithmic"
     r"|continuous\w*|net|gross|before|after|pre|post|fees?|costs?|tax\w*|investment|management"
-    r"|aud|australian|dollars?|capital|market|asset|class|horizon|next|i|e"
+    r"|aud|australian|dollars?|capital|market|asset|class|horizon|next|i|e|today|s|excess"
 )
 # A title may also name its author or its readers, but none of these makes it a sentence.
 _OF_A_SENTENCE = (
     r"are|is|was|were|ha(s|ve)|will|would|may|can|should|not|no|see|to|from|than|if|vs|versus"
     r"|with\w*|only|except|excl\w*|based"
+)
+_OF_NOTES = (
+    r"(foot)?notes?|about|read ?me|basis|assumptions|method\w*|cover|intro\w*|info\w*|sheet ?\d"
 )
 _OPENING = re.compile(r"(?i)^\W*(?:(?:notes?|nb|n\.b\.)\b\W*)?(?:\w[.)] +)?")
 
@@ -41,10 +44,12 @@ def remarks_around(grids: list[Grid], assets: TableAssets) -> Iterator[Remark]:
     table = assets.table
     headings = {spot for column in table.figure_columns for spot in column.heading_spots}
     labels = [row.spots[table.label_position] for row in table.rows]
-    sheet, first, last = labels[0].sheet, labels[0].row, labels[-1].row
+    sheet, last = table.sheet, labels[-1].row
+    head_row = table.head[-1][table.label_position].row
     if sheet.name:
         yield Remark(sheet.place, sheet.name, _statement(sheet.name, is_title=True))
-    not_remarks = headings.union(labels)
+    groups = [spot for row in table.rows for spot in row.spots if spot.text == row.group]
+    not_remarks = headings.union(labels, groups)
     for grid in grids:
         with_figures = {row[0].row for row in grid if any(map(_is_figure, row))}
         last_figures = max(with_figures, default=0)
@@ -54,11 +59,12 @@ def remarks_around(grids: list[Grid], assets: TableAssets) -> Iterator[Remark]:
             if not spots:
                 continue
             at, is_beside_table = spots[0].row, spots[0].sheet is sheet
-            is_title = is_beside_table and at < first
-            is_inside = at in with_figures or (is_beside_table and first <= at <= last)
+            is_title = is_beside_table and at <= head_row
+            is_inside = at in with_figures or (is_beside_table and head_row < at <= last)
+            is_elsewhere = not is_beside_table and not says(spots[0].sheet.name or "", _OF_NOTES)
             heads_other_figures = not is_title and at < last_figures
             for sentence in _sentences(", ".join(spot.text for spot in spots)):
-                if is_inside or (heads_other_figures and not says(sentence, "are")):
+                if is_inside or is_elsewhere or (heads_other_figures and not says(sentence, "are")):
                     yield Remark(spots[0].place, sentence, "")
                 else:
                     yield Remark(spots[0].place, sentence, _statement(sentence, is_title))

@@ -60,7 +60,8 @@ def read_column(
         if not low <= values[name] * to_a_year <= high:
             raise InputError(
                 f"{spots[name].place}: {name} has a {kind} of {100 * values[name] * to_a_year:g}% "
-                f"a year, outside {low:.0%} to {high:.0%}. Correct the figure, or its unit."
+                f"a year, outside {low:.0%} to {high:.0%}. Correct the figure or its unit, or map "
+                "its row or column to null in `names`."
             )
     account.settle(spots.values())
     account.note(f"The {kind} is read from {column.heading!r}, in {_UNIT_NAMES[unit]}.")
