@@ -174,3 +174,17 @@ def test_the_sums_are_those_that_the_manual_defines():
             expected += f(x) * np.array([u, v, (p - 2001) * u, d * u])
     found = value_sums.sums_of(np.array(list(paths)) - 1, np.array([list(paths.values())]), 2001)
     np.testing.assert_allclose(found[0], expected, rtol=1e-13)
+
+
+def test_an_asset_named_for_a_year_keeps_its_name_and_its_condition_is_tested(tmp_path):
+    (tmp_path / "assets.yaml").write_text("2050: {mix: {shares: 0.7, bonds: 0.3}}")
+    options = "economy --years 1 --paths 200 --seed 1 --variables 2050 --conditions 2050.1=0.01"
+    out = tmp_path / "a.parquet"
+    assert (
+        command("simulate", *options.split(), "--assets", tmp_path / "assets.yaml", "--out", out)
+        == 0
+    )
+    inputs = read_scenarios(out).inputs
+    assert (list(inputs["assets"]), inputs["conditions"]) == (["2050"], {"2050": {1: 0.01}})
+    tests = check_file(open_scenarios(out)).tests
+    assert tests.loc[tests["topic"] == Topic.CONDITIONS, "status"].tolist() == ["pass"]

@@ -24,6 +24,7 @@ def test_a_view_on_the_dollar_is_said_not_to_move_restated_world_shares():
         run(assets={"world_shares": {"return": 0.06}}, views={"AUD": -0.02})
 
 
+@pytest.mark.filterwarnings("ignore:these look like bonds")
 def test_a_fee_on_cash_and_bonds_that_ignore_yields_are_noted():
     fixed = {"return": 0.045, "volatility": 0.04}
     found = run(assets={"cash": {"fee": 0.0005}, "fixed_interest": fixed})

@@ -17,7 +17,11 @@ from ausesg.generators.economy.inputs.asset_table.grid import (
     figures_in,
     texts,
 )
-from ausesg.generators.economy.inputs.asset_table.headings import (
+from ausesg.generators.economy.inputs.asset_table.headings import Column
+from ausesg.generators.economy.inputs.asset_table.layout import Table, is_left_out
+from ausesg.generators.economy.inputs.asset_table.options import Kind, Options
+from ausesg.generators.economy.inputs.asset_table.rows import is_footnote, is_total
+from ausesg.generators.economy.inputs.asset_table.vocabulary import (
     CORRELATION,
     COVARIANCE,
     FEE,
@@ -25,16 +29,8 @@ from ausesg.generators.economy.inputs.asset_table.headings import (
     RETURN,
     VOLATILITY,
     WEIGHTS,
-    Column,
     says,
 )
-from ausesg.generators.economy.inputs.asset_table.layout import (
-    Table,
-    is_footnote,
-    is_left_out,
-    is_total,
-)
-from ausesg.generators.economy.inputs.asset_table.options import Kind, Options
 from ausesg.reading.numbers import ERRORS
 
 _ASSUMPTIONS = f"{RETURN}|{VOLATILITY}|{FEE}|{CORRELATION}|{COVARIANCE}"

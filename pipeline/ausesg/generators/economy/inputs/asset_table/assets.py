@@ -17,8 +17,9 @@ from ausesg.generators.economy.inputs.asset_table.labels import (
     meaning,
     usual_name,
 )
-from ausesg.generators.economy.inputs.asset_table.layout import Row, Table
+from ausesg.generators.economy.inputs.asset_table.layout import Table
 from ausesg.generators.economy.inputs.asset_table.options import Options
+from ausesg.generators.economy.inputs.asset_table.rows import Row
 from ausesg.reading.layouts import fold
 
 _VAGUE = {"australian", "world", "hedged", "unhedged"}

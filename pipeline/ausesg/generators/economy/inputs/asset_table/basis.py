@@ -8,11 +8,12 @@ from math import expm1, log1p, sqrt
 from typing import NamedTuple
 
 from ausesg.basics.errors import InputError, listing
-from ausesg.generators.economy.inputs.asset_table import headings
+from ausesg.generators.economy.inputs.asset_table import vocabulary
 from ausesg.generators.economy.inputs.asset_table.account import Account
-from ausesg.generators.economy.inputs.asset_table.headings import Column, says
+from ausesg.generators.economy.inputs.asset_table.headings import Column
 from ausesg.generators.economy.inputs.asset_table.remarks import Remark, is_descriptive
 from ausesg.generators.economy.inputs.asset_table.units import Figures
+from ausesg.generators.economy.inputs.asset_table.vocabulary import says
 
 ByAsset = dict[str, float]
 _OF_RETURNS = r"returns?|figures|numbers|values|assumptions|forecasts|terms|means?|averages?|fees"
@@ -25,15 +26,20 @@ class Quality(NamedTuple):
     headings: str  # that would settle it
 
 
-LOG = Quality("log returns", headings.LOG, headings.COMPOUND, "'Log return' or 'Compound return'")
-ARITHMETIC = Quality(
-    "arithmetic", headings.ARITHMETIC, headings.COMPOUND, "'Arithmetic return' or 'Compound return'"
+LOG = Quality(
+    "log returns", vocabulary.LOG, vocabulary.COMPOUND, "'Log return' or 'Compound return'"
 )
-REAL = Quality("real", headings.REAL, "nominal", "'Real return' or 'Nominal return'")
+ARITHMETIC = Quality(
+    "arithmetic",
+    vocabulary.ARITHMETIC,
+    vocabulary.COMPOUND,
+    "'Arithmetic return' or 'Compound return'",
+)
+REAL = Quality("real", vocabulary.REAL, "nominal", "'Real return' or 'Nominal return'")
 NET = Quality(
     "net of fees",
-    headings.AFTER_FEES,
-    headings.BEFORE_FEES,
+    vocabulary.AFTER_FEES,
+    vocabulary.BEFORE_FEES,
     "'Return after fees' or 'Return before fees'",
 )
 
@@ -100,7 +106,7 @@ class Basis:
                 log_means[name] = log1p(mean) - variance / 2
             self._tell_arithmetic([name for name in returns.values if name not in yearly])
         else:
-            if not self.column.says(headings.COMPOUND):
+            if not self.column.says(vocabulary.COMPOUND):
                 self.account.note(
                     "The returns are taken as compound. If not, head them 'Arithmetic return'."
                 )
@@ -134,8 +140,8 @@ class Basis:
             else:
                 self.account.note(f"The column {told}.")
         doubtful = "cumulative|excess returns?|(excess of|over|above) (cash|bills)"
-        if counts == {1} and not self.column.says(headings.YEARLY):
-            doubtful += f"|({headings.PERIOD})(?! (update|review|report|outlook|rebalanc\\w+))"
+        if counts == {1} and not self.column.says(vocabulary.YEARLY):
+            doubtful += f"|({vocabulary.PERIOD})(?! (update|review|report|outlook|rebalanc\\w+))"
         if remark := next((r for r in self.remarks if says(r.sentence, doubtful)), None):
             self.account.warn(
                 f"{remark.place} says {remark.sentence[:80]!r}. The figures are still taken as "

@@ -15,8 +15,8 @@ from ausesg.generators.economy.inputs.asset_table.grid import (
     has_numbers,
     texts,
 )
-from ausesg.generators.economy.inputs.asset_table.headings import CORRELATION, COVARIANCE, says
 from ausesg.generators.economy.inputs.asset_table.labels import NUMBERED, meaning
+from ausesg.generators.economy.inputs.asset_table.vocabulary import CORRELATION, COVARIANCE, says
 
 _MOST_ROWS_ABOVE = 4  # in which a block's headings and title are sought
 

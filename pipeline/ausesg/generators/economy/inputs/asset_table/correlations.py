@@ -5,8 +5,8 @@ from statistics import median
 
 from ausesg.basics.errors import InputError
 from ausesg.generators.economy.inputs.asset_table.account import Account
-from ausesg.generators.economy.inputs.asset_table.headings import PAST, says
 from ausesg.generators.economy.inputs.asset_table.matrices import Entry, Matrix, agrees_with
+from ausesg.generators.economy.inputs.asset_table.vocabulary import PAST, says
 
 Pairs = dict[frozenset[str], float]
 _ROUNDING = 1e-3

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from ausesg.generators.economy.inputs.asset_table.grid import FOOTNOTE_MARK
-from ausesg.generators.economy.inputs.asset_table.headings import CORRELATION
+from ausesg.generators.economy.inputs.asset_table.vocabulary import CORRELATION
 from ausesg.generators.economy.satellites.series import CREDIT
 from ausesg.generators.economy.variables import VARIABLES
 

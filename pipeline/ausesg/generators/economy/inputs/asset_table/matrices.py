@@ -14,19 +14,19 @@ from ausesg.basics.errors import listing
 from ausesg.generators.economy.inputs.asset_table.assets import TableAssets
 from ausesg.generators.economy.inputs.asset_table.blocks import Block, Line, Strip
 from ausesg.generators.economy.inputs.asset_table.grid import Spot, has_numbers, texts
-from ausesg.generators.economy.inputs.asset_table.headings import (
+from ausesg.generators.economy.inputs.asset_table.labels import (
+    abbreviates,
+    benchmark,
+    label_in,
+    meaning,
+)
+from ausesg.generators.economy.inputs.asset_table.vocabulary import (
     CORRELATION,
     COVARIANCE,
     OTHER_FIGURES,
     WEIGHTS,
     kind_of,
     says,
-)
-from ausesg.generators.economy.inputs.asset_table.labels import (
-    abbreviates,
-    benchmark,
-    label_in,
-    meaning,
 )
 
 _NOT_A_MATRIX = rf"{WEIGHTS}|holdings?|exposures?|betas?|loadings?|share of"

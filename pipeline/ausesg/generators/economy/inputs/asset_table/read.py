@@ -1,7 +1,15 @@
 """A consultant's table of returns, volatilities and correlations, as the `assets` input.
 
-Every figure in the file is used, or the user is told that it was not: see account.py. What the
-table leaves open is refused, with the option that settles it.
+The steps, and the files that take them:
+
+    find the table                      sheets, layout, rows
+    choose its rows, and name them      assets, labels
+    choose its columns, and read them   headings, units
+    make them yearly and compound       basis, remarks
+    find and check the correlations     blocks, matrices, correlations
+    report every figure that is left    account
+
+What the table leaves open is refused or warned of, with the option that settles it.
 """
 
 from itertools import combinations
@@ -11,7 +19,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ausesg.basics.errors import InputError, listing, suggest
-from ausesg.generators.economy.inputs.asset_table import headings
+from ausesg.generators.economy.inputs.asset_table import headings, vocabulary
 from ausesg.generators.economy.inputs.asset_table.account import Account
 from ausesg.generators.economy.inputs.asset_table.assets import TableAssets
 from ausesg.generators.economy.inputs.asset_table.basis import Basis
@@ -140,9 +148,9 @@ def _column(table: Table, kind: Kind, options: Options) -> Column | None:
 def _question_heading(figures: Figures, kind: Kind, place: str, account: Account) -> None:
     """A column may be the best that the table has, and still not what the model wants."""
     column = figures.column
-    if unknown := column.unknown_words():
+    if unknown := vocabulary.unknown_words(column.heading, column.periods_a_year > 1):
         doubt = f"its words {' '.join(unknown)!r} are not acted on"
-    elif kind == "volatility" and not column.says(headings.VOLATILITY) and _like_scores(figures):
+    elif kind == "volatility" and not column.says(vocabulary.VOLATILITY) and _like_scores(figures):
         doubt = "it looks like a score from 1 to 7"
     else:
         return

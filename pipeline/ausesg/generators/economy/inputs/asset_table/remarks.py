@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ausesg.generators.economy.inputs.asset_table.assets import TableAssets
 from ausesg.generators.economy.inputs.asset_table.grid import Grid, Spot
-from ausesg.generators.economy.inputs.asset_table.headings import says, words_of
+from ausesg.generators.economy.inputs.asset_table.vocabulary import says, words_of
 
 _DESCRIBES = re.compile(
     r"all|the|these|our|an?|and|of|in|on|as|at|over|per|p|pa|\d+y?|one|ten|years?|yrs?|long|term"

@@ -13,9 +13,9 @@ from ausesg.generators.economy.inputs.asset_table.grid import (
     sheets_of,
     texts,
 )
-from ausesg.generators.economy.inputs.asset_table.headings import CORRELATION, PAST, kind_of, says
 from ausesg.generators.economy.inputs.asset_table.layout import Table, find_tables
 from ausesg.generators.economy.inputs.asset_table.options import Options
+from ausesg.generators.economy.inputs.asset_table.vocabulary import CORRELATION, PAST, kind_of, says
 from ausesg.reading.layouts import fold
 from ausesg.reading.sheets import Sheet
 

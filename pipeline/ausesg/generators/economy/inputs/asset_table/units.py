@@ -6,8 +6,8 @@ from ausesg.basics.errors import InputError
 from ausesg.generators.economy.inputs.asset_table.account import Account
 from ausesg.generators.economy.inputs.asset_table.grid import Spot
 from ausesg.generators.economy.inputs.asset_table.headings import Column
-from ausesg.generators.economy.inputs.asset_table.layout import Row
 from ausesg.generators.economy.inputs.asset_table.options import Kind, Options
+from ausesg.generators.economy.inputs.asset_table.rows import Row
 
 DECIMALS, PER_CENT, BASIS_POINTS = 1, 100, 10_000  # what each is divided by
 _UNIT_NAMES = {DECIMALS: "decimals", PER_CENT: "per cent", BASIS_POINTS: "basis points"}
