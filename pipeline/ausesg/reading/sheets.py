@@ -47,6 +47,7 @@ class Sheet:
     rows: list[list[Cell]]  # without blank rows or trailing blank cells
     numbers: list[int]  # of each row, as an editor shows them
     separator: str | None = None
+    is_guessed: bool = False  # its encoding
 
     @property
     def place(self) -> str:

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -26,39 +27,43 @@ _BYTE_ORDER_MARKS = {
 
 
 def read_text(path: Path, raw: bytes, encoding: str | None, dated: bool) -> Sheet:
-    text = _decode(path, raw, encoding).replace("\0", "")
+    text, is_guessed = _decode(path, raw, encoding)
+    text = text.replace("\0", "")
     if re.match(r"\s*<(!doctype|html|head|body|\?xml)", text, re.IGNORECASE):
         raise InputError(f"{path}: this is a web page, not data. Download the file again.")
     start = text.lstrip("\r\n")[:1_000_000]
     separator = _separator(start) if dated else _separator_of_numbers(start)
     _count_cells(path, text, separator)
     if separator == " ":
-        return make_sheet(path, None, split_aligned(path, _lines(text)), separator)
-    return make_sheet(path, None, _split_delimited(path, text, separator), separator)
+        sheet = make_sheet(path, None, split_aligned(path, _lines(text)), separator)
+    else:
+        sheet = make_sheet(path, None, _split_delimited(path, text, separator), separator)
+    return replace(sheet, is_guessed=is_guessed)
 
 
-def _decode(path: Path, raw: bytes, encoding: str | None) -> str:
+def _decode(path: Path, raw: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its encoding had to be guessed."""
     marked = next((code for mark, code in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)
     if not marked and raw[:200].count(0) > len(raw[:200]) / 3:
         marked = "utf-16-le" if raw[0] else "utf-16-be"
     if named := encoding or marked:
         try:
-            return raw.decode(named).removeprefix("\ufeff")
+            return raw.decode(named).removeprefix("\ufeff"), False
         except (UnicodeDecodeError, LookupError):
             raise InputError(
                 f"{path}: cannot be read as {named}. Correct `encoding`, or save it as UTF-8."
             ) from None
     raw = raw.removeprefix(codecs.BOM_UTF8)
     try:
-        return raw.decode()
+        return raw.decode(), False
     except UnicodeDecodeError:
         # Lone accents and dashes mean Windows-1252, which detectors often mistake.
         if re.search(rb"[\x80-\xff]{4}", raw):
             from charset_normalizer import from_bytes
 
             if guess := from_bytes(raw).best():
-                return str(guess)
-        return raw.decode("cp1252", errors="replace")
+                return str(guess), True
+        return raw.decode("cp1252", errors="replace"), True
 
 
 def _chunks(text: str) -> Iterator[str]:

@@ -68,7 +68,7 @@ def test_other_orders_and_nine_digits_pass(folder, tmp_path, name):
     [
         (np.s_[1, 1233, 2], "shares has changed, probably on path 1234 at 2028-12-31"),
         (np.s_[:2, 2099], "each of CPI, shares has changed, probably on path 2100"),
-        (np.s_[0, :50, 0], "CPI has changed, among paths 1 to 1,000 at 2026-12-31"),
+        (np.s_[0, :50, 0], "CPI has changed, among paths 1 to 1,000, probably at 2026-12-31"),
         (np.s_[0, 1500:], "CPI has changed, in 2 groups of paths, from path 1,001 to 2,100"),
     ],
 )

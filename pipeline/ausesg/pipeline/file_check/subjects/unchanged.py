@@ -163,7 +163,8 @@ class Unchanged(Subject):
             if path is not None and group.first <= path <= group.last:
                 where = f"probably on path {path}"
             if date is not None and 1 <= date <= len(self.file.dates):
-                where += f" at {self.file.dates[date - 1]:%Y-%m-%d}"
+                at = " at" if where.startswith("probably") else ", probably at"
+                where += f"{at} {self.file.dates[date - 1]:%Y-%m-%d}"
         return f"has changed, {where}"
 
     def _gaps(self) -> Iterator[str]:

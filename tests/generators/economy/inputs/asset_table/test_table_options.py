@@ -139,6 +139,13 @@ def test_correlations_on_a_sheet_that_repeats_the_table(tmp_path):
     assert table.assets["timber"]["correlation"] == {"gold": 0.3}
 
 
+def test_labels_in_a_code_page_are_questioned_until_it_is_named(tmp_path):
+    content = "Asset,Return,Vol\n\u043b\u0435\u0441,6,12".encode("cp1251")
+    assert "`encoding`" in read(tmp_path, content).warnings[0]
+    table = read(tmp_path, content, {"encoding": "cp1251"})
+    assert (list(table.assets), table.warnings) == (["\u043b\u0435\u0441"], [])
+
+
 def test_names_join_a_matrix_to_a_table_that_labels_it_otherwise(tmp_path):
     text = f"{SIMPLE}\nCorrelations,AFI,Forests\nAFI,1\nForests,0.2,1"
     names = {"Australian fixed interest": "bonds", "AFI": "bonds", "Forests": "Timber"}

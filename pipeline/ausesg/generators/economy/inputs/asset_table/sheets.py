@@ -47,6 +47,11 @@ def open_table(
         grids = _without_other_tables(grids, table, options, account)
     if unread := [repr(sheet.name) for sheet in sheets if sheet not in grids]:
         account.note(f"Sheets not read: {listing(unread)}.")
+    if table.sheet.is_guessed and not all(map(_is_plain, (row.label for row in table.rows))):
+        account.warn(
+            f"{table.place}: it is not in UTF-8, so the letters of its labels are a guess. If they "
+            "are garbled in the notes, give `encoding`"
+        )
     if table.stepped and not options.return_heading:
         account.warn(
             f"{table.place}: the headings stand one above another, and the lowest is taken as "
@@ -73,6 +78,10 @@ def _without_other_tables(
 def _speaks_of_correlations(grid: Grid) -> bool:
     titles = [grid[0][0].sheet.name or "", *(text for row in grid for text in texts(row))]
     return any(says(title, CORRELATION) for title in titles if len(title) < 50)
+
+
+def _is_plain(label: str) -> bool:
+    return all(letter.isascii() for letter in label if letter.isalpha())
 
 
 def _size(sheet: Sheet) -> int:
@@ -113,19 +122,23 @@ def _why_no_table(grids: list[Grid]) -> str:
     if not any(has_numbers(row) for grid in grids for row in grid):
         return "It holds no figures. Check that it is the right one."
     columns = [column for grid in grids for column in zip(*grid, strict=True)]
-    for kind in ("return", "volatility"):
-        headed = [
+    by_kind = {
+        kind: [
             column[i:]
             for column in columns
             for i, spot in enumerate(column)
             if kind_of(spot.text) == kind
         ]
+        for kind in ("return", "volatility")
+    }
+    for kind, headed in by_kind.items():
         if not headed:
             return f"No column is headed as a plain {kind}. Give the heading to use as `{kind}`."
+    for headed in by_kind.values():
         if not any(map(has_numbers, headed)):
             heading, *cells = headed[-1]
             found = f"It holds {texts(cells)[-1][:40]!r}" if texts(cells) else "It is empty"
-            return f"The column {heading.text!r} needs one number for each asset. {found}."
+            return f"The column under {heading.text!r} needs one number for each asset. {found}."
     return (
         "It needs a row for each asset, with its name and then its figures, under one row of "
         "headings. Give those of its columns as `return` and `volatility`."
