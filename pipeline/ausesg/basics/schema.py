@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from datetime import date
+from numbers import Real
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -35,7 +36,13 @@ def _check_quarter(value: object) -> str:
     return value
 
 
+def number_as_text(value: Any) -> Any:
+    """YAML makes a number of a name such as 2050."""
+    return str(value) if isinstance(value, Real) and not isinstance(value, bool) else value
+
+
 Quarter = Annotated[str, BeforeValidator(_check_quarter)]
+Text = Annotated[str, BeforeValidator(number_as_text)]
 
 
 def parse(kind: type[R], content: Any, place: Callable[[Location], str]) -> R:

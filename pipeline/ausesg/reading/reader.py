@@ -4,13 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Annotated
 
 import pandas as pd
-from pydantic import BeforeValidator
 
 from ausesg.basics.errors import InputError, listing, suggest
-from ausesg.basics.schema import Record
+from ausesg.basics.schema import Record, Text
 from ausesg.reading.dates import DateOrder
 from ausesg.reading.formats import read_sheets
 from ausesg.reading.gaps import stated_gaps
@@ -22,7 +20,6 @@ from ausesg.reading.sheets import HEAD, Sheet
 from ausesg.reading.stacked import first_table
 from ausesg.reading.tables import find_tables, is_catalogue, refusal
 
-Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
 Filters = Mapping[str, str | list[str]]
 
 

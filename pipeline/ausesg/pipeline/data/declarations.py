@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ausesg.basics.schema import Quarter, Record
+from ausesg.basics.schema import Quarter, Record, Text
 from ausesg.generators.core.variables import Bound, Transform, zero_coupon_yield
 from ausesg.reading.maturities import fill
-from ausesg.reading.reader import Format, Text
+from ausesg.reading.reader import Format
 
 Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
 Maturity = Annotated[float, Field(gt=0, le=100)]  # in years

@@ -41,7 +41,7 @@ def apply(
     steps.append(_with_views(steps[-1].model, held, stated, measure, span))
     quoted = _quoted(steps[0], measure)
     steps.append(with_assets(steps[-1].model, users_assets, measure, span, quoted))
-    steps.append(with_conditions(steps[-1].model, stress.model_dump(), measure, years, cause))
+    steps.append(with_conditions(steps[-1].model, stress, measure, years, cause))
     return Applied(
         steps[-1].model,
         {key: value for step in steps for key, value in step.inputs.items()},

@@ -5,17 +5,16 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from datetime import date
-from numbers import Real
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, ValidatorFunctionWrapHandler, WrapValidator, model_validator
+from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from ausesg.basics.errors import InputError
 from ausesg.basics.files import read_yaml
-from ausesg.basics.schema import Record, parse
+from ausesg.basics.schema import Record, number_as_text, parse
 from ausesg.generators.economy.model import EconomyModel
 
 Given = Mapping[str, Any] | str | os.PathLike[str] | None  # the values, or a YAML file of them
@@ -45,14 +44,6 @@ def decimal(low: float, high: float, example: str) -> WrapValidator:
         return value
 
     return WrapValidator(check)
-
-
-def as_name(value: Any) -> Any:
-    """YAML makes a number of a name such as 2050."""
-    return str(value) if isinstance(value, Real) and not isinstance(value, bool) else value
-
-
-Name = Annotated[str, BeforeValidator(as_name)]
 
 
 class Input(Record):
@@ -105,7 +96,7 @@ def plain(content: Any, levels_of_names: int = 0) -> Any:
             content.to_dict("records") if quotes else {k: v.dropna() for k, v in content.items()}
         )
     if isinstance(content, Mapping | pd.Series):
-        as_key = as_name if levels_of_names > 0 else _key
+        as_key = number_as_text if levels_of_names > 0 else _key
         pairs = [(as_key(key), plain(value, levels_of_names - 1)) for key, value in content.items()]
         if twice := [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]:
             raise ValueError(f"{twice[0]} is given twice. Keep one")

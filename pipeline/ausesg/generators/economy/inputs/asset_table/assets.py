@@ -83,8 +83,9 @@ class TableAssets:
         return found[0] if len(found) == 1 and found[0] not in taken else None
 
     def _tell_names(self, account: Account) -> None:
-        changed = {name: f"{row.label!r} is {name}" for name, row in self.rows.items()}
-        changed = {name: text for name, text in changed.items() if self.rows[name].label != name}
+        changed = {
+            name: f"{row.label!r} is {name}" for name, row in self.rows.items() if row.label != name
+        }
         if built_in := [text for name, text in changed.items() if name in BUILT_IN]:
             account.note(f"Taken as the model's own variables: {', '.join(built_in)}.")
         if new := [text for name, text in changed.items() if name not in BUILT_IN]:

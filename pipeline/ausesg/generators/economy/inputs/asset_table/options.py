@@ -4,22 +4,23 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ausesg.basics.schema import Record
-from ausesg.generators.economy.inputs.given import Name
+from ausesg.basics.schema import Record, Text
 
 Kind = Literal["return", "volatility", "fee"]
-Text = Annotated[Name, Field(min_length=1)]
+Label = Annotated[Text, Field(min_length=1)]
 
 
 class Options(Record):
-    sheet: Text | Annotated[list[Text], Field(min_length=1)] | None = None
-    where: dict[Text, Text | list[Text]] = Field(default_factory=dict)  # by heading, rows to keep
-    return_heading: Text | None = Field(default=None, alias="return")
-    volatility: Text | None = None
-    fee: Text | None = None
+    sheet: Label | Annotated[list[Label], Field(min_length=1)] | None = None
+    where: dict[Label, Label | list[Label]] = Field(
+        default_factory=dict
+    )  # by heading, rows to keep
+    return_heading: Label | None = Field(default=None, alias="return")
+    volatility: Label | None = None
+    fee: Label | None = None
     encoding: str | None = None
     unit: Literal["percent", "decimal"] | None = None
-    names: dict[Text, Text | None] = Field(default_factory=dict)  # by label. None leaves it out
+    names: dict[Label, Label | None] = Field(default_factory=dict)  # by label. None leaves it out
 
     def heading(self, kind: Kind) -> str | None:
         return {"return": self.return_heading, "volatility": self.volatility, "fee": self.fee}[kind]

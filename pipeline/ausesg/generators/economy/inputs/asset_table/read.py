@@ -72,6 +72,8 @@ def read_asset_table(source: Path | pd.DataFrame, options: Options) -> ReadTable
 
 
 def _require_known_labels(options: Options, assets: TableAssets, grids: list[Grid]) -> None:
+    if not options.names:
+        return
     labels = [row.label for row in assets.completed_rows]
     written = {text for grid in grids for row in grid for text in texts(row)}
     written |= {column.whole_heading for column in assets.table.columns}

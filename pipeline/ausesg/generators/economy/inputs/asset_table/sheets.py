@@ -65,8 +65,10 @@ def _without_other_tables(
 ) -> dict[Sheet, Grid]:
     others = [grid for sheet, grid in grids.items() if sheet is not table.sheet]
     with_tables = {other.sheet for other in find_tables(others, options)}
+    if not with_tables:
+        return grids
     with_correlations = [sheet for sheet, grid in grids.items() if _speaks_of_correlations(grid)]
-    if with_tables and with_correlations and table.sheet not in with_correlations:
+    if with_correlations and table.sheet not in with_correlations:
         account.warn(
             f"{table.place}: the file has several tables, so it is not sure which correlations are "
             f"this one's. List its sheets as `sheet`, such as [{table.sheet.name}, "

@@ -4,8 +4,8 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from ausesg.basics.schema import Record
-from ausesg.generators.economy.inputs.given import Name, Named, decimal
+from ausesg.basics.schema import Record, Text
+from ausesg.generators.economy.inputs.given import Named, decimal
 
 WEIGHTS_TOLERANCE = 0.0015  # as three thirds rounded to 0.333 miss
 
@@ -38,7 +38,7 @@ class Asset(Record):
     correlation: dict[str, Annotated[float, AfterValidator(_correlation)]] = Field(
         default_factory=dict
     )
-    follows: Name | None = None
+    follows: Text | None = None
     own_volatility: Volatility | None = None
     mix: Annotated[dict[str, Weight], AfterValidator(_weights)] | None = None
     fee: Annotated[float, decimal(0, 0.1, "0.006 for 0.6%")] = 0.0

@@ -8,7 +8,7 @@ from ausesg.generators.core.model import Plan
 from ausesg.generators.economy.inputs.conditions.outcomes import Conditions, Outcome, outcomes
 from ausesg.generators.economy.inputs.conditions.pilot import Pilot
 from ausesg.generators.economy.inputs.conditions.solver import Solved, solve
-from ausesg.generators.economy.inputs.given import Applied, Given, read, require_real_world
+from ausesg.generators.economy.inputs.given import Applied, require_real_world
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.variables import maturity
 
@@ -17,9 +17,9 @@ RAREST = 1_000_000
 
 
 def with_conditions(
-    model: EconomyModel, conditions: Given, measure: str, years: int, cause: str | None = None
+    model: EconomyModel, conditions: Conditions, measure: str, years: int, cause: str | None = None
 ) -> Applied:
-    held = read(Conditions, conditions).model_dump()
+    held = conditions.model_dump()
     if cause is not None:
         _check_cause(model, cause, bool(held))
     inputs = {"conditions": held} | ({"cause": cause} if cause else {})

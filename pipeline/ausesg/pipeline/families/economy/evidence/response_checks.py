@@ -14,6 +14,8 @@ from ausesg.basics.errors import InputError
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array, zero_coupon_yield
 from ausesg.generators.economy.inputs.conditions.apply import with_conditions
+from ausesg.generators.economy.inputs.conditions.outcomes import Conditions
+from ausesg.generators.economy.inputs.given import read
 from ausesg.generators.economy.inputs.market.apply import with_market
 from ausesg.generators.economy.inputs.views import with_views
 from ausesg.generators.economy.model import EconomyModel
@@ -116,7 +118,8 @@ def _stresses(model: EconomyModel, names: list[str], settings: Validation) -> It
         if not set(stress.conditions) <= set(names):
             continue
         try:
-            held = with_conditions(model, stress.conditions, MEASURE, YEARS, stress.cause).model
+            conditions = read(Conditions, stress.conditions)
+            held = with_conditions(model, conditions, MEASURE, YEARS, stress.cause).model
             paths = _paths(held, names, YEARS, settings.seed)
         except InputError:  # a model that cannot produce the stress fails its checks
             paths = {name: np.full_like(base[name], nan) for name in names}

@@ -8,9 +8,10 @@ import pandas as pd
 from pydantic import Field
 
 from ausesg.basics.errors import InputError, listing
+from ausesg.basics.schema import Text
 from ausesg.generators.economy.inputs.market.curve_file.wording import Wording
 from ausesg.generators.economy.inputs.market.schema import CurveFile, RateUnit
-from ausesg.reading.reader import Format, Text
+from ausesg.reading.reader import Format
 
 LARGEST_DECIMAL = 0.25  # a file that has ever been above this is in per cent
 SAME_TERM = 1e-4  # years: a month may be written 0.0833
