@@ -82,13 +82,15 @@ def test_each_case_gets_one_line(path):
 
 @pytest.mark.parametrize(("text", "message"), SIBLINGS, ids=range(len(SIBLINGS)))
 def test_so_do_others_of_its_kind(tmp_path, text, message):
-    (path := tmp_path / "own.yaml").write_bytes(text.encode() if isinstance(text, str) else text)
+    path = tmp_path / "settings.yaml"
+    path.write_bytes(text.encode() if isinstance(text, str) else text)
     assert_refused(path, message)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_aliases_merges_and_quoted_text_are_read(tmp_path, encoding):
-    (path := tmp_path / "own.yaml").write_text(
+    path = tmp_path / "settings.yaml"
+    path.write_text(
         "title: 'C:\\temp\\caf\u00e9'\nsources:\n"
         "- &one {file: a.xlsx, sheet: 2021, series: x, where: {vintage: '2021-03-31'}}\n"
         "- {<<: *one, series: y}\n- *one\n",
@@ -96,7 +98,8 @@ def test_aliases_merges_and_quoted_text_are_read(tmp_path, encoding):
     )
     content = read_yaml(path, Anything)
     assert content.title == "C:\\temp\\caf\u00e9"
-    assert [(own.sheet, own.series) for own in content.sources] == [("2021", s) for s in "xyx"]
+    sheets_and_series = [(source.sheet, source.series) for source in content.sources]
+    assert sheets_and_series == [("2021", series) for series in "xyx"]
 
 
 def test_a_colon_inside_a_bare_word_in_braces_is_text(tmp_path):

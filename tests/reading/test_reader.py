@@ -191,11 +191,11 @@ def test_what_is_left_out_is_reported(tmp_path):
 
 def test_size_limits(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as stream:
-        stream.truncate(sheets.MAX_BYTES + 1)
+        stream.truncate(sheets.MAX_DATA_FILE_BYTES + 1)
     with zipfile.ZipFile(
         tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1
     ) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(sheets.MAX_BYTES + 1))
+        archive.writestr("xl/sharedStrings.xml", bytes(sheets.MAX_DATA_FILE_BYTES + 1))
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(tmp_path / "sparse.xlsx")

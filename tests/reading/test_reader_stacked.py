@@ -80,5 +80,5 @@ def test_random_months_above_years_read_back(tmp_path, seed):
     lines += rng.choice(["\nBy year\n,x", "Year,x", "Yearly"], 1).tolist()
     lines += [f"{year},{rng.normal(0, 20):.2f}" for year in months.year.unique()]
     expected = returns[returns != -99.99]
-    found = values(save(tmp_path, "\n".join(lines)), "x")
-    assert found == dict(zip(expected.index.date, expected, strict=True))
+    series = values(save(tmp_path, "\n".join(lines)), "x")
+    assert series == dict(zip(expected.index.date, expected, strict=True))

@@ -145,8 +145,8 @@ def test_one_key_reads_long_and_wide_files(tmp_path, heading, row):
 
 
 def test_years_across(tmp_path):
-    found = values(save(tmp_path, "Code,2018,2019,2020\nx,1,2,3\ny,4,5,6"), "x")
-    assert list(map(str, found)) == ["2018-12-31", "2019-12-31", "2020-12-31"]
+    series = values(save(tmp_path, "Code,2018,2019,2020\nx,1,2,3\ny,4,5,6"), "x")
+    assert list(map(str, series)) == ["2018-12-31", "2019-12-31", "2020-12-31"]
 
 
 def test_one_heading_on_two_columns(tmp_path, capsys):

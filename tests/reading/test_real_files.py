@@ -25,25 +25,25 @@ def by_position(path):
     else:
         names = range(max(line.count(b",") for line in path.read_bytes().splitlines()) + 1)
         grids = [pd.read_csv(path, names=names, dtype=str, encoding="utf-8-sig")]
-    found = {}
+    columns = {}
     for grid in grids:
         first = grid.iloc[:, 0].astype(str).str.strip()
         if path.name.startswith("WS_"):
-            found |= {row[11]: row[12:] for row in grid.to_numpy()[1:]}
+            columns |= {row[11]: row[12:] for row in grid.to_numpy()[1:]}
         elif path.name.startswith("bis_"):
-            found[grid.iloc[3, 1]] = grid.iloc[3:, 16]
+            columns[grid.iloc[3, 1]] = grid.iloc[3:, 16]
         elif path.name.startswith("ABS_"):
             rows = grid[1:].sort_values(10)
             keys = rows[4] + "." + rows[6] + "." + rows[8]
-            found |= dict(
+            columns |= dict(
                 list((rows[12].astype(float) * 10 ** rows[16].astype(float)).groupby(keys))
             )
         elif (ids := first.isin(NAMING_ROWS)).any() or path.suffix == ".csv":
             top = ids.argmax()
             body = grid[3 if "yfinance" in path.name else top + 1 :]
             body = body.sort_values(0, kind="stable") if "asx200_price" in path.name else body
-            found |= {name.strip(): body[j] for j, name in grid.iloc[top, 1:].dropna().items()}
-    numbers = {name: pd.Series(cells, dtype=float).dropna() for name, cells in found.items()}
+            columns |= {name.strip(): body[j] for j, name in grid.iloc[top, 1:].dropna().items()}
+    numbers = {name: pd.Series(cells, dtype=float).dropna() for name, cells in columns.items()}
     return {name: values for name, values in numbers.items() if len(values)}
 
 

@@ -26,18 +26,20 @@ class TooFewData(InputError):
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Join names with commas, counting those beyond the first few."""
     texts = [str(name) for name in names]
-    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
+    listed = ", ".join(texts[:most])
+    return f"{listed} and {len(texts) - most} more" if len(texts) > most else listed
 
 
 def suggest(name: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of the valid choices, and lists them."""
     names = list(choices)
     nearest = get_close_matches(str(name), names, n=1)
-    return (f"Did you mean {nearest[0]}? " if nearest else "") + f"Choose from: {listing(names)}."
+    question = f"Did you mean {nearest[0]}? " if nearest else ""
+    return f"{question}Choose from: {listing(names)}."
 
 
 def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse a value that is not among the choices. `what` names the setting or argument."""
     names = list(choices)
     if not isinstance(value, str) or value not in names:
         raise InputError(f"{what}: {value!r} is unknown. {suggest(value, names)}")
@@ -45,16 +47,18 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
 
 def warn(doubt: str) -> None:
     """Raise a UserWarning at the line of the user's own program that called the library."""
-    level, frame = 1, sys._getframe()
-    ours = ("ausesg.", "contextlib")  # the second holds the decorators' frames
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
-        level, frame = level + 1, frame.f_back
+    level = 1
+    frame = sys._getframe()
+    our_modules = ("ausesg.", "contextlib")  # the second holds the decorators' frames
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(our_modules):
+        level += 1
+        frame = frame.f_back
     warnings.warn(doubt, stacklevel=level)
 
 
 @contextmanager
 def within_memory() -> Iterator[None]:
-    """For when the estimate of a request's size was too low, or a limit was not in sight."""
+    """Turn a lack of memory into a message, should a request be larger than was estimated."""
     try:
         yield
     except MemoryError:

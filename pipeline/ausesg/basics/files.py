@@ -36,24 +36,25 @@ def write(path: Path, content: str | bytes) -> None:
 def write_json(path: Path, content: Any) -> None:
     """Write indented JSON with each row of numbers on one line."""
     text = json.dumps(content, indent=1, allow_nan=False)
-    rows = re.compile(r"\[\n[-+\d\s.,e]+\]")
-    write(path, rows.sub(lambda row: "".join(row[0].split()), text) + "\n")
+    row_of_numbers = re.compile(r"\[\n[-+\d\s.,e]+\]")
+    write(path, row_of_numbers.sub(lambda row: "".join(row[0].split()), text) + "\n")
 
 
 def as_text(value: Any) -> Any:
     """Keep a spreadsheet from running a CSV cell as a formula."""
-    risky = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r"))
-    return f"'{value}" if risky else value
+    if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r")):
+        return f"'{value}"
+    return value
 
 
 def load_yaml(path: Path) -> tuple[Any, Callable[[Location], str]]:
-    """Its content, and what names the line of a key."""
+    """The file's content, and a function that names the file and the line of a key."""
     from ausesg.basics import yaml_text  # the generators start faster without it
 
     note_input(path)
     try:
         with path.open("rb") as stream:
-            text = yaml_text.decode(path, stream.read(yaml_text.MAX_BYTES + 1))
+            text = yaml_text.decode(path, stream.read(yaml_text.MAX_YAML_BYTES + 1))
     except FileNotFoundError:
         raise InputError(
             f"{path}: no such file. Check the name, and run from the folder of the workspace "
@@ -63,6 +64,7 @@ def load_yaml(path: Path) -> tuple[Any, Callable[[Location], str]]:
 
 
 def read_yaml(path: Path, kind: type[R], version: int = 1) -> R:
+    """The file as a record of this kind. `version` is the newest format that can be read."""
     content, place = load_yaml(path)
     check_version(content, version, path)
     return parse(kind, content, place)

@@ -5,22 +5,22 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-_READ: ContextVar[list[Path]] = ContextVar("files_read")
+_FILES_READ: ContextVar[list[Path]] = ContextVar("files_read")
 
 
 @contextmanager
 def noting_inputs() -> Iterator[None]:
     """Keep a list of the files read in this block. Outside one, nothing is kept."""
-    token = _READ.set([])
+    token = _FILES_READ.set([])
     try:
         yield
     finally:
-        _READ.reset(token)
+        _FILES_READ.reset(token)
 
 
 def note_input(path: Path) -> None:
-    """Whatever opens a user's file calls this."""
-    _READ.get([]).append(path)
+    """Add a file to the list. Whatever opens a user's file calls this."""
+    _FILES_READ.get([]).append(path)
 
 
 def input_at(place: Path) -> Path | None:
@@ -28,8 +28,8 @@ def input_at(place: Path) -> Path | None:
     place = place.resolve()  # `new/../a.csv` leads to a file as soon as `new` is made
     if not place.exists():
         return None
-    for path in _READ.get([]):
-        for holder in (path, *path.resolve().parents):
-            if holder.exists() and holder.samefile(place):
+    for path in _FILES_READ.get([]):
+        for file_or_folder in (path, *path.resolve().parents):
+            if file_or_folder.exists() and file_or_folder.samefile(place):
                 return path
     return None

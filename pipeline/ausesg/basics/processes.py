@@ -16,27 +16,32 @@ from ausesg.basics.errors import InputError
 
 T = TypeVar("T")
 MOST_PROCESSES = 4  # each holds its own copy of whatever it changes or imports
-_function: Any = None  # what this process runs, if it is a worker
+_worker_function: Any = None  # what this process runs, if it is a worker
 
 
 def cores() -> int:
-    """That this process may use. A worker has one, as its siblings hold the others."""
-    if _function:
+    """The number that this process may use. A worker has one, as its siblings hold the others."""
+    if _worker_function:
         return 1
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return count or 1
 
 
 def in_processes(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
-    """`map`, for the stages. Items start in order, so give the slowest first.
+    """The function's result for each item. Items start in order, so give the slowest first.
 
     A fork inherits the imports, but is safe only on Linux, and with no other thread running.
     """
-    method = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
-    context = multiprocessing.get_context(method)
-    pool = ProcessPoolExecutor(min(cores(), MOST_PROCESSES), context, _start_worker, (function,))
+    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    pool = ProcessPoolExecutor(
+        max_workers=min(cores(), MOST_PROCESSES),
+        mp_context=multiprocessing.get_context("fork" if can_fork else "spawn"),
+        initializer=_start_worker,
+        initargs=(function,),
+    )
     try:
-        return [job.result() for job in [pool.submit(_work, item) for item in items]]
+        jobs = [pool.submit(_work, item) for item in items]
+        return [job.result() for job in jobs]
     except BrokenProcessPool:
         raise InputError(
             "a worker process was killed, most likely for lack of memory. Free some, or lower the "
@@ -48,8 +53,8 @@ def in_processes(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
 
 def _start_worker(function: Callable[[Any], Any]) -> None:
     """A worker keeps to one core, dies silently on Ctrl-C, and never outlives its parent."""
-    global _function
-    _function = function
+    global _worker_function
+    _worker_function = function
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threadpool_limits(1)
     threading.Thread(target=_end_with_parent, daemon=True).start()
@@ -62,4 +67,4 @@ def _end_with_parent() -> None:
 
 
 def _work(item: Any) -> Any:
-    return _function(item)
+    return _worker_function(item)

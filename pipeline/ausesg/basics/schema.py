@@ -12,7 +12,10 @@ from pydantic_core import ErrorDetails
 
 from ausesg.basics.errors import InputError, listing
 
-Location = Sequence[str | int]
+Location = Sequence[str | int]  # the keys and indices that lead to a value
+
+_MOST_FAULTS_EXAMINED = 200  # placing each is linear in the content
+_MOST_FAULTS_SHOWN = 8
 
 
 class Record(BaseModel):
@@ -37,7 +40,7 @@ def _check_quarter(value: object) -> str:
 
 
 def number_as_text(value: Any) -> Any:
-    """YAML makes a number of a name such as 2050."""
+    """A number as text, since YAML makes a number of a name such as 2050."""
     return str(value) if isinstance(value, Real) and not isinstance(value, bool) else value
 
 
@@ -50,55 +53,66 @@ def parse(kind: type[R], content: Any, place: Callable[[Location], str]) -> R:
     try:
         return kind.model_validate(content)
     except ValidationError as error:
-        faults = error.errors(include_url=False)[:200]  # placing each is linear in the content
+        faults = error.errors(include_url=False)[:_MOST_FAULTS_EXAMINED]
+    lines = []
+    for keys, problem in _problems(content, faults).items():
+        dotted_keys = ".".join(map(str, keys))
+        lines.append(": ".join(filter(None, [place(keys), dotted_keys, problem])))
+    raise InputError("\n".join(lines))
+
+
+def _problems(content: Any, faults: list[ErrorDetails]) -> dict[Location, str]:
+    """The first problem at each location, with missing keys last."""
     # An unknown key beside a missing one is a misspelling: say that once.
-    unknown = {fault["loc"][:-1] for fault in faults if fault["type"] == "extra_forbidden"}
+    with_unknown_key = {fault["loc"][:-1] for fault in faults if fault["type"] == "extra_forbidden"}
     problems: dict[Location, str] = {}
     for fault in sorted(faults, key=lambda fault: fault["type"] == "missing"):
-        if fault["type"] != "missing" or fault["loc"][:-1] not in unknown:
-            problems.setdefault(_keys(content, fault), _problem(fault, faults))
-        if len(problems) == 8:
+        if fault["type"] == "missing" and fault["loc"][:-1] in with_unknown_key:
+            continue
+        problems.setdefault(_location(content, fault), _describe(fault, faults))
+        if len(problems) == _MOST_FAULTS_SHOWN:
             break
-    raise InputError(
-        "\n".join(
-            ": ".join(filter(None, [place(keys), ".".join(map(str, keys)), problem]))
-            for keys, problem in problems.items()
-        )
-    )
+    return problems
 
 
-def _keys(content: Any, fault: ErrorDetails) -> Location:
+def _location(content: Any, fault: ErrorDetails) -> Location:
     """The fault's location, without the names that pydantic gives to the choices of a union."""
     keys = []
-    for key in fault["loc"]:
-        inner = dict(enumerate(content)) if isinstance(content, list) else content
-        found = [own for own in inner if key in (own, repr(own))] if isinstance(inner, dict) else []
-        if found:
-            content = inner[found[0]]
-        keys += found[:1]
-    return (*keys, fault["loc"][-1]) if fault["type"] == "missing" else tuple(keys)
+    for step in fault["loc"]:
+        children = dict(enumerate(content)) if isinstance(content, list) else content
+        if not isinstance(children, dict):
+            break
+        matching_keys = [key for key in children if step in (key, repr(key))]
+        if matching_keys:
+            keys.append(matching_keys[0])
+            content = children[matching_keys[0]]
+    if fault["type"] == "missing":
+        keys.append(fault["loc"][-1])
+    return tuple(keys)
 
 
-def _problem(fault: ErrorDetails, faults: list[ErrorDetails]) -> str:
-    kind, found = fault["type"], fault["input"]
+def _describe(fault: ErrorDetails, faults: list[ErrorDetails]) -> str:
+    """What is wrong, and the remedy. The other faults show what an unknown key may have meant."""
+    kind, value = fault["type"], fault["input"]
     if kind == "extra_forbidden":
-        lacking = [
+        missing_beside = [
             other["loc"][-1]
             for other in faults
             if other["type"] == "missing" and other["loc"][:-1] == fault["loc"][:-1]
         ]
-        return "unknown key. " + (
-            f"Did you mean {listing(lacking)}?" if lacking else "Correct or remove it."
-        )
+        if missing_beside:
+            return f"unknown key. Did you mean {listing(missing_beside)}?"
+        return "unknown key. Correct or remove it."
     if kind == "missing":
         return "missing. Add it."
     if kind == "value_error":
         return f"{fault['ctx']['error']}."
     if kind == "model_type":
-        return f"should hold keys and values, not {_shown(found)}."
-    scalar = isinstance(found, date | int | float) and kind in ("string_type", "invalid_key")
-    remedy = " If that is the text, put it in quotes." * scalar
-    return f"{fault['msg'].removeprefix('Input ')}; found {_shown(found)}.{remedy}"
+        return f"should hold keys and values, not {_shown(value)}."
+    problem = f"{fault['msg'].removeprefix('Input ')}; found {_shown(value)}."
+    if kind in ("string_type", "invalid_key") and isinstance(value, date | int | float):
+        problem += " If that is the text, put it in quotes."
+    return problem
 
 
 def _shown(value: object) -> str:
@@ -114,6 +128,7 @@ def _shown(value: object) -> str:
 
 
 def check_version(content: Any, supported: int, place: object) -> None:
+    """Refuse content whose `format_version` is newer than the one supported."""
     version = content.get("format_version") if isinstance(content, dict) else None
     if isinstance(version, int) and version > supported:
         raise InputError(

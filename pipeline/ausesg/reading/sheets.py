@@ -1,11 +1,11 @@
-"""A sheet of cells, which is what any file becomes, and how large one may be."""
+"""A sheet of cells, which is what any file becomes; how large one may be; and cells as names."""
 
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import zip_longest
 from math import isfinite
 from pathlib import Path
@@ -13,13 +13,13 @@ from typing import Any
 
 from ausesg.basics.errors import InputError
 
-Cell = str | float | date
-Mark = str | int  # the text that a cell shows, or the factor by which it shows a percentage
-UNSAVED = "=formula"  # stands for a formula that was saved without its value
-MAX_BYTES = 100_000_000
-MAX_CELLS = 20_000_000
-HEAD = 40  # rows in which headings are sought
-_TRIM = "Export only the rows and columns that you need."
+Cell = str | float | date  # a blank cell is ""
+
+UNSAVED_FORMULA = "=formula"  # stands for a formula that was saved without its value
+HEADING_ROW_LIMIT = 40  # headings are sought in this many rows, not counting blank ones
+MAX_DATA_FILE_BYTES = 100_000_000
+MAX_DATA_FILE_CELLS = 20_000_000
+_REMEDY_FOR_SIZE = "Export only the rows and columns that you need."
 
 
 class Percent(float):
@@ -29,32 +29,25 @@ class Percent(float):
         return f"{self:.15g}%"
 
 
-def percent_factors(formats: list[int], codes: dict[int, str]) -> dict[int, int]:
-    """By style, for those whose format shows a per cent sign. A quoted one scales nothing."""
-    codes = {9: "0%", 10: "0.00%"} | codes
-    shown = [re.sub(r"[_*].|\[.*?\]", "", codes.get(number, "")) for number in formats]
-    return {
-        style: 100 if "%" in re.sub(r'".*?"|\\.', "", code) else 1
-        for style, code in enumerate(shown)
-        if "%" in code
-    }
-
-
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """A text file, or one sheet of a workbook. Code indexes its rows by i and its columns by j."""
+
     path: Path
     name: str | None  # in a workbook
     rows: list[list[Cell]]  # without blank rows or trailing blank cells
     numbers: list[int]  # of each row, as an editor shows them
-    separator: str | None = None
-    is_guessed: bool = False  # its encoding
+    separator: str | None = None  # in a text file
+    is_guessed: bool = False  # whether its encoding had to be guessed
 
     @property
     def place(self) -> str:
+        """The file and the sheet, as a message names them."""
         return str(self.path) if self.name is None else f"{self.path}, sheet {self.name!r}"
 
     @cached_property
     def columns(self) -> list[list[Cell]]:
+        """The same cells by column, padded with blanks to the same length."""
         return [list(cells) for cells in zip_longest(*self.rows, fillvalue="")]
 
 
@@ -64,23 +57,29 @@ def make_sheet(
     numbered: Iterable[tuple[int, Sequence[Any]]],
     separator: str | None = None,
 ) -> Sheet:
-    rows, numbers = [], []
-    for number, raw in numbered:
+    """A sheet of clean cells, from pairs of a row's number and its raw cells."""
+    rows = []
+    row_numbers = []
+    for number, raw_cells in numbered:
         row: list[Cell]
-        if separator and "".join(raw).isascii():  # the usual case, fast
-            row = list(map(str.strip, raw))
+        if separator and "".join(raw_cells).isascii():  # the usual case, fast
+            row = list(map(str.strip, raw_cells))
         else:
-            row = [c if isinstance(c, float) and isfinite(c) else clean(c) for c in raw]
+            row = [
+                cell if isinstance(cell, float) and isfinite(cell) else clean(cell)
+                for cell in raw_cells
+            ]
         while row and row[-1] == "":
             row.pop()
         if row:
             rows.append(row)
-            numbers.append(number)
-    check_cells(path, len(rows), max(map(len, rows), default=0))
-    return Sheet(path, name, rows, numbers, separator)
+            row_numbers.append(number)
+    check_cell_count(path, len(rows), max(map(len, rows), default=0))
+    return Sheet(path, name, rows, row_numbers, separator)
 
 
 def clean(cell: object) -> Cell:
+    """A raw cell as a date, a float, or trimmed text in Unicode's plainest form."""
     if isinstance(cell, str):
         if cell.isascii():
             return cell.strip()
@@ -94,17 +93,44 @@ def clean(cell: object) -> Cell:
     return str(cell)
 
 
-def check_size(path: Path, size: int, verb: str) -> None:
-    if size > MAX_BYTES:
+def check_byte_count(path: Path, byte_count: int, verb: str) -> None:
+    """Refuse a file that is too large. The verb is "is", or "unpacks to"."""
+    if byte_count > MAX_DATA_FILE_BYTES:
         raise InputError(
-            f"{path}: {verb} {size / 1e6:,.0f} MB, over the limit of {MAX_BYTES / 1e6:.0f} MB. "
-            + _TRIM
+            f"{path}: {verb} {byte_count / 1e6:,.0f} MB, over the limit of "
+            f"{MAX_DATA_FILE_BYTES / 1e6:.0f} MB. {_REMEDY_FOR_SIZE}"
         )
 
 
-def check_cells(path: Path, rows: int, columns: int) -> None:
-    if rows * columns > MAX_CELLS:
+def check_cell_count(path: Path, rows: int, columns: int) -> None:
+    if rows * columns > MAX_DATA_FILE_CELLS:
         raise InputError(
             f"{path}: spans at least {rows:,} rows by {columns:,} columns, over the limit of "
-            f"{MAX_CELLS:,} cells. {_TRIM}"
+            f"{MAX_DATA_FILE_CELLS:,} cells. {_REMEDY_FOR_SIZE}"
         )
+
+
+def label(cell: Cell) -> str:
+    """A cell as text. A code that a spreadsheet made 2.0 of is 2 again."""
+    text = str(cell)
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+
+
+@lru_cache(maxsize=2**14, typed=True)
+def fold(cell: Cell) -> str:
+    """A name without its letter case, spaces and underscores, which is how names are compared."""
+    return re.sub(r"[\s_]+", "", label(cell).casefold()).rstrip(".:")
+
+
+def spellings(cell: Cell) -> set[str]:
+    """A folded name, and both halves of one written as `code: label`."""
+    return {fold(cell), *map(fold, label(cell).split(":", 1))} - {""}
+
+
+def has_digit(cell: Cell) -> bool:
+    return bool(re.search(r"\d", label(cell)))
+
+
+def row_as_text(row: list[Cell]) -> str:
+    """A row's filled cells joined by commas, at which a title or a sentence may have been split."""
+    return ", ".join(label(cell) for cell in row if cell != "")

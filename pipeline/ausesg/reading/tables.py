@@ -1,127 +1,182 @@
-"""Find the dated tables in a sheet: dates down a column, or periods along a row."""
+"""What every layout comes down to: tables of dated rows, their columns, and the series in them.
+
+An SDMX file holds many series in one long table. It is split into a table for each, under the key
+that the publisher's API gives that series.
+"""
 
 import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ausesg.basics.errors import InputError
-from ausesg.reading.codes import spell_out_periods
-from ausesg.reading.date_columns import Dates, find_dates, is_plain
 from ausesg.reading.dates import is_date
-from ausesg.reading.headings import apply_names_beside, name_columns
-from ausesg.reading.keys import dimensions, split_by_key
-from ausesg.reading.layouts import ID_LABEL, Column, Table, fold, label
-from ausesg.reading.numbers import RECALCULATE, is_blank, is_number, is_value
-from ausesg.reading.sheets import HEAD, UNSAVED, Cell, Sheet
-from ausesg.reading.side_by_side import share_out
+from ausesg.reading.numbers import is_number
+from ausesg.reading.sheets import Cell, Sheet, fold, label, spellings
+
+# Folded headings of the columns that are no part of an SDMX key.
+_SDMX_METADATA_OR_VALUES = re.compile(r"structure.*|action|dataflow.*|obs.*")
+_SDMX_ATTRIBUTES = re.compile(
+    r"(unitmult|breaks|coverage|title(ts|compl)?|decimals|collection|timeformat|compilation)(:.*)?"
+)
+_POWER_OF_TEN_BY_NAME = {
+    "units": 0, "tens": 1, "hundreds": 2, "thousands": 3, "millions": 6, "billions": 9,
+}  # fmt: skip
 
 
-def is_catalogue(sheet: Sheet) -> bool:
-    """Whether it lists series with their spans, as the index of an ABS workbook does."""
-    return any(
-        {"seriesstart", "seriesend"} <= set(map(fold, row)) and not any(map(is_plain, row))
-        for row in sheet.rows[:HEAD]
-    )
+@dataclass(frozen=True)
+class Column:
+    name: str
+    headings: list[str]  # every cell above the data, from the top
+    cells: list[Cell]
+    position: int = 0  # in the sheet
+
+    @property
+    def numbered(self) -> str:
+        """Its name by position, such as `column_2`."""
+        return f"column_{self.position + 1}"
 
 
-def find_tables(sheet: Sheet, date_column: str | None = None) -> list[Table]:
-    found = find_dates(sheet, date_column)
-    down = any(own.rows and (own.rows[1:] or is_plain(own.heading)) for own in found)
-    if not down and (across := _periods_across(sheet)):
-        return across
-    shares = share_out(sheet, found)
-    tables = [
-        own
-        for dates, positions in shares
-        if (table := _dates_down(sheet, dates, positions, len(shares) > 1))
-        for own in split_by_key(table, dates.position)
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows of one sheet. With a `key`, they are the rows of one series of a long file."""
+
+    sheet: Sheet
+    rows: list[int]  # the number of each, as an editor shows it
+    dates: list[Cell]
+    columns: list[Column]
+    key: str | None = None
+    alias: str | None = None  # the key with, or without, its labels and attributes
+    notes: tuple[str, ...] = ()  # on the rows that were left out
+    missing_numbers: tuple[float, ...] = ()  # which the sheet says are missing values
+
+    def place(self, index: int) -> str:
+        """The file, the sheet and the row, as a message names them."""
+        return f"{self.sheet.place}, row {self.rows[index]}"
+
+    def named(self, *names: str) -> list[Column]:
+        """The columns that have any of these names."""
+        wanted = set(map(fold, names))
+        return [column for column in self.columns if spellings(column.name) & wanted]
+
+    def take(self, indices: list[int]) -> "Table":
+        """The table with only these rows."""
+        return replace(
+            self,
+            rows=[self.rows[i] for i in indices],
+            dates=[self.dates[i] for i in indices],
+            columns=[
+                replace(column, cells=[column.cells[i] for i in indices]) for column in self.columns
+            ],
+        )
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One series that a file offers."""
+
+    table: Table
+    column: Column
+
+    @property
+    def name(self) -> str:
+        return self.table.key or self.column.name
+
+    @property
+    def title(self) -> str:
+        """The words that describe it in a listing: its key's labels, or another of its headings."""
+        if self.table.key:
+            first_row = [column.cells[0] for column in self.table.columns]
+            texts = [label(cell) for cell in first_row if not is_number(cell)]
+            return "; ".join(text for text in texts if re.search("[a-z]{3}", text))
+        headings = [text for text in self.column.headings if text != self.name]
+        worded_headings = (text for text in headings if not is_number(text) and not is_date(text))
+        return next(worded_headings, headings[0] if headings else "")
+
+    @property
+    def address(self) -> str:
+        """What tells it from a series of the same name."""
+        in_sheet = self.table.key or self.column.numbered
+        sheet_name = self.table.sheet.name
+        return in_sheet if sheet_name is None else f"{in_sheet} of sheet {sheet_name!r}"
+
+
+def split_by_key(table: Table, date_position: int) -> list[Table]:
+    """A table for each series of an SDMX table. Any other table stays whole."""
+    if not table.named("OBS_VALUE"):
+        return [table]
+    values = table.named("OBS_VALUE")[0]
+    key_columns = alias_columns = table.named("key", "series", "series id")[:1]
+    if not key_columns:
+        alias_columns = _describing_columns(table, values.position, date_position)
+        names = dict(enumerate(column.name for column in alias_columns))
+        key_columns = [alias_columns[j] for j in key_positions(names)]
+
+    def key_in_row(columns: list[Column], i: int) -> str:
+        return ".".join(code_of(column.cells[i]) for column in columns)
+
+    rows_by_key = defaultdict(list)
+    for i, date_cell in enumerate(table.dates):
+        if date_cell != "" or is_number(values.cells[i]):
+            rows_by_key[key_in_row(key_columns, i) or "OBS_VALUE"].append(i)
+    return [
+        replace(table.take(rows), key=key, alias=key_in_row(alias_columns, rows[0]))
+        for key, rows in rows_by_key.items()
     ]
-    return tables or _periods_across(sheet)
 
 
-def refusal(sheet: Sheet) -> InputError | None:
-    """Why a sheet has no series, with the cell that was tried. A sheet of notes needs no reason."""
-    head = ((i, j, c) for i, row in enumerate(sheet.rows[:HEAD]) for j, c in enumerate(row))
-    first = next((j for j, cells in enumerate(sheet.columns) if any(cells)), 0)
-    top, at = next(((i + 1, j) for i, j, cell in head if is_plain(cell)), (0, first))
-    for number, row in zip(sheet.numbers[top:], sheet.rows[top:], strict=True):
-        if len(row) <= at or row[at] == "" or not any(others := row[:at] + row[at + 1 :]):
-            continue
-        if row[at] == UNSAVED or (any(map(is_value, others)) and not is_date(row[at])):
-            return not_a_date(f"{sheet.place}, row {number}", row[at], "no column holds dates")
-        if is_date(row[at]) and re.search(r"\d", label(others[-1])):
-            return InputError(
-                f"{sheet.place}, row {number}: {label(others[-1])!r} is not a number under a "
-                "heading. Give each series a heading, and write its values as plain numbers."
+def _describing_columns(table: Table, values_position: int, date_position: int) -> list[Column]:
+    """The columns that say which series a row belongs to, with any attributes among them."""
+    columns = [
+        column
+        for column in table.columns
+        if not _SDMX_METADATA_OR_VALUES.fullmatch(fold(column.name))
+    ]
+    if values_position > date_position:
+        columns = [column for column in columns if column.position < date_position]
+    if table.named("structure name"):  # each code is followed by its label
+        columns = columns[::2]
+    return columns
+
+
+def key_positions(names: dict[int, str]) -> list[int]:
+    """Of the columns with these names, those whose codes make a key: no attributes or labels."""
+    names = {
+        j: name for j, name in names.items() if not _SDMX_METADATA_OR_VALUES.fullmatch(fold(name))
+    }
+    if _labels_follow_codes(list(names.values())):
+        names = {j: name for j, name in names.items() if name.isupper()}
+    return [j for j, name in names.items() if not _SDMX_ATTRIBUTES.fullmatch(fold(name))]
+
+
+def _labels_follow_codes(names: list[str]) -> bool:
+    """Whether the headings are like FREQ, Frequency, AREA, Area."""
+    if len(names) < 2 or not re.fullmatch("[A-Z_]+", names[0]) or names[1].isupper():
+        return False
+    return all(left.isupper() or right.isupper() for left, right in pairwise(names))
+
+
+def code_of(cell: Cell) -> str:
+    """The code in a cell that may be written as `code: label`."""
+    return label(cell).split(":")[0]
+
+
+def unit_multipliers(table: Table, rows: list[int]) -> list[float] | float:
+    """What the values in these rows are to be multiplied by. Only a keyed table can say."""
+    columns = table.named("UNIT_MULT", "Unit multiplier") if table.key else []
+    if not columns:
+        return 1.0
+    multipliers = []
+    for i in rows:
+        code = fold(code_of(columns[0].cells[i])) or "0"
+        if code in _POWER_OF_TEN_BY_NAME:
+            power = _POWER_OF_TEN_BY_NAME[code]
+        elif re.fullmatch(r"-?\d\d?", code):
+            power = int(code)
+        else:
+            raise InputError(
+                f"{table.place(i)}: unit multiplier {code!r} is unknown. "
+                "Write it as a power of ten."
             )
-    return None
-
-
-def not_a_date(place: str, cell: Cell, context: str) -> InputError:
-    if cell == UNSAVED:
-        return InputError(f"{place}: the date {RECALCULATE}")
-    return InputError(
-        f"{place}: {label(cell)!r} is not a date, and {context}. Write dates such as 2021-03-31, "
-        "Mar 2021 or 2021-Q1, under the heading Date."
-    )
-
-
-def _dates_down(
-    sheet: Sheet, dates: Dates, positions: list[int], beside_another: bool
-) -> Table | None:
-    columns, dated = sheet.columns, set(dates.rows)
-
-    def values(i: int) -> int:
-        return sum(is_value(columns[j][i]) for j in positions)
-
-    def lost(i: int) -> bool:
-        """A row of numbers with a broken or lost date is data, unless nothing else heads it."""
-        if any(_is_ticker(columns[j][i : i + 3]) for j in positions):
-            return values(i) > 0
-        if (cell := dates.cells[i]) != "":
-            return values(i) > 0 and (cell == UNSAVED or bool(re.search(r"\d", label(cell))))
-        above = (sum(columns[j][k] != "" for j in positions) for k in range(i))
-        return values(i) > 0 and any(count >= values(i) for count in above)
-
-    # A column that has the heading but none of the dates is read, to be refused.
-    top = next((i for i in dates.rows or range(dates.top, len(sheet.rows)) if values(i)), None)
-    if top is None:
-        return None
-    while top and (top - 1 in dated or lost(top - 1)):
-        top -= 1
-    filled = [j for j in positions if not all(map(is_blank, columns[j][top:]))]
-    found = name_columns(sheet, dates, filled, top)
-    found = apply_names_beside(sheet, dates, found, top, beside_another)
-    return Table(sheet, sheet.numbers[top:], dates.cells[top:], found)
-
-
-def _is_ticker(cells: list[Cell]) -> bool:
-    """Whether rows repeat one word, as a heading and the row below it would not."""
-    return (
-        len(cells) > 1 and len(set(cells)) == 1 and not (is_blank(cells[0]) or is_value(cells[0]))
-    )
-
-
-def _periods_across(sheet: Sheet) -> list[Table]:
-    """A table for each row, under the nearest row of periods above it."""
-    tables: list[Table] = []
-    header: list[Cell] = []
-    for i, (number, row) in enumerate(zip(sheet.numbers, sheet.rows, strict=True)):
-        if not header and i >= HEAD:
-            break
-        fresh = not header or row[0] == header[0] or not any(map(is_number, reversed(row)))
-        if fresh and len(set(filter(is_date, spelt := spell_out_periods(row)))) > 1:
-            header = spelt
-            periods = [j for j, cell in enumerate(header) if is_date(cell)]
-            named = {j: label(c) for j, c in enumerate(header) if c != "" and not is_date(c)}
-            named = named or {0: label(header[0])}
-            keys = [j for j in named if ID_LABEL.fullmatch(fold(named[j]))] or list(named)
-            codes = dimensions(named)
-        elif header:
-            row = row + [""] * (len(header) - len(row))
-            if kept := [j for j in periods if row[j] != ""]:
-                columns = [Column(name, [], [row[j]] * len(kept)) for j, name in named.items()]
-                columns.append(Column("OBS_VALUE", [], [row[j] for j in kept]))
-                key = ".".join(label(row[j]) for j in keys)
-                alias = ".".join(label(row[j]).split(":")[0] for j in codes)
-                dates = [header[j] for j in kept]
-                tables.append(Table(sheet, [number] * len(kept), dates, columns, key, alias))
-    return tables
+        multipliers.append(10.0**power)
+    return multipliers

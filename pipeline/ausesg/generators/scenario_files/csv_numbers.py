@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 from pyarrow import csv as arrow_csv
 
-from ausesg.reading.numbers import ERRORS, is_number
+from ausesg.reading.numbers import SPREADSHEET_ERRORS, is_number
 from ausesg.reading.sheets import clean
 
 _MISSING = frozenset(arrow_csv.ConvertOptions().null_values)  # a blank, NA, #N/A and the like
@@ -64,7 +64,7 @@ def read_path_number(cell: str, mark: str | None) -> int:
 
 
 def _why_not_plain(text: str) -> str:
-    if text in ERRORS:
+    if text in SPREADSHEET_ERRORS:
         return "which is a spreadsheet's error. Put the number back"
     if _THOUSANDS.fullmatch(text):
         return (

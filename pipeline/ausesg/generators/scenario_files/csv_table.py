@@ -19,7 +19,7 @@ from ausesg.generators.scenario_files.csv_numbers import decimal_mark, read_numb
 from ausesg.generators.scenario_files.csv_text import Chunk, chunks
 from ausesg.generators.scenario_files.respelt import bare
 from ausesg.generators.scenario_files.rows import AGAIN
-from ausesg.reading.layouts import fold
+from ausesg.reading.sheets import fold
 
 SEPARATORS = ";\t|, "  # a comma or a space may also be part of a cell, so they are tried last
 HEAD = 100  # lines in which the headings are sought, and then the decimal mark

@@ -15,9 +15,8 @@ from typing import get_args
 
 from ausesg.basics.errors import InputError
 from ausesg.basics.files import as_text
-from ausesg.reading.dates import DateOrder, build, parts_of
-from ausesg.reading.layouts import fold
-from ausesg.reading.sheets import clean
+from ausesg.reading.dates import DateOrder, date_parts, written_day
+from ausesg.reading.sheets import clean, fold
 
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
@@ -103,7 +102,7 @@ def _possible_days(text: str, order: DateOrder) -> Iterator[date]:
         yield _EXCEL_DAY_ZERO + timedelta(int(serial[1]))
     if re.fullmatch("[0-9]{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    parts = parts_of(text)
+    parts = date_parts(text)
     if parts is None:
         return
     if order == "year_first" and "first" in parts and len(parts["y"]) == 2:
@@ -111,7 +110,7 @@ def _possible_days(text: str, order: DateOrder) -> Iterator[date]:
     centuries = ("19", "20", "21", "22") if len(parts["y"]) == 2 else ("",)
     for century in centuries:
         with suppress(ValueError):  # no such day
-            yield build(parts | {"y": century + parts["y"]}, order)
+            yield written_day(parts | {"y": century + parts["y"]}, order)
 
 
 def is_same_id(text: str, calibration_id: str) -> bool:

@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from ausesg.basics.schema import Quarter, Record, Text
 from ausesg.generators.core.variables import Bound, Transform, zero_coupon_yield
-from ausesg.reading.maturities import fill
 from ausesg.reading.reader import Format
+from ausesg.reading.selection import name_at_maturity
 
 Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
 Maturity = Annotated[float, Field(gt=0, le=100)]  # in years
@@ -102,7 +102,7 @@ class Curve(Record):
     @model_validator(mode="after")
     def _has_patterns(self) -> Self:
         for source in self.sources:
-            if len(self._held(source)) > 1 and fill(source.series, 1) == source.series:
+            if len(self._held(source)) > 1 and name_at_maturity(source.series, 1) == source.series:
                 raise ValueError(
                     f"series {source.series!r} must hold {{quarters}}, {{months}}, {{years}} or "
                     "{hundredths} in place of the maturity, or list its one maturity in years, as "
@@ -124,7 +124,7 @@ class Curve(Record):
                 label=zero_coupon_yield(tau).label,
                 unit=self.unit,
                 sources=[
-                    source.model_copy(update={"series": fill(source.series, tau)})
+                    source.model_copy(update={"series": name_at_maturity(source.series, tau)})
                     for source in self.sources
                     if tau in self._held(source)
                 ],

@@ -22,7 +22,7 @@ from ausesg.pipeline.data.declarations import Source
 from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.data.ingest import format_of
 from ausesg.reading.reader import DataFile
-from ausesg.reading.sheets import MAX_BYTES
+from ausesg.reading.sheets import MAX_DATA_FILE_BYTES
 
 Progress = Callable[[str, int, int | None], None]  # file, bytes so far, bytes in all
 ATTEMPTS = 3
@@ -174,8 +174,10 @@ def _attempt(
         for chunk in response.iter_content(16_384):
             body += chunk
             progress(len(body), int(length) if length.isdigit() else None)
-            if len(body) > MAX_BYTES:
-                raise InputError(f"the download is over the limit of {MAX_BYTES / 1e6:.0f} MB")
+            if len(body) > MAX_DATA_FILE_BYTES:
+                raise InputError(
+                    f"the download is over the limit of {MAX_DATA_FILE_BYTES / 1e6:.0f} MB"
+                )
             if time.monotonic() > deadline:
                 raise _Passing(f"the transfer took over {20 * timeout:g} s")
         # With neither a length nor chunks, only a text file's last line can show a cut.

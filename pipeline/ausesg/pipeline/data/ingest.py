@@ -15,8 +15,8 @@ from ausesg.pipeline.data.declarations import Series, Source
 from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.data.findings import Finding, days, require_rate_size, tabulate_findings
 from ausesg.pipeline.store import Result
-from ausesg.reading.layouts import fold
 from ausesg.reading.reader import DataFile, Format
+from ausesg.reading.sheets import fold
 
 Opener = Callable[[Path, Format], DataFile]
 

@@ -31,7 +31,7 @@ from ausesg.generators.economy.inputs.asset_table.vocabulary import (
     WEIGHTS,
     says,
 )
-from ausesg.reading.numbers import ERRORS
+from ausesg.reading.numbers import SPREADSHEET_ERRORS
 
 _ASSUMPTIONS = f"{RETURN}|{VOLATILITY}|{FEE}|{CORRELATION}|{COVARIANCE}"
 _IDENTIFIERS = r"no|number|id|code|year|date|horizon|order"
@@ -106,7 +106,11 @@ class Account:
         for spots in table.other_rows:
             label = spots[table.label_position].text
             cells = [spots[column.position] for column in table.columns if column.kind]
-            spoilt = [spot for spot in cells if spot.cell in ERRORS or _is_a_spoilt_figure(spot)]
+            spoilt = [
+                spot
+                for spot in cells
+                if spot.cell in SPREADSHEET_ERRORS or _is_a_spoilt_figure(spot)
+            ]
             if label and spoilt and not is_footnote(spots):
                 self.warn(
                     f"{spoilt[0].place}: {label!r} is left out, as {spoilt[0].cell!r} is not a "

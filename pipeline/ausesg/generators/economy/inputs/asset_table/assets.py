@@ -20,7 +20,7 @@ from ausesg.generators.economy.inputs.asset_table.labels import (
 from ausesg.generators.economy.inputs.asset_table.layout import Table
 from ausesg.generators.economy.inputs.asset_table.options import Options
 from ausesg.generators.economy.inputs.asset_table.rows import Row
-from ausesg.reading.layouts import fold
+from ausesg.reading.sheets import fold
 
 _VAGUE = {"australian", "world", "hedged", "unhedged"}
 

@@ -10,9 +10,8 @@ import pandas as pd
 
 from ausesg.basics.errors import InputError
 from ausesg.reading.formats import read_sheets
-from ausesg.reading.layouts import label
-from ausesg.reading.numbers import RECALCULATE, is_blank, is_number, parse_numbers
-from ausesg.reading.sheets import UNSAVED, Cell, Sheet, make_sheet
+from ausesg.reading.numbers import UNSAVED_FORMULA_PROBLEM, is_blank, is_number, parse_numbers
+from ausesg.reading.sheets import UNSAVED_FORMULA, Cell, Sheet, label, make_sheet
 
 FOOTNOTE_MARK = r"\s*(?:[*\u2020\u2021]+|(?:\^\d)+|\[\w\]|(?<=.)\([a-h\d]\))"
 _AFTER_A_NUMBER = re.compile(rf"(?i)(?:\s*p\.?a\.?|{FOOTNOTE_MARK})+$")
@@ -62,8 +61,8 @@ class Spot:
 
     def figure(self) -> float | None:
         """Its number, where only a number or a blank will do."""
-        if self.cell == UNSAVED:
-            raise InputError(f"{self.place}: the cell {RECALCULATE}")
+        if self.cell == UNSAVED_FORMULA:
+            raise InputError(f"{self.place}: the cell {UNSAVED_FORMULA_PROBLEM}")
         if self.text:
             raise InputError(
                 f"{self.place}: {self.text!r} is not a number. Write one number, or leave it blank."

@@ -16,8 +16,7 @@ from ausesg.generators.economy.inputs.asset_table.grid import (
 from ausesg.generators.economy.inputs.asset_table.layout import Table, find_tables
 from ausesg.generators.economy.inputs.asset_table.options import Options
 from ausesg.generators.economy.inputs.asset_table.vocabulary import CORRELATION, PAST, kind_of, says
-from ausesg.reading.layouts import fold
-from ausesg.reading.sheets import Sheet
+from ausesg.reading.sheets import Sheet, fold
 
 MOST_CELLS = 100_000  # a larger sheet holds simulations or history, and would be slow to search
 

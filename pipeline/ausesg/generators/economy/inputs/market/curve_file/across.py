@@ -22,13 +22,11 @@ from ausesg.generators.economy.inputs.market.curve_file.wording import Wording, 
 from ausesg.generators.economy.inputs.market.schema import TermUnit
 from ausesg.generators.economy.inputs.market.spellings import years
 from ausesg.reading.dates import is_date
-from ausesg.reading.layouts import fold, label
-from ausesg.reading.maturities import fill
 from ausesg.reading.numbers import is_blank, is_number
 from ausesg.reading.reader import DataFile
-from ausesg.reading.selection import select
-from ausesg.reading.series import Entry
-from ausesg.reading.sheets import Sheet
+from ausesg.reading.selection import name_at_maturity, select_entries
+from ausesg.reading.sheets import Sheet, fold, label
+from ausesg.reading.tables import Entry
 
 F17 = "FZCY{hundredths}D"
 HEADINGS = "headings"  # in place of a pattern: each column is headed by its maturity
@@ -105,12 +103,12 @@ def inferred_columns(data: DataFile, request: Request) -> Columns | None:
 def _by_series(data: DataFile, request: Request, series: str) -> Columns | None:
     maturities = request.curve.maturities or []
     if not terms.is_pattern(series):
-        is_one_series = len(maturities) == 1 and select(data.entries, series)
+        is_one_series = len(maturities) == 1 and select_entries(data.entries, series)
         return Columns(series, {maturities[0]: series}) if is_one_series else None
     names = {}
     for term in filter(None, maturities):
-        if select(data.entries, fill(series, term)):
-            names[term] = fill(series, term)
+        if select_entries(data.entries, name_at_maturity(series, term)):
+            names[term] = name_at_maturity(series, term)
     if not maturities or set(names) != set(maturities) - {0}:  # a name may be padded: ZC025YR
         for term, name in _following(data, request, series).items():
             if find_term(term, names) is None:
@@ -191,7 +189,7 @@ def quotes(data: DataFile, request: Request, columns: Columns) -> Quotes:
     names = {term: columns.names[term] for term in request.choose_terms(columns.names)}
     if not names:
         raise InputError(f"market: {request.key}.maturities has no term above 0. Add some.")
-    entries = {name: select(data.entries, name) for name in names.values()}
+    entries = {name: select_entries(data.entries, name) for name in names.values()}
     series = {term: _read(data, request, name, entries[name]) for term, name in names.items()}
     rows = pd.concat(
         [rows[["value", "percent"]].assign(term=term) for term, rows in series.items()]

@@ -10,7 +10,7 @@ from ausesg.basics.errors import listing
 from ausesg.generators.economy.inputs.market.curve_file import kinds
 from ausesg.generators.economy.inputs.market.curve_file.request import Quotes, Request, unit_by_size
 from ausesg.generators.economy.inputs.market.curve_file.wording import Wording, plain_words
-from ausesg.reading.dates import MONTHS, covers, is_date
+from ausesg.reading.dates import MONTH_NUMBER_BY_NAME, covers, is_date
 from ausesg.reading.numbers import is_number
 
 _US_TREASURY = {"3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"}
@@ -20,7 +20,7 @@ _COMPOUNDING = {
     "quarterly": "quarterly",
     "annual": "(?<!semi )(?<!half )(?:annual(?:ly)?|yearly)",
 }
-_MONTH = rf"(?:{'|'.join(MONTHS)})\b\.?"
+_MONTH = rf"(?:{'|'.join(MONTH_NUMBER_BY_NAME)})\b\.?"
 _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/._]\d\d?[-/._]\d{2,4}"
     rf"|\d\d?(?:st|nd|rd|th)?[- ]{_MONTH}[- ,]+\d{{2,4}}|\b{_MONTH} (?:\d\d?,? )?\d{{4}}",

@@ -11,11 +11,10 @@ from ausesg.generators.economy.inputs.market.curve_file import kinds
 from ausesg.generators.economy.inputs.market.curve_file.request import Quotes, Request, unit_by_size
 from ausesg.generators.economy.inputs.market.curve_file.term_table import TermTable, read_terms
 from ausesg.generators.economy.inputs.market.curve_file.wording import plain_words, wording
-from ausesg.reading.codes import is_compact, spell_out
-from ausesg.reading.dates import is_date
-from ausesg.reading.layouts import fold, label, spellings
+from ausesg.reading.dates import is_compact_date, is_date, spell_out
+from ausesg.reading.layouts import not_a_date
 from ausesg.reading.numbers import is_blank, is_number, is_value
-from ausesg.reading.tables import not_a_date
+from ausesg.reading.sheets import fold, label, spellings
 from ausesg.reading.timeline import parse_dates
 
 _HEADS_DATES = re.compile(r"\b(date|as (at|of)|time period)\b")
@@ -189,7 +188,7 @@ def _columns_of_dates(table: TermTable, request: Request) -> list[int]:
     def holds_dates(j: int) -> bool:
         filled = [cell for cell in table.cells(j) if not is_blank(cell)]
         is_headed = _HEADS_DATES.search(plain_words(table.name(j)))
-        dates = sum(is_date(cell) or is_compact(cell) for cell in filled)
+        dates = sum(is_date(cell) or is_compact_date(cell) for cell in filled)
         return bool(filled) and (bool(is_headed) or 2 * dates > len(filled))
 
     found = [j for j in range(len(table.sheet.columns)) if j != table.at and holds_dates(j)]

@@ -18,11 +18,11 @@ from ausesg.generators.economy.inputs.market.schema import (
     Market,
     Points,
 )
-from ausesg.reading.date_columns import is_plain
+from ausesg.reading.date_columns import is_date_heading
 from ausesg.reading.dates import is_date
 from ausesg.reading.numbers import is_value
 from ausesg.reading.reader import DataFile
-from ausesg.reading.sheets import HEAD
+from ausesg.reading.sheets import HEADING_ROW_LIMIT
 
 
 class FileCurve(NamedTuple):
@@ -113,8 +113,8 @@ def _no_series(data: DataFile, request: Request) -> InputError:
         )
     sheet = data.entries[0].table.sheet
     for cells in sheet.columns:
-        for heading, cell in pairwise(cells[:HEAD]):
-            if heads_terms(heading) and not is_plain(heading) and is_date(cell):
+        for heading, cell in pairwise(cells[:HEADING_ROW_LIMIT]):
+            if heads_terms(heading) and not is_date_heading(heading) and is_date(cell):
                 return InputError(
                     f"{sheet.place}: the column {heading!r} holds dates. Give each point's term "
                     "instead, such as 0.25 or 3M."

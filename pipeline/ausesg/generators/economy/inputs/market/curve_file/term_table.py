@@ -12,9 +12,8 @@ from ausesg.generators.economy.inputs.market.curve_file.wording import is_row_of
 from ausesg.generators.economy.inputs.market.doubts import like_months
 from ausesg.generators.economy.inputs.market.schema import FLAT, TermUnit
 from ausesg.reading.formats import read_sheets
-from ausesg.reading.layouts import fold, label, spellings
 from ausesg.reading.numbers import Decimal, is_blank, is_number, is_value, parse_numbers
-from ausesg.reading.sheets import HEAD, Cell, Sheet
+from ausesg.reading.sheets import HEADING_ROW_LIMIT, Cell, Sheet, fold, label, spellings
 
 FIRST_YEAR = 1900  # from here up, a column's first number is a date and no term
 
@@ -118,14 +117,16 @@ def _is_term(cell: Cell) -> bool:
 
 
 def _first_term(cells: list[Cell], start: int = 0) -> int | None:
-    return next((i for i in range(start, len(cells))[:HEAD] if _is_term(cells[i])), None)
+    return next(
+        (i for i in range(start, len(cells))[:HEADING_ROW_LIMIT] if _is_term(cells[i])), None
+    )
 
 
 def _table(sheet: Sheet, chosen: str | None) -> TermTable | None:
     columns = list(enumerate(sheet.columns))
     if chosen:
         for j, cells in columns:
-            head = list(map(fold, cells[:HEAD]))
+            head = list(map(fold, cells[:HEADING_ROW_LIMIT]))
             if fold(chosen) in (*head, f"column{j + 1}"):
                 start = head.index(fold(chosen)) + 1 if fold(chosen) in head else 0
                 if (top := _first_term(cells, start)) is not None:
@@ -136,14 +137,17 @@ def _table(sheet: Sheet, chosen: str | None) -> TermTable | None:
             return TermTable(sheet, j, top)
     for j, cells in columns:
         top = _first_term(cells)
-        if top is not None and len(set(map(terms.labelled_term, cells[top:][:HEAD])) - {None}) > 1:
+        if (
+            top is not None
+            and len(set(map(terms.labelled_term, cells[top:][:HEADING_ROW_LIMIT])) - {None}) > 1
+        ):
             return TermTable(sheet, j, top)
     return _without_heading(sheet)
 
 
 def _first_term_under_heading(sheet: Sheet, j: int) -> int | None:
     cells = sheet.columns[j]
-    for i, heading in enumerate(cells[:HEAD]):
+    for i, heading in enumerate(cells[:HEADING_ROW_LIMIT]):
         if terms.heads_terms(heading) and (top := _first_term(cells, i + 1)) is not None:
             whole = re.match(r"\d+", label(cells[top]))
             if not whole or int(whole[0]) < FIRST_YEAR:
@@ -153,7 +157,7 @@ def _first_term_under_heading(sheet: Sheet, j: int) -> int | None:
 
 def _without_heading(sheet: Sheet) -> TermTable | None:
     """The first column, if it rises in round numbers, as in EIOPA's workbooks."""
-    with_numbers = (row for row in sheet.rows[:HEAD] if sum(map(is_number, row)) > 1)
+    with_numbers = (row for row in sheet.rows[:HEADING_ROW_LIMIT] if sum(map(is_number, row)) > 1)
     if (row := next(with_numbers, None)) is None:
         return None
     at = next(j for j, cell in enumerate(row) if cell != "")

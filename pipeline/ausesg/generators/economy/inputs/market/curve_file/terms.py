@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from ausesg.generators.economy.inputs.market.curve_file.wording import plain_words
 from ausesg.generators.economy.inputs.market.schema import TermUnit
 from ausesg.generators.economy.inputs.market.spellings import years
-from ausesg.reading.maturities import fill, maturity_in
 from ausesg.reading.numbers import is_number
+from ausesg.reading.selection import maturity_in, name_at_maturity
 from ausesg.reading.sheets import Cell
 
 TERM = "{term}"  # in a pattern, for a label such as 3M
@@ -47,7 +47,7 @@ def labelled_term(cell: Cell) -> float | None:
 
 
 def is_pattern(series: str | None) -> bool:
-    return series is not None and (TERM in series or fill(series, 1) != series)
+    return series is not None and (TERM in series or name_at_maturity(series, 1) != series)
 
 
 def pattern_of(name: str) -> str | None:

@@ -4,9 +4,8 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from ausesg.reading.layouts import label
 from ausesg.reading.numbers import is_number
-from ausesg.reading.sheets import HEAD, Cell, Sheet
+from ausesg.reading.sheets import HEADING_ROW_LIMIT, Cell, Sheet, label
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,9 @@ def wording(
                 titles.append(label(row[0]))  # the table's corner
         else:
             titles.append(_line(row))
-    footnotes = [_line(row) for row in sheet.rows[top:][-HEAD:] if not any(map(is_number, row))]
+    footnotes = [
+        _line(row) for row in sheet.rows[top:][-HEADING_ROW_LIMIT:] if not any(map(is_number, row))
+    ]
     lines = [*map(_line, sheet.rows[:top]), *footnotes]
     distinct_labels = list(dict.fromkeys(map(label, labels)))
     return Wording(subject, headings, distinct_labels, titles, footnotes, lines)
