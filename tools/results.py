@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from ausesg.pipeline import store
-from ausesg.pipeline.report.findings import cell
-from ausesg.pipeline.validation.results import Validated
+from ausesg.pipeline.report.context import check_cell
+from ausesg.pipeline.validation.check import Validated
 from ausesg.pipeline.validation.scores import Backtests
 from ausesg.pipeline.workspace import setup
 from figures import ROOT, filled, table
@@ -94,8 +94,8 @@ def bands(checks, topics):
     rows = [
         (
             *about(row),
-            cell(row, "figure"),
-            f"{cell(row, 'fail_below')} to {cell(row, 'fail_above')}",
+            check_cell(row, "figure"),
+            f"{check_cell(row, 'fail_below')} to {check_cell(row, 'fail_above')}",
         )
         for row in own.to_dict("records")
     ]
@@ -105,8 +105,8 @@ def bands(checks, topics):
 def warnings(checks):
     rows = []
     for row in checks.query("status == 'warn'").to_dict("records"):
-        ours = cell(row, "figure" if np.isnan(row["simulated"]) else "simulated")
-        rows.append((*about(row), ours, cell(row, "historic")))
+        ours = check_cell(row, "figure" if np.isnan(row["simulated"]) else "simulated")
+        rows.append((*about(row), ours, check_cell(row, "historic")))
     return table(["Series", "Figure", "`latest`", "History"], rows)
 
 

@@ -80,7 +80,7 @@ def test_the_economy_model_meets_its_backtest_targets_and_fails_no_check(current
         update={"backtest": SETTINGS.backtest.model_copy(update={"paths": 600})}
     )
     rows = backtest.score_origins(families, data, settings, data.panel.levels.index[48:-1])
-    scores = pd.DataFrame(rows, columns=backtest.COLUMNS)
+    scores = pd.DataFrame(rows, columns=backtest.FORECAST_COLUMNS)
     crps = scores.pivot_table("crps", ["target", "series", "horizon"], "model")
     ratios = crps["economy"]["series"] / crps["var"]["series"]
     assert np.exp(np.log(ratios).mean()) <= 0.86

@@ -5,7 +5,7 @@ from ausesg.generators.calibration.document import write_calibration
 from ausesg.generators.calibration.families import FAMILIES
 from ausesg.generators.calibration.vectors import make_vectors
 from ausesg.pipeline import store
-from ausesg.pipeline.assembly.calibration import calibrate, provenance
+from ausesg.pipeline.assembly.calibration import calibrate, record_provenance
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.data.checks import Checked
 from ausesg.pipeline.data.ingest import Ingested
@@ -17,7 +17,7 @@ from ausesg.stages.runner import run
 def main(settings: Settings) -> None:
     (vectors := store.OUTPUTS / "test_vectors.json").unlink(missing_ok=True)  # DVC keeps it
     read, families = store.load(Ingested), [store.load(Fits, f"{name}/fits") for name in FAMILIES]
-    about = provenance(settings, read, store.load(Data).windows, families)
+    about = record_provenance(settings, read, store.load(Data).windows, families)
     calibration = calibrate(about, families, read.dataset, store.load(Checked).findings, settings)
     files.write_json(vectors, make_vectors(calibration))
     write_calibration(calibration, store.OUTPUTS / "calibration.json")

@@ -12,7 +12,7 @@ from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.fits import Fits
 from ausesg.pipeline.settings.params import Settings
 from ausesg.pipeline.statistics.results import Lags
-from ausesg.pipeline.validation.results import Validated
+from ausesg.pipeline.validation.check import Validated
 from ausesg.pipeline.validation.scores import Backtests
 from ausesg.stages.runner import run
 

@@ -10,7 +10,7 @@ from ausesg.generators.scenarios.request import make_request, with_maturities
 from ausesg.generators.var.model import VarModel
 from ausesg.pipeline import store
 from ausesg.pipeline.families.var.scale import transformed
-from ausesg.pipeline.report.digest import MOST_PATHS, Digest, Digests, digest
+from ausesg.pipeline.report.digest import MOST_DIGEST_PATHS, Digest, Digests, digest
 from ausesg.pipeline.settings.params import Settings, Simulation
 from ausesg.stages.runner import run
 
@@ -28,7 +28,7 @@ def _simulate(calibration: Calibration, wanted: Simulation, key: str) -> Digest:
     request = with_maturities(request, wanted.maturities)
     out = store.OUTPUTS / "scenarios" / f"{key}.parquet"
     scale = partial(transformed, model) if isinstance(model, VarModel) else None
-    return digest(request, write_in_one_pass(request, out, MOST_PATHS), scale)
+    return digest(request, write_in_one_pass(request, out, MOST_DIGEST_PATHS), scale)
 
 
 if __name__ == "__main__":

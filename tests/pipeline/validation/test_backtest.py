@@ -8,19 +8,16 @@ import pytest
 import scoringrules
 
 from ausesg.pipeline.assembly.forecasters import FORECASTERS
-from ausesg.pipeline.validation.backtest import COLUMNS, crps, forecasts, score_origins
-from ausesg.pipeline.validation.record import record_checks
-from ausesg.pipeline.validation.scores import score_tables, summarise
+from ausesg.pipeline.validation.backtest import FORECAST_COLUMNS, crps, forecasts, score_origins
+from ausesg.pipeline.validation.scores import record_checks, score_tables, summarise
 from helpers import SETTINGS
 
 ORIGIN = pd.Period("2009Q4")
 
 
 def test_crps_matches_scoringrules_and_the_normal_closed_form():
-    ensemble, actual = (
-        np.random.default_rng(0).standard_normal((3, 100_000)),
-        np.array([-2, 0, 0.7]),
-    )
+    ensemble = np.random.default_rng(0).standard_normal((3, 100_000))
+    actual = np.array([-2, 0, 0.7])
     theirs = scoringrules.crps_ensemble(actual, ensemble, estimator="pwm", backend="numpy")
     np.testing.assert_allclose(crps(ensemble, actual), theirs)
     exact = scoringrules.crps_normal(actual, 0, 1, backend="numpy")
@@ -39,7 +36,8 @@ def test_later_data_and_todays_views_leave_every_forecast_unchanged(data):
     tables = {n: spoilt(getattr(data, n)) for n in ("curve", "prices", "quarterly", "month_ends")}
     changed = replace(data, panel=replace(data.panel, levels=spoilt(data.panel.levels)), **tables)
     anchored = SETTINGS.anchored.model_copy(update={"views": {"CPI": 0.1}})
-    before, after = paths(data), paths(changed, SETTINGS.model_copy(update={"anchored": anchored}))
+    before = paths(data)
+    after = paths(changed, SETTINGS.model_copy(update={"anchored": anchored}))
     moved = paths(changed, origin=ORIGIN + 1)
     assert {("series", "anchored"), ("yields", "afns.interest_rate.correlated")} < set(before)
     for key, later in paths(data, origin=ORIGIN + 1).items():
@@ -48,14 +46,15 @@ def test_later_data_and_todays_views_leave_every_forecast_unchanged(data):
 
 
 def test_a_forecast_is_scored_against_the_right_quarter_and_never_against_a_hole(data):
-    origin, curve = data.panel.window.index[99], data.curve.copy()
+    origin = data.panel.window.index[99]
+    curve = data.curve.copy()
     curve.loc[(origin + 1).asfreq("M", "end")] = np.nan
     data = replace(data, curve=curve)
-    rows = pd.DataFrame(score_origins(FORECASTERS, data, SETTINGS, [origin]), columns=COLUMNS)
-    errors, made = (
-        rows.set_index(["model", "series", "horizon"])["error"],
-        paths(data, origin=origin),
+    rows = pd.DataFrame(
+        score_origins(FORECASTERS, data, SETTINGS, [origin]), columns=FORECAST_COLUMNS
     )
+    errors = rows.set_index(["model", "series", "horizon"])["error"]
+    made = paths(data, origin=origin)
     outcome = np.log(data.panel.levels["GDP"][origin + 4])
     assert errors["var", "GDP", 4] == pytest.approx(
         np.log(made["series", "var"][4, :, 3]).mean() - outcome
@@ -78,7 +77,7 @@ def test_an_explosive_benchmark_is_shown_and_flatters_nobody_unseen():
     rows = scored("var", [np.inf, 41.0, *[1.0] * 38], explosive=(0, 1))
     rows += scored("random_walk", [1.25] * 40)
     rows += scored("narrow", [100.0, *[1.0] * 39], pits=(0.001, 0.02, 0.5, 0.5))
-    backtests = score_tables(pd.DataFrame(rows, columns=COLUMNS), 1)
+    backtests = score_tables(pd.DataFrame(rows, columns=FORECAST_COLUMNS), 1)
     var, _, narrow = backtests.targets["series"].overall.itertuples()
     assert (var.explosive, var.overflowed, narrow.overflowed) == (2, 1, 0)
     assert narrow.crps_ratio == pytest.approx(39 / 79)
@@ -102,7 +101,7 @@ def test_intervals_allow_for_overlap():
         )
         rows = scored("random_walk", np.ones(2000))
         rows += scored("new", 0.5 + overlapping, pits=(0, 0.25, 0.5, 0.75))
-        table = pd.DataFrame(rows, columns=COLUMNS).assign(horizon=horizon)
+        table = pd.DataFrame(rows, columns=FORECAST_COLUMNS).assign(horizon=horizon)
         table["error"] = np.where(table["model"] == "new", 0.5, 1)
         new = summarise(table, "random_walk", [], 1).iloc[1]
         assert new["crps_ratio"] == pytest.approx(0.5 + overlapping.mean())

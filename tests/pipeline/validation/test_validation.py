@@ -15,11 +15,10 @@ from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.assembly.validation import plausibility
 from ausesg.pipeline.families.equity.checks import checks as equity_checks
 from ausesg.pipeline.report.context import Context
-from ausesg.pipeline.report.purposes import purposes
+from ausesg.pipeline.report.sections.validation import purposes
 from ausesg.pipeline.settings.thresholds import Validation
-from ausesg.pipeline.validation.bands import BANDS
-from ausesg.pipeline.validation.check import Check, Purpose, tabulate_checks
-from ausesg.pipeline.validation.results import Validated
+from ausesg.pipeline.validation.check import Check, Purpose, Validated, tabulate_checks
+from ausesg.pipeline.validation.long_run import LONG_RUN_BANDS
 from ausesg.pipeline.validation.scores import Backtests
 from ausesg.pipeline.validation.series import line_up, offers
 from helpers import MODELS, SETTINGS
@@ -65,8 +64,9 @@ def test_a_model_passes_against_its_own_history_compared_like_with_like(sound):
 
 
 def test_every_band_is_measured_as_defined(sound):
-    figures, n = sound.loc["long run"]["figure"], LIGHT_CHECKS.paths
-    assert len(figures) == 2 * len(BANDS)
+    figures = sound.loc["long run"]["figure"]
+    n = LIGHT_CHECKS.paths
+    assert len(figures) == 2 * len(LONG_RUN_BANDS)
 
     def median(mean, sd):
         return quantile(0.5, mean, sd)
@@ -84,7 +84,8 @@ def test_every_band_is_measured_as_defined(sound):
         log, error = quantile(0.005, np.log1p(growth), sd)
         return 1 - np.exp(log), error * np.exp(log)
 
-    prices, decade = np.log(1.025), 10**-0.5
+    prices = np.log(1.025)
+    decade = 10**-0.5
     real_shares = np.hypot(0.18, 0.02) * decade
     expected = {
         ("decade's inflation, median", "CPI"): median(prices, 0.02 * decade),
@@ -138,7 +139,7 @@ def test_damage_fails_the_checks_of_the_damaged_series_and_no_others(history, so
         ("decade's real growth, median", "wages"),
         ("year's 1-in-200 fall", "home_index"),
     ):
-        statuses = (set(own.loc["long run", *band]["status"]) for own in (sound, table))
+        statuses = (set(checks.loc["long run", *band]["status"]) for checks in (sound, table))
         assert list(statuses) == [{"pass"}, {"fail"}]
 
 
@@ -176,10 +177,12 @@ def test_a_model_is_a_candidate_where_it_has_the_variables(data, key, expected):
 
 
 def test_a_model_is_recommended_only_if_it_fails_no_check_that_bears_on_the_purpose(data):
-    def checks(model, *found):
+    def checks(model, *figures):
         rows = (
-            Check("ranges", "share odd", "CPI", "1 year", [p], x, [0.1, 0.2], percent=True)
-            for p, x in found
+            Check(
+                "ranges", "share odd", "CPI", "1 year", [purpose], figure, [0.1, 0.2], percent=True
+            )
+            for purpose, figure in figures
         )
         return tabulate_checks(rows).assign(model=model)
 
@@ -201,10 +204,9 @@ def test_a_fund_with_the_wrong_volatility_misses_the_published_moments(data):
     funds = dict(model.funds.equity_funds)
     funds["small_equity"] = funds["small_equity"].model_copy(update={"tau": 0.2})
     changed = model.funds.model_copy(update={"equity_funds": funds})
-    found = equity_checks(model.model_copy(update={"funds": changed}), data, LIGHT_CHECKS)
-    assert {c.series for c in found if isinstance(c, Check) and c.status == "fail"} == {
-        "small_equity"
-    }
+    evidence = equity_checks(model.model_copy(update={"funds": changed}), data, LIGHT_CHECKS)
+    checks = [item for item in evidence if isinstance(item, Check)]
+    assert {check.series for check in checks if check.status == "fail"} == {"small_equity"}
 
 
 def test_the_thresholds_default_to_those_of_params_yaml():

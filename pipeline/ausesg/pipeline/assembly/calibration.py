@@ -15,73 +15,96 @@ from ausesg.pipeline.families.equity import assembly as equity
 from ausesg.pipeline.families.fits import Fit, Fits
 from ausesg.pipeline.settings.params import Settings
 
-# The sections of params.yaml that change no model.
-_UNRECORDED = {
-    *("format_version", "data", "sample", "checks", "tests"),
-    *("simulation", "validation", "backtest"),
+# These sections of params.yaml change no model.
+_UNRECORDED_SETTINGS = {
+    "format_version",
+    "data",
+    "sample",
+    "checks",
+    "tests",
+    "simulation",
+    "validation",
+    "backtest",
 }
-_DESCRIBED = {"curve", "house", "stock", "roles", "series"}
+_RECORDED_DATASET_KEYS = {"curve", "house", "stock", "roles", "series"}
 
 
-def provenance(
-    settings: Settings, read: Ingested, windows: pd.DataFrame, families: list[Fits]
+def calibrate(
+    provenance: Provenance,
+    families: list[Fits],
+    dataset: Dataset,
+    findings: pd.DataFrame,
+    settings: Settings,
+) -> Calibration:
+    """Give the calibration that holds every fit, and the models that need none."""
+    fits = {key: fit for family in families for key, fit in family.fits.items()}
+    models = {key: _stored_model(fit, dataset, findings) for key, fit in fits.items()}
+    for family in (afns, equity):
+        models |= family.complete(models, provenance, settings)
+    return assemble(provenance, models)
+
+
+def _stored_model(fit: Fit, dataset: Dataset, findings: pd.DataFrame) -> Model:
+    """Give a fit's model, with the warnings about its data. A failed fit loses its matrices."""
+    model = fit.model
+    if model.verdict.status == "fail":
+        return FailedModel(label=model.label, verdict=model.verdict, parameters=model.parameters)
+    warnings = [*model.verdict.reasons, *_data_warnings(fit, dataset, findings)]
+    return model.model_copy(update={"verdict": judge(warnings=warnings)})
+
+
+def _data_warnings(fit: Fit, dataset: Dataset, findings: pd.DataFrame) -> list[str]:
+    warned = findings[findings["status"] == "warn"]
+    warnings = []
+    ending_in_a_jump = warned["series"][warned["check"] == f"last {fit.period}"]
+    if names := [name for name in ending_in_a_jump if name in fit.series]:
+        warnings.append(f"it starts from an unusually large move in {listing(names)}")
+    series_used = dataset.behind(fit.series)
+    if "curve" in series_used and (warned["check"] == "bond yields").any():
+        warnings.append("the curve that it was fitted to disagrees with the bond yields")
+    return [*warnings, *dataset.warnings(series_used)]
+
+
+def record_provenance(
+    settings: Settings, ingested: Ingested, windows: pd.DataFrame, families: list[Fits]
 ) -> Provenance:
-    dataset, names = read.dataset, read.inputs["series"]
-    inputs = read.inputs.assign(series=names.mask(names.isin(dataset.maturities()), "curve"))
-    spans = inputs.groupby(["series", "file", "sha256"], sort=False).agg(
-        {"column": "first", "first": "min", "last": "max"}
-    )
+    """Record the data and the settings that a calibration is made from."""
+    dataset = ingested.dataset
     stand_ins = [
         f"{series.label} stands in for {series.stands_in_for}."
         for series in dataset.series.values()
         if series.stands_in_for
     ]
+    recorded = settings.model_dump(mode="json", exclude=_UNRECORDED_SETTINGS)
+    description = dataset.model_dump(mode="json", include=_RECORDED_DATASET_KEYS)
     return Provenance(
         package_version=__version__,
         dataset=settings.data.dataset,
         title=dataset.title,
         synthetic=dataset.synthetic,
         notes=dataset.notes + stand_ins,
-        inputs=[Input(**row) for row in spans.reset_index().to_dict("records")],
+        inputs=_inputs(ingested),
         windows={row.window: Span(start=row.start, end=row.end) for row in windows.itertuples()},
-        settings=settings.model_dump(mode="json", exclude=_UNRECORDED)
-        | {"dataset": _stated(dataset.model_dump(mode="json", include=_DESCRIBED))},
-        skipped={key: why for family in families for key, why in family.skipped.items()},
+        settings=recorded | {"dataset": _without_empty_keys(description)},
+        skipped={key: reason for family in families for key, reason in family.skipped.items()},
     )
 
 
-def _stated(content: Any) -> Any:
-    """Without the keys that are empty or switched off."""
+def _inputs(ingested: Ingested) -> list[Input]:
+    """Give an input for each series in each file. All the maturities count as one, the curve."""
+    names = ingested.inputs["series"]
+    is_maturity = names.isin(ingested.dataset.maturities())
+    inputs = ingested.inputs.assign(series=names.mask(is_maturity, "curve"))
+    spans = inputs.groupby(["series", "file", "sha256"], sort=False).agg(
+        {"column": "first", "first": "min", "last": "max"}
+    )
+    return [Input(**row) for row in spans.reset_index().to_dict("records")]
+
+
+def _without_empty_keys(content: Any) -> Any:
+    """Drop the keys that are empty or switched off, at any depth."""
     if isinstance(content, dict):
-        return {key: _stated(value) for key, value in content.items() if value}
-    return list(map(_stated, content)) if isinstance(content, list) else content
-
-
-def _judged(fit: Fit, dataset: Dataset, findings: pd.DataFrame) -> Model:
-    """With the doubts about its data. A failed fit loses its matrices."""
-    model = fit.model
-    if model.verdict.status == "fail":
-        return FailedModel(label=model.label, verdict=model.verdict, parameters=model.parameters)
-    warnings, used = list(model.verdict.reasons), dataset.behind(fit.series)
-    doubts = findings[findings["status"] == "warn"]
-    last = doubts["series"][doubts["check"] == f"last {fit.period}"]
-    if names := [name for name in last if name in fit.series]:
-        warnings.append(f"it starts from an unusually large move in {listing(names)}")
-    if "curve" in used and (doubts["check"] == "bond yields").any():
-        warnings.append("the curve that it was fitted to disagrees with the bond yields")
-    warnings += dataset.warnings(used)
-    return model.model_copy(update={"verdict": judge(warnings=warnings)})
-
-
-def calibrate(
-    about: Provenance,
-    families: list[Fits],
-    dataset: Dataset,
-    findings: pd.DataFrame,
-    settings: Settings,
-) -> Calibration:
-    fits = {key: fit for family in families for key, fit in family.fits.items()}
-    models = {key: _judged(fit, dataset, findings) for key, fit in fits.items()}
-    for family in (afns, equity):
-        models |= family.complete(models, about, settings)
-    return assemble(about, models)
+        return {key: _without_empty_keys(value) for key, value in content.items() if value}
+    if isinstance(content, list):
+        return [_without_empty_keys(item) for item in content]
+    return content

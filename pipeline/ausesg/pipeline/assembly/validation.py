@@ -19,71 +19,75 @@ from ausesg.pipeline.families.economy.evidence import credit_checks, response_ch
 from ausesg.pipeline.families.economy.evidence import pricing_checks as economy
 from ausesg.pipeline.families.equity import checks as equity
 from ausesg.pipeline.settings.thresholds import Validation
-from ausesg.pipeline.validation.bands import band_checks
-from ausesg.pipeline.validation.century import follow
-from ausesg.pipeline.validation.check import Check, Evidence, Exhibit, tabulate_checks
-from ausesg.pipeline.validation.drift import drift_checks
+from ausesg.pipeline.validation.check import Check, Evidence, Exhibit, Validated, tabulate_checks
+from ausesg.pipeline.validation.drift_and_ranges import drift_checks, range_checks
 from ausesg.pipeline.validation.likeness import likeness_checks
 from ausesg.pipeline.validation.links import link_checks
-from ausesg.pipeline.validation.ranges import range_checks
-from ausesg.pipeline.validation.record import record_checks
-from ausesg.pipeline.validation.results import Validated
-from ausesg.pipeline.validation.scores import Backtests
-from ausesg.pipeline.validation.series import SHARES, line_up, offers
+from ausesg.pipeline.validation.long_run import long_run_checks
+from ausesg.pipeline.validation.scores import Backtests, record_checks
+from ausesg.pipeline.validation.series import SHARES_ROLE, follow, line_up, offers
 
-Part = Callable[[], Iterator[Evidence]]
+Job = Callable[[], Iterator[Evidence]]  # some of one model's checks, run in one process
 
 
 def validate(
     calibration: Calibration, data: Data, backtests: Backtests, settings: Validation
 ) -> Validated:
+    """Run the checks of every model that can be simulated."""
     models = usable_models(calibration)
     jobs = [
-        (key, part)
+        (key, job)
         for key, model in models.items()
-        for part in _parts(calibration, model, data, settings)
+        for job in _jobs(calibration, model, data, settings)
     ]
-    done = in_processes(_examine, [part for _, part in jobs])
-    checks: dict[str, pd.DataFrame] = {}
+    results = in_processes(_run, [job for _, job in jobs])
+
+    checks: dict[str, list[Check]] = {key: [] for key in models}
     exhibits: dict[str, list[pd.DataFrame]] = {}
+    for (key, _), evidence in zip(jobs, results, strict=True):
+        for item in evidence:
+            if isinstance(item, Exhibit):
+                exhibits.setdefault(item.name, []).append(item.table.assign(model=key))
+            else:
+                checks[key].append(item)
     for key in models:
-        found = [item for job, own in zip(jobs, done, strict=True) if job[0] == key for item in own]
-        found += record_checks(key, backtests, settings.track_record)
-        checks[key] = tabulate_checks(item for item in found if isinstance(item, Check))
-        for name, table in (item for item in found if isinstance(item, Exhibit)):
-            exhibits.setdefault(name, []).append(table.assign(model=key))
+        checks[key] += record_checks(key, backtests, settings.track_record)
+
+    check_tables = {key: tabulate_checks(checks[key]) for key in models}
     return Validated(
-        pd.concat(checks, names=["model"]).reset_index(0).reset_index(drop=True),
-        {name: pd.concat(tables, ignore_index=True) for name, tables in exhibits.items()},
-        {key: list(offers(model, line_up(model, data))) for key, model in models.items()},
+        checks=pd.concat(check_tables, names=["model"]).reset_index(0).reset_index(drop=True),
+        exhibits={name: pd.concat(tables, ignore_index=True) for name, tables in exhibits.items()},
+        offers={key: list(offers(model, line_up(model, data))) for key, model in models.items()},
     )
 
 
 def plausibility(
     model: Model, data: Data, views: Mapping[str, float], settings: Validation
 ) -> Iterator[Check]:
-    """The checks of real-world paths, which go by the variables' names."""
+    """Run the shared checks of real-world paths, which go by the variables' names."""
     lineup = line_up(model, data)
     if any(series.quarterly is not None for series in lineup):
-        # Funds are sums of what is followed, and only shares have bands.
+        # An index with no history is a fund. Funds are sums of what is followed, and of them only
+        # shares have bands.
         followed = [
-            s for s in lineup if s.quarterly is not None or not s.is_index or s.role == SHARES
+            series
+            for series in lineup
+            if series.quarterly is not None or not series.is_index or series.role == SHARES_ROLE
         ]
         tracks = follow(model, followed, settings.paths, settings.seed)
     else:  # as for foreign funds, there is only overflow to look for
         tracks = follow(model, lineup, BLOCK, settings.seed)
     yield from drift_checks(tracks, views, settings.drift)
     yield from range_checks(tracks, settings)
-    yield from band_checks(tracks, settings.long_run)
+    yield from long_run_checks(tracks, settings.long_run)
     yield from link_checks(tracks, settings.links)
     yield from likeness_checks(model, lineup, settings)
 
 
-def _parts(calibration: Calibration, model: Model, data: Data, settings: Validation) -> list[Part]:
-    """The shared checks, then the family's own. Each part can have a core to itself."""
-    shared = partial(
-        plausibility, model, data, model.stated_views(calibration.provenance.settings), settings
-    )
+def _jobs(calibration: Calibration, model: Model, data: Data, settings: Validation) -> list[Job]:
+    """Give the shared checks, and then those of the model's family."""
+    views = model.stated_views(calibration.provenance.settings)
+    shared = partial(plausibility, model, data, views, settings)
     match model:
         case EconomyModel():
             return [
@@ -101,7 +105,7 @@ def _parts(calibration: Calibration, model: Model, data: Data, settings: Validat
     return [shared]
 
 
-def _examine(part: Part) -> list[Evidence]:
+def _run(job: Job) -> list[Evidence]:
     with warnings.catch_warnings():  # paths that overflow, or stand still, fail a check
         warnings.simplefilter("ignore", RuntimeWarning)
-        return list(part())
+        return list(job())

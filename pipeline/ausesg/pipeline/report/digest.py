@@ -1,4 +1,4 @@
-"""Small tables that stand for many paths."""
+"""Small tables that stand for many paths, which the simulate stage hands to the report."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,23 +7,29 @@ import numpy as np
 import pandas as pd
 
 from ausesg.generators.calibration.families import LEADING
+from ausesg.generators.core.model import Process
 from ausesg.generators.core.variables import Array
 from ausesg.generators.scenarios.request import Request
 from ausesg.generators.scenarios.returns import Returns, total_returns
 from ausesg.generators.scenarios.scenario_set import future_dates, summarise
 from ausesg.pipeline.store import Result
 
-Scale = Callable[[dict[str, Array]], dict[str, Array]]  # of each variable's (date, path)
-RETURN_YEARS = 10
-MOST_PATHS = 20_000  # quantiles for charts need no more
-PERCENTILES = np.linspace(0.0025, 0.9975, 200)
+DIGEST_RETURN_YEARS = 10
+MOST_DIGEST_PATHS = 20_000  # quantiles for charts need no more
+POOLED_PROBABILITIES = np.linspace(0.0025, 0.9975, 200)
+
+PathsByVariable = dict[str, Array]  # each (date, path)
 
 
 @dataclass(frozen=True)
 class Digest:
+    """Each date's summary of a model's paths, and what else the report shows of that model."""
+
     summary: pd.DataFrame
-    transformed: pd.DataFrame | None = None
-    percentiles: pd.DataFrame | None = None
+    # For a model that is fitted on another scale:
+    transformed: pd.DataFrame | None = None  # the summary on that scale
+    percentiles: pd.DataFrame | None = None  # on that scale, with all dates pooled
+    # For the economy model:
     growth: pd.DataFrame | None = None  # of prices and other indices, over the year to each date
     returns: pd.DataFrame | None = None  # as ScenarioSet.returns gives them
 
@@ -34,34 +40,53 @@ class Digests(Result):
     models: dict[str, Digest]
 
 
-def digest(request: Request, paths: Array, modelled: Scale | None = None) -> Digest:
-    """Per-date summaries of quarterly paths (variable, path, date). For a model that is fitted on
-    another scale, also on that, with pooled percentiles."""
+def digest(
+    request: Request,
+    paths: Array,
+    to_fitted_scale: Callable[[PathsByVariable], PathsByVariable] | None = None,
+) -> Digest:
+    """Summarise quarterly paths (variable, path, date)."""
     process = request.process()
     dates = future_dates(process, request.plan)
-    levels = {variable.name: own.T for variable, own in zip(process.variables, paths, strict=True)}
+    levels = {
+        variable.name: values.T for variable, values in zip(process.variables, paths, strict=True)
+    }
+    summary = _summary(levels, dates)
     if request.origin.model == LEADING:
         funds = total_returns(LEADING, process.variables, process.start)
-        returns = Returns(funds, "quarter", min(request.plan.years, RETURN_YEARS))
+        returns = Returns(funds, "quarter", min(request.plan.years, DIGEST_RETURN_YEARS))
         returns.add([levels[name].T for name in funds])
-        indices = (v.name for v in process.variables if v.unit == "index" and v.name not in funds)
-        from_start = {name: np.insert(levels[name], 0, process.start[name], 0) for name in indices}
-        growth = {name: own[4:] / own[:-4] - 1 for name, own in from_start.items()}
-        return Digest(
-            _summary(levels, dates), growth=_summary(growth, dates[3:]), returns=returns.table()
-        )
-    if not modelled:
-        return Digest(_summary(levels, dates))
-    values = modelled(levels)
-    pooled = {name: np.quantile(np.sort(x, axis=None), PERCENTILES) for name, x in values.items()}
+        others = {name: values for name, values in levels.items() if name not in funds}
+        growth = _summary(_yearly_growth(process, others), dates[3:])
+        return Digest(summary, growth=growth, returns=returns.table())
+    if not to_fitted_scale:
+        return Digest(summary)
+    transformed = to_fitted_scale(levels)
+    pooled = {
+        name: np.quantile(np.sort(values, axis=None), POOLED_PROBABILITIES)
+        for name, values in transformed.items()
+    }
     return Digest(
-        _summary(levels, dates), _summary(values, dates), pd.DataFrame(pooled, PERCENTILES)
+        summary,
+        transformed=_summary(transformed, dates),
+        percentiles=pd.DataFrame(pooled, POOLED_PROBABILITIES),
     )
 
 
-def _summary(values: dict[str, Array], dates: pd.DatetimeIndex) -> pd.DataFrame:
-    """Of arrays (date, path). Quantiles come several times sooner from sorted rows."""
-    frames = {
-        name: pd.DataFrame(np.sort(x.copy()), dates, copy=False) for name, x in values.items()
+def _yearly_growth(process: Process, levels: PathsByVariable) -> PathsByVariable:
+    """Give the growth of each index among `levels` over the year to each date, from the fourth."""
+    growth = {}
+    for variable in process.variables:
+        if variable.unit == "index" and variable.name in levels:
+            index = np.insert(levels[variable.name], 0, process.start[variable.name], axis=0)
+            growth[variable.name] = index[4:] / index[:-4] - 1
+    return growth
+
+
+def _summary(paths: PathsByVariable, dates: pd.DatetimeIndex) -> pd.DataFrame:
+    """Give a row for each variable and date. Quantiles come several times sooner once sorted."""
+    summaries = {
+        name: summarise(pd.DataFrame(np.sort(values.copy()), dates, copy=False))
+        for name, values in paths.items()
     }
-    return pd.concat({name: summarise(frame) for name, frame in frames.items()}, names=["variable"])
+    return pd.concat(summaries, names=["variable"])

@@ -1,1 +1,1 @@
-"""Backtests, martingale tests and plausibility checks."""
+"""Checks of a model's scenarios, the backtest, and the comparison of two calibrations."""

@@ -1,127 +1,83 @@
-"""What the long run must look like, at year 30 and again at year 100."""
+"""Checks that a figure lies in a band. The tables of bands are in long_run.py and links.py.
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+To add a band, add an entry to one of those tables, and its two limits to the settings.
+"""
 
-import numpy as np
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from math import inf, isnan, nan
+from typing import Any, NamedTuple
 
-from ausesg.pipeline.settings.thresholds import LongRun
-from ausesg.pipeline.validation.century import FAR, Track
-from ausesg.pipeline.validation.check import Check, within_band
-from ausesg.pipeline.validation.series import HOUSES, LONG, SHARE_PRICES, SHARES, SHORT
-
-SURGE = 1.16  # prices' rise in the three years to 2024
+from ausesg.basics.schema import Record
+from ausesg.pipeline.validation.check import Check, Purpose
+from ausesg.pipeline.validation.series import Series, Track
 
 
 class Band(NamedTuple):
-    setting: str
-    check: str
-    roles: tuple[str, ...]  # the first is its subject
-    figure: Callable[..., float]  # of the year, and a track for each role
+    """A figure that must lie in a band, for every model that has the series for it."""
+
+    setting: str  # the key in params.yaml that holds its limits
+    check: str  # its name in the report
+    roles: tuple[str, ...]  # the series that it needs; the first is its subject
+    figure: Callable[..., Any]  # takes an argument for each role, and gives a number
     percent: bool = True
+    australia: float = nan  # history's figure from 1960 to 2019, if the report shows it
+    abroad: float = nan  # that of 18 countries from 1985 to 2019, likewise
 
 
-def _of_real_growth(statistic: Callable[..., float]) -> Callable[..., float]:
-    return lambda y, index, cpi: statistic(index.growth(y) - cpi.growth(y))
+def band_checks(
+    topic: str,
+    bands: Iterable[Band],
+    settings: Record,
+    track_by_role: Mapping[str, Track],
+    horizons: Mapping[str, Callable[[Track], Any]],
+    purposes: Callable[[Series], Collection[Purpose]],
+) -> Iterator[Check]:
+    """Check, at each horizon, each band that the model has the series for.
 
-
-def _quantile(q: float) -> Callable[..., float]:
-    return lambda y, rate: np.quantile(rate.at(y), q)
-
-
-def _multiple(q: float) -> Callable[..., float]:
-    return lambda y, index: np.quantile(index.at(y) / index.at(0), q)
-
-
-def _negative(y: int, rate: Track) -> float:
-    return float(np.mean(rate.at(y) < 0))
-
-
-def _fall(y: int, index: Track) -> float:
-    return float(1 - np.quantile(index.at(y) / index.at(y - 1), 1 / 200))
-
-
-BANDS = (
-    Band("inflation", "decade's inflation, median", ("CPI",), lambda y, p: np.median(p.growth(y))),
-    Band(
-        "inflation_deviation",
-        "decade's inflation, standard deviation",
-        ("CPI",),
-        lambda y, cpi: cpi.growth(y).std(),
-    ),
-    Band(
-        "inflation_surges",
-        f"share rising {SURGE - 1:.0%} or more in three years",
-        ("CPI",),
-        lambda y, cpi: np.mean(cpi.at(y) >= SURGE * cpi.at(y - 3)),
-    ),
-    Band(
-        "real_short_rate",
-        "decade's real rate, median",
-        (SHORT, "CPI"),
-        lambda y, short, cpi: np.median(short.mean(y) - cpi.growth(y)),
-    ),
-    Band(
-        "rates_with_inflation",
-        "decade's correlation with inflation",
-        (SHORT, "CPI"),
-        lambda y, short, cpi: np.corrcoef(short.mean(y), cpi.growth(y))[0, 1],
-        percent=False,
-    ),
-    Band("negative_short_rates", "share below zero", (SHORT,), _negative),
-    Band("high_short_rate", "95th percentile", (SHORT,), _quantile(0.95)),
-    Band("negative_long_yields", "share below zero", (LONG,), _negative),
-    Band(
-        "inverted_curves",
-        "share below the short rate",
-        (LONG, SHORT),
-        lambda y, long, short: np.mean(long.at(y) < short.at(y)),
-    ),
-    Band(
-        "real_wages", "decade's real growth, median", ("wages", "CPI"), _of_real_growth(np.median)
-    ),
-    Band(
-        "real_shares", "decade's real return, median", (SHARES, "CPI"), _of_real_growth(np.median)
-    ),
-    Band(
-        "real_shares_deviation",
-        "decade's real return, standard deviation",
-        (SHARES, "CPI"),
-        _of_real_growth(np.std),
-    ),
-    Band(
-        "real_houses_deviation",
-        "decade's real growth, standard deviation",
-        (HOUSES, "CPI"),
-        _of_real_growth(np.std),
-    ),
-    Band("share_fall", "year's 1-in-200 fall", (SHARES,), _fall),
-    Band("share_fall", "year's 1-in-200 fall", (SHARE_PRICES,), _fall),
-    Band("house_fall", "year's 1-in-200 fall", (HOUSES,), _fall),
-    Band("rental_yield", "1st percentile", ("rental_yield",), _quantile(0.01)),
-    Band("rental_yield", "99th percentile", ("rental_yield",), _quantile(0.99)),
-    Band(
-        "rents_deviation",
-        "year's growth in rents, standard deviation",
-        ("rental_yield", HOUSES),
-        lambda y, rental, houses: np.nanstd(rental.growth(y, 1) + houses.growth(y, 1)),
-    ),
-    Band("dollar", "5th percentile, over today's", ("AUD",), _multiple(0.05), percent=False),
-    Band("dollar", "95th percentile, over today's", ("AUD",), _multiple(0.95), percent=False),
-)
-
-
-def band_checks(tracks: list[Track], settings: LongRun) -> Iterator[Check]:
-    """Each band that the model has the variables for. Outside it is a failure."""
-    cast = {track.series.role: track for track in tracks}
-    for band in (band for band in BANDS if set(band.roles) <= set(cast)):
-        own = [cast[role] for role in band.roles]
-        for year in FAR:
-            about = band.check, own[0].series.name, f"year {year}", own[0].series.bears_on(year)
+    `horizons` holds, by each horizon's name, what a figure is handed of each of its tracks.
+    `purposes` gives those that a check of some subject bears on.
+    """
+    for band in bands:
+        if not all(role in track_by_role for role in band.roles):
+            continue
+        tracks = [track_by_role[role] for role in band.roles]
+        subject = tracks[0].series
+        for horizon, values_of in horizons.items():
             yield within_band(
-                "long run",
-                *about,
-                band.figure(year, *own),
-                getattr(settings, band.setting),
-                band.percent,
+                topic=topic,
+                check=band.check,
+                series=subject.name,
+                horizon=horizon,
+                purposes=purposes(subject),
+                figure=band.figure(*map(values_of, tracks)),
+                band=getattr(settings, band.setting),
+                percent=band.percent,
             )
+
+
+def within_band(
+    topic: str,
+    check: str,
+    series: str,
+    horizon: str,
+    purposes: Collection[Purpose],
+    figure: float,
+    band: Sequence[float],
+    percent: bool = True,
+) -> Check:
+    """Give a check that fails outside the band, and never warns.
+
+    It also fails if the paths leave the figure undefined, as they do a pinned rate's correlation.
+    """
+    low, high = band
+    return Check(
+        topic=topic,
+        check=check,
+        series=series,
+        horizon=horizon,
+        purposes=purposes,
+        figure=inf if isnan(figure) else float(figure),
+        limits=[high, high],
+        fail_below=low,
+        percent=percent,
+    )

@@ -1,12 +1,14 @@
-"""One check of a model's scenarios, and the purposes that it bears on."""
+"""One check of a model's scenarios, the purposes that it bears on, and all of a run's checks."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from math import inf, isnan, nan
+from math import isnan, nan
 from typing import NamedTuple
 
 import pandas as pd
+
+from ausesg.pipeline.store import Result
 
 
 class Purpose(StrEnum):
@@ -19,6 +21,11 @@ class Purpose(StrEnum):
 
 @dataclass(frozen=True)
 class Check:
+    """A figure, and the limits that judge it.
+
+    Where the figure is a distance between two values, `simulated` and `historic` hold them.
+    """
+
     topic: str
     check: str
     series: str
@@ -26,55 +33,37 @@ class Check:
     purposes: Collection[Purpose]
     figure: float  # NaN if it cannot be assessed
     limits: Sequence[float]  # warn above the first, fail above the second
-    simulated: float = nan  # these two where the figure is a distance between them
+    simulated: float = nan
     historic: float = nan  # or whatever else the paths should match
     fail_below: float = nan
-    percent: bool = False  # how to show those two, or without them the figure and its limits
+    percent: bool = False  # how to show the two values, or without them the figure and its limits
 
     @property
     def status(self) -> str:
-        warn, fail = self.limits
+        warn_above, fail_above = self.limits
         if isnan(self.figure):
             return "not assessed"
-        if self.figure > fail or self.figure < self.fail_below:
+        if self.figure > fail_above or self.figure < self.fail_below:
             return "fail"
-        return "warn" if self.figure > warn else "pass"
+        return "warn" if self.figure > warn_above else "pass"
 
     def row(self) -> dict[str, object]:
-        plain = ("topic", "check", "series", "horizon", "simulated", "historic", "figure")
-        return {name: getattr(self, name) for name in (*plain, "fail_below")} | {
-            "warn_above": self.limits[0],
-            "fail_above": self.limits[1],
+        warn_above, fail_above = self.limits
+        return {
+            "topic": self.topic,
+            "check": self.check,
+            "series": self.series,
+            "horizon": self.horizon,
+            "simulated": self.simulated,
+            "historic": self.historic,
+            "figure": self.figure,
+            "fail_below": self.fail_below,
+            "warn_above": warn_above,
+            "fail_above": fail_above,
             "status": self.status,
             "percent": self.percent,
             "purposes": "; ".join(purpose for purpose in Purpose if purpose in self.purposes),
         }
-
-
-def within_band(
-    topic: str,
-    check: str,
-    series: str,
-    horizon: str,
-    purposes: Collection[Purpose],
-    figure: float,
-    band: Sequence[float],
-    percent: bool = True,
-) -> Check:
-    """Outside the band is a failure. So is a figure that the paths leave undefined, such as a
-    pinned rate's correlation."""
-    figure, (low, high) = inf if isnan(figure) else float(figure), band
-    return Check(
-        topic,
-        check,
-        series,
-        horizon,
-        purposes,
-        figure,
-        [high, high],
-        fail_below=low,
-        percent=percent,
-    )
 
 
 class Exhibit(NamedTuple):
@@ -85,6 +74,30 @@ class Exhibit(NamedTuple):
 
 
 Evidence = Check | Exhibit
+
+
+@dataclass(frozen=True)
+class Validated(Result):
+    """What validation hands to the report."""
+
+    folder = "validation"
+    checks: pd.DataFrame  # a row for each check of each model
+    exhibits: dict[str, pd.DataFrame]
+    offers: dict[str, list[str]]  # by model, the purposes that it has the variables for
+
+    def tally(self, model: str) -> dict[str, int]:
+        """Count the model's checks that passed, warned and failed."""
+        statuses = self.checks.loc[self.checks["model"] == model, "status"]
+        return {
+            "passed": int((statuses == "pass").sum()),
+            "warned": int((statuses == "warn").sum()),
+            "failed": int((statuses == "fail").sum()),
+        }
+
+    def bearing_on(self, purpose: Purpose, model: str) -> pd.DataFrame:
+        """Give the model's checks that bear on the purpose, and could be assessed."""
+        assessed = self.checks[(self.checks["model"] == model) & self.checks["figure"].notna()]
+        return assessed[assessed["purposes"].str.contains(purpose, regex=False)]
 
 
 def tabulate_checks(checks: Iterable[Check]) -> pd.DataFrame:

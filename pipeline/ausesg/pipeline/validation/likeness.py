@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from itertools import combinations
-from math import nan
+from math import ceil, nan
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,155 +11,212 @@ from ausesg.generators.core.model import STEPS_A_YEAR, Model, Plan
 from ausesg.generators.core.variables import Array
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
-from ausesg.pipeline.settings.thresholds import Validation
+from ausesg.pipeline.settings.thresholds import Likeness, Validation
 from ausesg.pipeline.validation.check import Check, in_years
-from ausesg.pipeline.validation.series import Series, is_monthly, variables
+from ausesg.pipeline.validation.series import Series, is_monthly, variable_names
 
-PATHS = 500
-SPARE = 12  # changes that a statistic needs beyond its span
-UNUSUAL = np.array([0.025, 0.005])  # history warns, and fails, only this far out among the paths
+LIKENESS_PATHS = 500
+FEWEST_CHANGES_BEYOND_SPAN = 12  # a statistic of changes over n periods needs n + 12 of them
+# History warns, and fails, only if it lies this far into a tail of the paths.
+WARN_AND_FAIL_TAIL_SHARES = np.array([0.025, 0.005])
 
-# By frequency, a series' values (row, date), in logs for an index. Row 0 is history.
-Histories = dict[str, Array]
-Gap = Callable[[float, Array], Array]
+# By frequency, the finest first, an array (row, date). Row 0 is history, and the others are paths.
+Samples = dict[str, Array]
+Distance = Callable[[float, Array], Array]
 
 
 def likeness_checks(model: Model, lineup: list[Series], settings: Validation) -> Iterator[Check]:
-    if not (known := _histories(model, lineup, settings.seed)):
+    """Check the changes over one period, one year and five years, and a year's extremes."""
+    with_history = [series for series in lineup if series.quarterly is not None]
+    if not with_history:
         return
-    for years, limits in {
-        0: settings.one_period,
-        1: settings.one_year,
-        5: settings.five_years,
-    }.items():
-        yield from _moves(known, years, limits.model_dump())
-    for series, own in known.items():
-        yield from _extremes(series, own, settings)
+    levels = _beside_history(model, with_history, settings.seed)
+    yield from _change_checks(levels, 0, settings.one_period)
+    yield from _change_checks(levels, 1, settings.one_year)
+    yield from _change_checks(levels, 5, settings.five_years)
+    for series, samples in levels.items():
+        yield from _extreme_checks(series, samples, settings.extremes)
 
 
-def _histories(model: Model, lineup: list[Series], seed: int) -> dict[Series, Histories]:
-    """Month-ends where both sides have them, the finest first; and quarters, averaged alike."""
-    past = {series: series.quarterly for series in lineup if series.quarterly is not None}
-    if not past:
-        return {}
-    monthly, names = is_monthly(model), variables(past)
-    dates = [3 * len(own) for own in past.values()]
-    dates += [len(series.month_ends) for series in past if series.month_ends is not None]
-    plan = Plan(-(-max(dates) // 12), "month" if monthly else "quarter", names)
-    named = dict(zip(names, simulate(Request(model, plan, PATHS, seed))[2], strict=True))
-    found: dict[Series, Histories] = {}
-    for series, quarterly in past.items():
-        values, sides = series.paths(named), {}
-        if monthly:
-            if series.month_ends is not None:
-                sides["month"] = series.month_ends, values
-            months = [values[:, month::3] for month in range(3)]
-            values = np.mean(months, axis=0) if series.averaged else months[-1]
-        sides["quarter"] = quarterly, values
-        found[series] = {
-            frequency: series.scaled(np.vstack([history, paths[:, : len(history)]]))
-            for frequency, (history, paths) in sides.items()
-        }
-    return found
+def _beside_history(model: Model, lineup: list[Series], seed: int) -> dict[Series, Samples]:
+    """Simulate paths as long as the longest history, and give each series' samples of levels."""
+    months = [3 * len(series.quarterly) for series in lineup if series.quarterly is not None]
+    months += [len(series.month_ends) for series in lineup if series.month_ends is not None]
+    monthly = is_monthly(model)
+    names = variable_names(lineup)
+    plan = Plan(ceil(max(months) / 12), "month" if monthly else "quarter", names)
+    _, _, paths = simulate(Request(model, plan, LIKENESS_PATHS, seed))
+    paths_by_variable = dict(zip(names, paths, strict=True))
+    return {series: _samples(series, series.paths(paths_by_variable), monthly) for series in lineup}
 
 
-def _moves(
-    known: dict[Series, Histories], years: int, limits: dict[str, list[float]]
-) -> Iterator[Check]:
-    """Statistics of the changes over so many years, or with none over one period."""
-    spans = {frequency: max(years * steps, 1) for frequency, steps in STEPS_A_YEAR.items()}
-    changes = {
-        series: {f: values[:, spans[f] :] - values[:, : -spans[f]] for f, values in own.items()}
-        for series, own in known.items()
-    }
+def _samples(series: Series, paths: Array, monthly: bool) -> Samples:
+    """Give month-ends if both sides have them, and quarters averaged alike. An index is in logs."""
 
-    def check(name: str, frequency: str, subjects: list[Series], *moves: Array) -> Check:
-        statistic, gap = _STATISTICS[name]
-        seen = np.isfinite(sum(own[0] for own in moves))
-        judged = nan, limits[name], nan, nan
-        if seen.sum() >= spans[frequency] + SPARE:
-            kept = moves if seen.all() else [own.compress(seen, axis=1) for own in moves]
-            judged = _judge(statistic(*kept), gap, limits[name])
-        horizon = in_years(years) if years else f"1 {frequency}"
-        subject = " with ".join(series.name for series in subjects)
-        purposes = {purpose for series in subjects for purpose in series.bears_on(years)}
-        return Check("history", name, subject, horizon, purposes, *judged)
+    def stacked(history: Array, paths: Array) -> Array:
+        return series.scaled(np.vstack([history, paths[:, : len(history)]]))
 
-    for series, own in changes.items():
-        frequency, moves = next(iter(own.items()))
-        span = spans[frequency]
-        yield check("volatility", frequency, [series], moves)
-        yield check("tails", frequency, [series], moves)
-        yield check("autocorrelation", frequency, [series], moves[:, span:], moves[:, :-span])
-    pairs: dict[str, list[Check]] = {}
-    for a, b in combinations(changes, 2):
-        finest = next(frequency for frequency in changes[a] if frequency in changes[b])
-        pair = check("correlation", finest, [a, b], changes[a][finest], changes[b][finest])
-        pairs.setdefault(pair.horizon, []).append(pair)
-    for found in pairs.values():
+    assert series.quarterly is not None
+    if not monthly:
+        return {"quarter": stacked(series.quarterly, paths)}
+    samples = {}
+    if series.month_ends is not None:
+        samples["month"] = stacked(series.month_ends, paths)
+    months_of_quarter = [paths[:, month::3] for month in range(3)]
+    quarters = np.mean(months_of_quarter, axis=0) if series.averaged else months_of_quarter[-1]
+    samples["quarter"] = stacked(series.quarterly, quarters)
+    return samples
+
+
+def _span(years: int, frequency: str) -> int:
+    """Give the number of periods in so many years, where 0 years stands for one period."""
+    return max(years * STEPS_A_YEAR[frequency], 1)
+
+
+def _changes(levels: Samples, years: int) -> Samples:
+    changes = {}
+    for frequency, values in levels.items():
+        span = _span(years, frequency)
+        changes[frequency] = values[:, span:] - values[:, :-span]
+    return changes
+
+
+def _change_checks(levels: dict[Series, Samples], years: int, limits: Likeness) -> Iterator[Check]:
+    """Check the statistics of changes over so many years, or with 0 over one period."""
+    changes = {series: _changes(samples, years) for series, samples in levels.items()}
+
+    def check(name: str, frequency: str, subjects: list[Series], *samples: Array) -> Check:
+        comparison = _compare(name, samples, _span(years, frequency), getattr(limits, name))
+        return Check(
+            topic="history",
+            check=name,
+            series=" with ".join(series.name for series in subjects),
+            horizon=in_years(years) if years else f"1 {frequency}",
+            purposes={purpose for series in subjects for purpose in series.bears_on(years)},
+            figure=comparison.distance,
+            limits=comparison.limits,
+            simulated=comparison.simulated,
+            historic=comparison.historic,
+        )
+
+    for series, samples in changes.items():
+        finest, moves = next(iter(samples.items()))
+        span = _span(years, finest)
+        yield check("volatility", finest, [series], moves)
+        yield check("tails", finest, [series], moves)
+        yield check("autocorrelation", finest, [series], moves[:, span:], moves[:, :-span])
+
+    pairs_by_horizon: dict[str, list[Check]] = {}
+    for first, second in combinations(changes, 2):
+        finest = next(frequency for frequency in changes[first] if frequency in changes[second])
+        pair = check(
+            "correlation", finest, [first, second], changes[first][finest], changes[second][finest]
+        )
+        pairs_by_horizon.setdefault(pair.horizon, []).append(pair)
+    for pairs in pairs_by_horizon.values():
         # Each failure counts, as it may bear on other purposes than the worst.
-        yield from [pair for pair in found if pair.status == "fail"] or [max(found, key=_gravity)]
+        failures = [pair for pair in pairs if pair.status == "fail"]
+        yield from failures or [max(pairs, key=_nearness_to_failing)]
 
 
-def _gravity(check: Check) -> tuple[int, float]:
+def _nearness_to_failing(check: Check) -> tuple[int, float]:
     rank = ["not assessed", "pass", "warn"].index(check.status)
-    return rank, check.figure / check.limits[1]
+    _, fail_above = check.limits
+    return rank, check.figure / fail_above
 
 
-def _judge(values: Array, gap: Gap, limits: list[float]) -> tuple[float, list[float], float, float]:
-    """History's statistic against the paths' median. A limit is widened to the gap that the paths
-    themselves show often enough, which is history's sampling error if the model is right."""
-    theirs, ours = values[0], float(np.median(values[1:]))
-    usual = np.quantile(values[1:], UNUSUAL if theirs < ours else 1 - UNUSUAL)
-    widened = np.fmax(limits, np.nan_to_num(gap(ours, usual), posinf=0))
-    return float(gap(ours, theirs)), widened.tolist(), ours, theirs
+class _Comparison(NamedTuple):
+    distance: float
+    limits: list[float]
+    simulated: float
+    historic: float
 
 
-def _extremes(series: Series, own: Histories, settings: Validation) -> Iterator[Check]:
-    """A year's 1-in-200 moves, over all paths and years, beside the worst in history. Each is
-    measured from its own side's median move."""
-    frequency, values = next(iter(own.items()))
-    span = STEPS_A_YEAR[frequency]
+def _compare(name: str, samples: tuple[Array, ...], span: int, limits: list[float]) -> _Comparison:
+    """Set a statistic of history against its median over the paths, on the dates that history has.
+
+    Each limit is widened to the distance that the paths themselves show often enough, which is
+    history's sampling error if the model is right.
+    """
+    observed = np.isfinite(sum(sample[0] for sample in samples))
+    if observed.sum() < span + FEWEST_CHANGES_BEYOND_SPAN:
+        return _Comparison(nan, limits, nan, nan)
+    if not observed.all():
+        samples = tuple(sample.compress(observed, axis=1) for sample in samples)
+
+    statistic, distance = _STATISTIC_AND_DISTANCE[name]
+    by_row = statistic(*samples)
+    historic = by_row[0]
+    by_path = by_row[1:]
+    simulated = float(np.median(by_path))
+    if historic < simulated:
+        tail_values = np.quantile(by_path, WARN_AND_FAIL_TAIL_SHARES)
+    else:
+        tail_values = np.quantile(by_path, 1 - WARN_AND_FAIL_TAIL_SHARES)
+    sampling_error = np.nan_to_num(distance(simulated, tail_values), posinf=0)
+    widened_limits = np.fmax(limits, sampling_error).tolist()
+    return _Comparison(float(distance(simulated, historic)), widened_limits, simulated, historic)
+
+
+def _extreme_checks(series: Series, levels: Samples, limits: list[float]) -> Iterator[Check]:
+    """Check a year's 1-in-200 moves, over all paths and years, against the worst in history.
+
+    Each is measured from its own side's median move.
+    """
+    finest, values = next(iter(levels.items()))
+    span = STEPS_A_YEAR[finest]
     moves = values[:, span:] - values[:, :-span]
-    if len(past := moves[0, np.isfinite(moves[0])]) < span + SPARE:
+    historic_moves = moves[0, np.isfinite(moves[0])]
+    if len(historic_moves) < span + FEWEST_CHANGES_BEYOND_SPAN:
         return
-    ours, theirs = np.quantile(moves[1:], [0.005, 0.5, 0.995]), np.quantile(past, [0, 0.5, 1])
-    figures = _ratio(ours[::2] - ours[1], theirs[::2] - theirs[1])
-    if series.is_index:
-        ours, theirs = np.expm1(ours), np.expm1(theirs)
-    for side, i in (("low", 0), ("high", -1)):
-        about = f"1-in-200 move, {side}", series.name, "1 year", series.bears_on(1)
+    low, median, high = np.quantile(moves[1:], [0.005, 0.5, 0.995])
+    lowest, historic_median, highest = np.quantile(historic_moves, [0, 0.5, 1])
+    for side, simulated, historic in (("low", low, lowest), ("high", high, highest)):
         yield Check(
-            "tails", *about, figures[i], settings.extremes, ours[i], theirs[i], percent=True
+            topic="tails",
+            check=f"1-in-200 move, {side}",
+            series=series.name,
+            horizon="1 year",
+            purposes=series.bears_on(1),
+            figure=float(_ratio(simulated - median, historic - historic_median)),
+            limits=limits,
+            simulated=np.expm1(simulated) if series.is_index else simulated,
+            historic=np.expm1(historic) if series.is_index else historic,
+            percent=True,
         )
 
 
-def _ratio(a: float | Array, b: Array) -> Array:
-    return np.maximum(a / b, b / a)
+def _ratio(simulated: float, other: Array) -> Array:
+    """Give the larger over the smaller, so that too little movement counts as much as too much."""
+    return np.maximum(simulated / other, other / simulated)
 
 
-def _difference(a: float, b: Array) -> Array:
-    return abs(a - b)
+def _difference(simulated: float, other: Array) -> Array:
+    return abs(simulated - other)
 
 
 def _volatility(changes: Array) -> Array:
     return changes.std(axis=1)
 
 
-def _tails(changes: Array) -> Array:
-    """The distance from the 1% to the 99% quantile."""
+def _tail_width(changes: Array) -> Array:
+    """Give each row's distance from its 1% to its 99% quantile."""
     return np.ptp(np.quantile(np.sort(changes), [0.01, 0.99], axis=1), axis=0)
 
 
-def _correlation(a: Array, b: Array) -> Array:
-    n, mean_a, mean_b = a.shape[1], a.mean(axis=1), b.mean(axis=1)
-    variances = (np.vecdot(a, a) / n - mean_a**2) * (np.vecdot(b, b) / n - mean_b**2)
-    return (np.vecdot(a, b) / n - mean_a * mean_b) / np.sqrt(variances)
+def _correlation(x: Array, y: Array) -> Array:
+    """Give each row's (E[xy] - E[x] E[y]) / sqrt(var x var y), over its n dates."""
+    n = x.shape[1]
+    mean_x = x.mean(axis=1)
+    mean_y = y.mean(axis=1)
+    variance_x = np.vecdot(x, x) / n - mean_x**2
+    variance_y = np.vecdot(y, y) / n - mean_y**2
+    return (np.vecdot(x, y) / n - mean_x * mean_y) / np.sqrt(variance_x * variance_y)
 
 
-_STATISTICS: dict[str, tuple[Callable[..., Array], Gap]] = {
+_STATISTIC_AND_DISTANCE: dict[str, tuple[Callable[..., Array], Distance]] = {
     "volatility": (_volatility, _ratio),
-    "tails": (_tails, _ratio),
+    "tails": (_tail_width, _ratio),
     "autocorrelation": (_correlation, _difference),
     "correlation": (_correlation, _difference),
 }

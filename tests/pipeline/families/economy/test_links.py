@@ -6,10 +6,9 @@ from scipy.stats import norm
 
 from ausesg import load_calibration
 from ausesg.pipeline.families.economy.evidence import response_checks
-from ausesg.pipeline.validation.century import Track, follow
 from ausesg.pipeline.validation.check import Check
-from ausesg.pipeline.validation.links import LINKS, link_checks, link_of
-from ausesg.pipeline.validation.series import Series, line_up
+from ausesg.pipeline.validation.links import LINK_BANDS, link_checks, link_of
+from ausesg.pipeline.validation.series import Series, Track, follow, line_up
 from helpers import FORMAT_2, SETTINGS
 
 BANDS = SETTINGS.validation
@@ -34,7 +33,7 @@ def test_each_link_has_its_closed_form_in_a_normal_economy():
         tracks.append(Track(series, None, None, None, yearly))
     found = {
         link.setting: c.figure
-        for link, c in zip(LINKS, link_checks(tracks, BANDS.links), strict=True)
+        for link, c in zip(LINK_BANDS, link_checks(tracks, BANDS.links), strict=True)
     }
 
     def beyond(x):  # the mean of a standard normal above x
@@ -57,7 +56,7 @@ def test_each_link_has_its_closed_form_in_a_normal_economy():
 
 
 def test_a_links_history_is_found_though_share_prices_stand_in_for_shares():
-    for link in LINKS:
+    for link in LINK_BANDS:
         assert link_of(link.check, link.roles[0].replace("shares", "ASX200")) is link
 
 

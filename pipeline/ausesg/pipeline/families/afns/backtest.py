@@ -10,7 +10,7 @@ from ausesg.pipeline.families.afns.likelihood import Likelihood, Observations
 from ausesg.pipeline.families.afns.search import best_decay, two_step
 from ausesg.pipeline.settings.params import Settings
 from ausesg.pipeline.statistics.likelihood import Optimum, maximise
-from ausesg.pipeline.validation.origins import Forecast, Origin
+from ausesg.pipeline.validation.backtest import Forecast, Origin
 
 
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:

@@ -9,9 +9,16 @@ from ausesg.generators.afns.model import FACTORS
 from ausesg.pipeline import store
 from ausesg.pipeline.families.afns.results import AfnsDetails, Details
 from ausesg.pipeline.report.context import Context
-from ausesg.pipeline.report.items import Item, Table, spread_out, words
-from ausesg.pipeline.report.sections.parameters import UNDERSTATED, parameter_cells, parameter_table
-from ausesg.pipeline.report.style import BLACK, panels, time_axes, when
+from ausesg.pipeline.report.items import (
+    UNDERSTATED,
+    Item,
+    Table,
+    parameter_cells,
+    parameter_table,
+    pivot_cells,
+    words,
+)
+from ausesg.pipeline.report.style import BLACK, panels, plot_dates, time_axes
 
 
 def items(context: Context) -> Iterator[Item]:
@@ -43,7 +50,7 @@ def items(context: Context) -> Iterator[Item]:
         {key: parameter_table(m) for key, m in models.items()}, names=["model"]
     ).reset_index(0)
     table = table.reset_index(drop=True)
-    shown = spread_out(table[::-1], "parameter", "model", parameter_cells(table))
+    shown = pivot_cells(table[::-1], "parameter", "model", parameter_cells(table))
     yield Table(
         "afns_parameters",
         "AFNS parameters",
@@ -62,7 +69,7 @@ def _factors(context: Context, details: dict[str, Details]) -> Iterator[Item]:
     canvas, axes = panels(map(str.capitalize, FACTORS[:3]), height=2.6)
     for ax, factor in zip(axes, FACTORS, strict=False):
         for key, table in states.items():
-            ax.plot(when(table.index), table[factor], label=context.label(key))
+            ax.plot(plot_dates(table.index), table[factor], label=context.label(key))
         time_axes(ax, "decimal")
     first = next(iter(states.values()))
     last = words(f"a {factor} of {value:.2%}" for factor, value in first.iloc[-1].items())
@@ -88,9 +95,11 @@ def _yields(context: Context, details: dict[str, Details]) -> Iterator[Item]:
     titles += [f"Curve in {curve.index[-1]}", "Mean error, basis points", "RMSE, basis points"]
     canvas, axes = panels(titles, height=2.3)
     for ax, tau in zip(axes, shown, strict=False):
-        ax.plot(when(curve.index), curve[tau], "-", color=BLACK, lw=3, alpha=0.25, label="actual")
+        ax.plot(
+            plot_dates(curve.index), curve[tau], "-", color=BLACK, lw=3, alpha=0.25, label="actual"
+        )
         for key, table in fitted.items():
-            ax.plot(when(table.index), table[tau], lw=1, label=context.label(key))
+            ax.plot(plot_dates(table.index), table[tau], lw=1, label=context.label(key))
         time_axes(ax, "decimal")
     axes[3].plot(100 * curve.iloc[-1], "-", color=BLACK, lw=3, alpha=0.25)
     axes[3].yaxis.set_major_formatter("{x:g}%")
@@ -117,6 +126,6 @@ def _yields(context: Context, details: dict[str, Details]) -> Iterator[Item]:
         f"The worst fit is {worst['rmse_bp']:.1f} basis points, at {worst['maturity_years']:g} "
         "years.",
         table,
-        spread_out(table, "maturity_years", "model", table["rmse_bp"]),
+        pivot_cells(table, "maturity_years", "model", table["rmse_bp"]),
         folded=True,
     )

@@ -8,7 +8,7 @@ from numpy.linalg import LinAlgError
 from ausesg.basics.errors import TooFewData
 from ausesg.pipeline.families.anchored.fit import fit_anchored
 from ausesg.pipeline.settings.params import Settings
-from ausesg.pipeline.validation.origins import Forecast, Origin
+from ausesg.pipeline.validation.backtest import Forecast, Origin
 
 
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:

@@ -11,8 +11,16 @@ from ausesg.generators.core.variables import forward
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.report.context import Context
-from ausesg.pipeline.report.items import Item, Table, count, spread_out, words
-from ausesg.pipeline.report.sections.parameters import UNDERSTATED, parameter_cells, parameter_table
+from ausesg.pipeline.report.items import (
+    UNDERSTATED,
+    Item,
+    Table,
+    count,
+    parameter_cells,
+    parameter_table,
+    pivot_cells,
+    words,
+)
 
 
 def items(context: Context) -> Iterator[Item]:
@@ -59,6 +67,6 @@ def items(context: Context) -> Iterator[Item]:
         f"Ordinary shocks have {model.parameters['degrees of freedom'].value:.1f} degrees of "
         f"freedom, and {count(crises.sum(), 'crisis quarter')} are replayed in the tails.",
         table,
-        spread_out(named, "regressor", "equation", parameter_cells(named)),
+        pivot_cells(named, "regressor", "equation", parameter_cells(named)),
         folded=True,
     )

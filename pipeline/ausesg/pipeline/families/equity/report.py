@@ -7,9 +7,8 @@ import numpy as np
 from ausesg.pipeline import store
 from ausesg.pipeline.families.equity.results import EquityDetails
 from ausesg.pipeline.report.context import Context
-from ausesg.pipeline.report.items import Item, Table, number
-from ausesg.pipeline.report.sections.parameters import parameter_table
-from ausesg.pipeline.report.style import panels, time_axes, when
+from ausesg.pipeline.report.items import Item, Table, number, parameter_table
+from ausesg.pipeline.report.style import panels, plot_dates, time_axes
 
 
 def items(context: Context) -> Iterator[Item]:
@@ -42,7 +41,7 @@ def _fit(context: Context) -> Iterator[Item]:
     )
     canvas, axes = panels(("Monthly log return", "Filtered volatility, a year"), height=2.4)
     for ax, (_, values) in zip(axes, series.items(), strict=True):
-        ax.plot(when(series.index), values, lw=1)
+        ax.plot(plot_dates(series.index), values, lw=1)
         time_axes(ax, "decimal")
     volatility = series["volatility"]
     yield context.figure(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ausesg.pipeline.families.var.estimation import fit_cascade, fit_random_walk, fit_var
 from ausesg.pipeline.settings.params import Settings
-from ausesg.pipeline.validation.origins import WALK, Forecast, Origin
+from ausesg.pipeline.validation.backtest import RANDOM_WALK, Forecast, Origin
 
 
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
@@ -14,7 +14,7 @@ def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecas
         models = {
             "var": fit_var(panel, settings.var, setting).model,
             "cascade": fit_cascade(panel, settings.var, settings.cascade, setting).model,
-            WALK: fit_random_walk(panel),
+            RANDOM_WALK: fit_random_walk(panel),
         }
         for key, model in models.items():
             paths = origin.simulate(model, origin.series)

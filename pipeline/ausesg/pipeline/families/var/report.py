@@ -11,8 +11,17 @@ from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline import store
 from ausesg.pipeline.families.var.study import Studies, Study
 from ausesg.pipeline.report.context import Context
-from ausesg.pipeline.report.items import Figure, Item, Table, spread_out, with_errors, words
-from ausesg.pipeline.report.style import BLACK, BLUE, GREY, ORANGE, panels, time_axes, when, wrap
+from ausesg.pipeline.report.items import Figure, Item, Table, pivot_cells, with_errors, words
+from ausesg.pipeline.report.style import (
+    BLACK,
+    BLUE,
+    GREY,
+    ORANGE,
+    panels,
+    plot_dates,
+    time_axes,
+    wrap,
+)
 
 SAMPLES = {"full": "full sample", "training": "training set"}
 
@@ -59,7 +68,7 @@ def _coefficients(
         f"{(slopes['p_value'] < level).sum()} of {len(slopes)} slopes are significant at "
         f"{level:.0%}.",
         table,
-        spread_out(table, "regressor", "equation", cells),
+        pivot_cells(table, "regressor", "equation", cells),
         folded=sample != "full",
     )
 
@@ -168,7 +177,7 @@ def _holdout(context: Context, studies: dict[str, Study]) -> Iterator[Item]:
     }
     (low, middle, high), dates, shown = (
         bands["var"],
-        when(actual.index),
+        plot_dates(actual.index),
         levels.iloc[-2 * len(actual) :],
     )
     canvas, axes = panels(variable.label for variable in core)
@@ -178,7 +187,7 @@ def _holdout(context: Context, studies: dict[str, Study]) -> Iterator[Item]:
         )
         ax.plot(dates, middle[i], label="VAR, median")
         ax.plot(dates, bands["cascade"][1, i], label="cascade, median")
-        ax.plot(when(shown.index), shown[variable.name], "-", color=BLACK, label="actual")
+        ax.plot(plot_dates(shown.index), shown[variable.name], "-", color=BLACK, label="actual")
         time_axes(ax, variable.unit)
     inside = ((low <= actual.to_numpy().T) & (high >= actual.to_numpy().T)).mean()
     yield context.figure(

@@ -9,7 +9,7 @@ from ausesg.pipeline import store
 from ausesg.pipeline.families.var.study import Studies
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.items import Item, Table, words
-from ausesg.pipeline.report.style import GREY, panels, time_axes, when
+from ausesg.pipeline.report.style import GREY, panels, plot_dates, time_axes
 from ausesg.pipeline.statistics.results import Diagnostics
 
 
@@ -36,7 +36,7 @@ def items(context: Context) -> Iterator[Item]:
         )
         canvas, axes = panels(titles)
         for ax, name in zip(axes, residuals, strict=True):
-            ax.plot(when(residuals.index), residuals[name], lw=1)
+            ax.plot(plot_dates(residuals.index), residuals[name], lw=1)
             time_axes(ax, "decimal")
         quarter, name = standard.stack().abs().idxmax()
         yield context.figure(

@@ -10,7 +10,7 @@ from ausesg.pipeline import store
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.digest import Digests
 from ausesg.pipeline.report.items import Figure, Item
-from ausesg.pipeline.report.sections.scenarios import SHOWN_YEARS, fan
+from ausesg.pipeline.report.sections.scenarios import SHOWN_HISTORY_YEARS, fan
 from ausesg.pipeline.report.style import BLACK, panels, per_cent
 
 
@@ -24,7 +24,7 @@ def items(context: Context) -> Iterator[Item]:
                 f"fan_{key}_transformed",
                 f"Scenarios: {model.label}, transformed scale",
                 digest.transformed,
-                dict(data.iloc[-4 * SHOWN_YEARS :].items()),
+                dict(data.iloc[-4 * SHOWN_HISTORY_YEARS :].items()),
                 titles,
                 dict.fromkeys(data, "decimal"),
             )

@@ -11,7 +11,7 @@ from ausesg.pipeline.file_check.page.parts import MOST_PANELS, rows_of, side_by_
 from ausesg.pipeline.file_check.run import Findings
 from ausesg.pipeline.file_check.wording import figure
 from ausesg.pipeline.report.items import Figure, Item, Table, count
-from ausesg.pipeline.report.style import finish, panels, time_axes
+from ausesg.pipeline.report.style import panels, time_axes, to_png
 
 TARGETS = {
     Topic.VIEWS: ("views", "A rate's mean level, or an index's compound growth a year"),
@@ -70,5 +70,5 @@ def fans(findings: Findings) -> Iterator[Item]:
             "The paths' ranges" + ", continued" * bool(i),
             "Rates in per cent a year. An index with a wide range has a log scale",
             f"From all {count(findings.file.count, 'path')}.",
-            finish(canvas, findings.file.about["synthetic"]),
+            to_png(canvas, findings.file.about["synthetic"]),
         )

@@ -12,7 +12,7 @@ from ausesg.pipeline.file_check.comparisons import FALSE_ALARMS
 from ausesg.pipeline.file_check.page import inputs, outlook, repricing, volatilities
 from ausesg.pipeline.file_check.run import Findings
 from ausesg.pipeline.report.items import Table
-from ausesg.pipeline.report.layout import fill
+from ausesg.pipeline.report.layout import fill_template
 from ausesg.pipeline.report.style import house_style
 
 SECTIONS = {
@@ -32,7 +32,7 @@ def render(findings: Findings) -> str:
     with house_style(), np.errstate(all="ignore"):
         sections = {title: list(items(findings)) for title, items in SECTIONS.items()}
     outcome = wording.outcome(findings)
-    return fill(
+    return fill_template(
         Path(__file__).with_name("page.html"),
         {"tally": "Tests"},
         name=findings.file.path.absolute().name,

@@ -13,7 +13,7 @@ from ausesg.pipeline.file_check.run import Findings
 from ausesg.pipeline.file_check.subjects.black import TERMS
 from ausesg.pipeline.file_check.wording import figure, status_of
 from ausesg.pipeline.report.items import Figure, Item, Table
-from ausesg.pipeline.report.style import finish, panels, per_cent
+from ausesg.pipeline.report.style import panels, per_cent, to_png
 
 SHOWN = (1, 5, 10, 20, 30, 40)  # years, with the last
 MATCHED = (
@@ -35,7 +35,7 @@ def curve(findings: Findings) -> Iterator[Item]:
         draw(ax, own, findings.limit, "the starting curve", least=-np.inf)
         ax.yaxis.set_major_formatter(per_cent())
     units = "Continuously compounded, from the mean discount factor at each date"
-    png = finish(canvas, findings.file.about["synthetic"])
+    png = to_png(canvas, findings.file.about["synthetic"])
     yield Figure("curve", "The curve that the paths imply", units, tally(rows), png)
 
     terms = [*TERMS, t.max(), *points]
@@ -107,5 +107,5 @@ def martingales(findings: Findings) -> Iterator[Item]:
         sentence = (
             "A test fails outside the wider band." if rows["sampled"].any() else "These failed."
         )
-        png = finish(canvas, about["synthetic"])
+        png = to_png(canvas, about["synthetic"])
         yield Figure("martingales", "Martingale tests by term", units, sentence, png)

@@ -8,7 +8,7 @@ from ausesg.pipeline.file_check.comparisons import Topic
 from ausesg.pipeline.file_check.page.parts import MOST_PANELS, draw, rows_of, side_by_side, tally
 from ausesg.pipeline.file_check.run import Findings
 from ausesg.pipeline.report.items import Figure, Item, Table
-from ausesg.pipeline.report.style import finish, panels, per_cent
+from ausesg.pipeline.report.style import panels, per_cent, to_png
 
 FOLDED = 15  # rows, beyond which a table is behind a click
 OPTIONS = {
@@ -29,7 +29,7 @@ def items(findings: Findings) -> Iterator[Item]:
             basis_points = ticker.FuncFormatter(lambda value, _: f"{1e4 * value:.4g}")
             ax.yaxis.set_major_formatter(per_cent() if topic == Topic.BLACK else basis_points)
             ax.set_xlabel("Years to expiry")
-        png = finish(canvas, findings.file.about["synthetic"])
+        png = to_png(canvas, findings.file.about["synthetic"])
         yield Figure(name, f"{topic} on the paths", units, tally(rows), png)
         table = side_by_side(rows, subject, "expected")
         yield Table(name, f"{topic} by term", units, SOURCES, table, folded=len(table) > FOLDED)

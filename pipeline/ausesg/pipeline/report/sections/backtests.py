@@ -1,160 +1,235 @@
 """How the models would have forecast the past."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
 from ausesg.basics.errors import listing
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.items import Figure, Item, Table, count, words
 from ausesg.pipeline.report.style import GREY, heat_map, panels, wrap
-from ausesg.pipeline.validation.origins import AR1, PRIORS
-from ausesg.pipeline.validation.scores import BENCHMARKS, WITH_INTERVALS, Scores
+from ausesg.pipeline.validation.backtest import AR1, ECONOMY_PRIORS
+from ausesg.pipeline.validation.scores import BENCHMARK_BY_TARGET, SCORES_WITH_INTERVALS, Scores
 
-SCORES = (
-    "Ratios are to the {}'s, so below 1 is better; in brackets, 90% intervals from a block "
-    "bootstrap"
-)
-TOO_SHORT = "The data are too few for any forecast: see `backtest` in params.yaml."
-TITLES = {
-    "series": ("backtest", "Quarterly models"),
-    "yields": ("curve_backtest", "Yield forecasts"),
-}
+# The size of one box of the probability integral transforms, on a grid of unit squares.
+_PIT_BOX_WIDTH = 0.92
+_PIT_BOX_HEIGHT = 0.84
+
+
+class _Subsection(NamedTuple):
+    """The report's part on one target of the backtest."""
+
+    name: str  # with which its items' names start
+    title: str  # likewise
+    benchmark: str  # the model to which its ratios are taken
 
 
 def items(context: Context) -> Iterator[Item]:
-    for target, (name, title) in TITLES.items():
+    for target, name, title in (
+        ("series", "backtest", "Quarterly models"),
+        ("yields", "curve_backtest", "Yield forecasts"),
+    ):
+        subsection = _Subsection(name, title, BENCHMARK_BY_TARGET[target])
         if scores := context.backtests.targets.get(target):
-            yield from _scores(context, scores, name, title, BENCHMARKS[target])
+            yield _overall(context, subsection, scores)
+            yield _by_horizon(context, subsection, scores.by_horizon)
+            yield _ratio_heat_maps(context, subsection, scores.by_cell)
+            yield _by_cell(context, subsection, scores.by_cell)
+            yield _pit_figure(context, subsection, scores.forecasts)
+        elif target == "yields" and context.data.curve.empty:
+            yield _no_scores(subsection, "The dataset has no curve.")
         else:
-            lacking = target == "yields" and context.data.curve.empty
-            sentence = "The dataset has no curve." if lacking else TOO_SHORT
-            nothing = pd.DataFrame(columns=["model"])
-            yield Table(f"{name}_overall", f"{title}: backtest", "No scores", sentence, nothing)
+            reason = "The data are too few for any forecast: see `backtest` in params.yaml."
+            yield _no_scores(subsection, reason)
 
 
-def _scores(
-    context: Context, scores: Scores, name: str, title: str, benchmark: str
-) -> Iterator[Item]:
-    overall, horizons, cells = scores.overall, scores.by_horizon, scores.by_cell
-    units, best = (
-        SCORES.format(context.label(benchmark)),
-        overall.loc[overall["crps_ratio"].idxmin()],
+def _no_scores(subsection: _Subsection, reason: str) -> Table:
+    return Table(
+        name=f"{subsection.name}_overall",
+        title=f"{subsection.title}: backtest",
+        units="No scores",
+        sentence=reason,
+        data=pd.DataFrame(columns=["model"]),
     )
-    yield Table(
-        f"{name}_overall",
-        f"{title}: backtest",
-        units,
+
+
+def _overall(context: Context, subsection: _Subsection, scores: Scores) -> Table:
+    best = scores.overall.loc[scores.overall["crps_ratio"].idxmin()]
+    summary = (
         f"Over {best['origins']} origins the lowest CRPS is the {context.label(best['model'])}'s, "
         f"at {best['crps_to_walk']:.3f} times a random walk's. Its 90% intervals held "
         f"{best['coverage_90']:.0%} of outcomes, and {best['outside_99']:.1%} fell outside its 99% "
-        f"band.{''.join(_explosions(context, scores, benchmark))}",
-        overall,
-        _shown(overall),
+        "band."
     )
-    winners = horizons.loc[horizons.groupby("horizon")["crps_ratio"].idxmin()]
-    yield Table(
-        f"{name}_by_horizon",
-        f"{title}: backtest by quarters ahead",
-        units,
-        "The best is "
-        f"{words(f'{context.label(w.model)} at {w.horizon}' for w in winners.itertuples())}.",
-        horizons,
-        _shown(horizons),
-    )
-    yield _ratios(context, name, title, cells[cells["model"] != benchmark], benchmark)
-    thin = cells.loc[cells["coverage_90"].idxmin()]
-    yield Table(
-        f"{name}_by_series",
-        f"{title}: backtest by series and quarters ahead",
-        f"CRPS and RMSE are decimals, of a rate or of cumulative log growth. {units}",
-        f"The lowest coverage is {thin['coverage_90']:.0%}, for the {context.label(thin['model'])} "
-        f"on {context.label(thin['series'])} at horizon {thin['horizon']}.",
-        cells,
-        _shown(cells),
-        folded=True,
-    )
-    # The tables score these two yardsticks. In a small box, more than five lines look alike.
-    yield _pit(
-        context, name, title, scores.forecasts[~scores.forecasts["model"].isin([AR1, PRIORS])]
+    return Table(
+        name=f"{subsection.name}_overall",
+        title=f"{subsection.title}: backtest",
+        units=_ratio_units(context, subsection),
+        sentence=" ".join([summary, *_explosions(context, scores, subsection.benchmark)]),
+        data=scores.overall,
+        shown=_shown(scores.overall),
     )
 
 
 def _explosions(context: Context, scores: Scores, benchmark: str) -> Iterator[str]:
-    for model, own in scores.forecasts.query("explosive").groupby("model", sort=False):
-        yield f" The {context.label(model)} was explosive at {listing(own['origin'].unique())}"
-        yield ", which flatters every ratio to it." if model == benchmark else "."
+    """Give a sentence for each model that was explosive, and for each that overflowed."""
+    for model, forecasts in scores.forecasts.query("explosive").groupby("model", sort=False):
+        origins = listing(forecasts["origin"].unique())
+        effect = ", which flatters every ratio to it" if model == benchmark else ""
+        yield f"The {context.label(model)} was explosive at {origins}{effect}."
     for row in scores.overall.query("overflowed > 0").itertuples():
         yield (
-            f" The {context.label(row.model)} overflowed in {count(row.overflowed, 'forecast')}, "
+            f"The {context.label(row.model)} overflowed in {count(row.overflowed, 'forecast')}, "
             "left out of both sides of each ratio that it enters."
         )
 
 
-def _shown(table: pd.DataFrame) -> pd.DataFrame:
-    """With the intervals in brackets, and without the columns that say nothing new."""
-    idle = [name for name in ("explosive", "overflowed") if not table[name].any()]
-    idle += [
-        n for n in ("crps_ratio_stable", "crps_to_walk") if table[n].equals(table["crps_ratio"])
-    ]
-    shown = table.copy()
-    for score in WITH_INTERVALS:
-        ends = zip(table[score], shown.pop(f"{score}_low"), shown.pop(f"{score}_high"), strict=True)
-        shown[score] = [
-            "" if np.isnan(v) else f"{v:.3f}" + (f" ({a:.2f} to {b:.2f})" if a < b else "")
-            for v, a, b in ends
-        ]
-    return shown.drop(columns=idle)
-
-
-def _ratios(context: Context, stem: str, title: str, cells: pd.DataFrame, benchmark: str) -> Figure:
-    names = list(cells["series"].unique())
-    canvas, axes = panels(
-        map(context.label, cells["model"].unique()), height=0.26 * len(names) + 0.7
+def _by_horizon(context: Context, subsection: _Subsection, by_horizon: pd.DataFrame) -> Table:
+    best_rows = by_horizon.loc[by_horizon.groupby("horizon")["crps_ratio"].idxmin()]
+    winners = (f"{context.label(row.model)} at {row.horizon}" for row in best_rows.itertuples())
+    return Table(
+        name=f"{subsection.name}_by_horizon",
+        title=f"{subsection.title}: backtest by quarters ahead",
+        units=_ratio_units(context, subsection),
+        sentence=f"The best is {words(winners)}.",
+        data=by_horizon,
+        shown=_shown(by_horizon),
     )
-    for ax, (_, table) in zip(axes, cells.groupby("model", sort=False), strict=True):
-        ratios = table.pivot(index="series", columns="horizon", values="crps_ratio").loc[names]
-        first = ax.get_subplotspec().is_first_col()  # type: ignore[union-attr]
-        rows = [wrap(context.label(name), 30) if first else "" for name in names]
-        heat_map(ax, ratios, "RdBu_r", LogNorm(0.4, 2.5), rows, list(map(str, ratios)), ".2f")
+
+
+def _by_cell(context: Context, subsection: _Subsection, by_cell: pd.DataFrame) -> Table:
+    lowest = by_cell.loc[by_cell["coverage_90"].idxmin()]
+    return Table(
+        name=f"{subsection.name}_by_series",
+        title=f"{subsection.title}: backtest by series and quarters ahead",
+        units="CRPS and RMSE are decimals, of a rate or of cumulative log growth. "
+        + _ratio_units(context, subsection),
+        sentence=f"The lowest coverage is {lowest['coverage_90']:.0%}, {_place(context, lowest)}.",
+        data=by_cell,
+        shown=_shown(by_cell),
+        folded=True,
+    )
+
+
+def _place(context: Context, row: pd.Series) -> str:
+    """Say which model and cell a row of scores is for."""
+    return (
+        f"for the {context.label(row['model'])} on {context.label(row['series'])} "
+        f"at horizon {row['horizon']}"
+    )
+
+
+def _ratio_units(context: Context, subsection: _Subsection) -> str:
+    return (
+        f"Ratios are to the {context.label(subsection.benchmark)}'s, so below 1 is better; in "
+        "brackets, 90% intervals from a block bootstrap"
+    )
+
+
+def _shown(scores: pd.DataFrame) -> pd.DataFrame:
+    """Put the intervals in brackets, and drop the columns that say nothing new."""
+    shown = scores.copy()
+    for name in SCORES_WITH_INTERVALS:
+        lows = shown.pop(f"{name}_low")
+        highs = shown.pop(f"{name}_high")
+        shown[name] = list(map(_with_interval, scores[name], lows, highs))
+    all_zero = [name for name in ("explosive", "overflowed") if not scores[name].any()]
+    repeated = [
+        name
+        for name in ("crps_ratio_stable", "crps_to_walk")
+        if scores[name].equals(scores["crps_ratio"])
+    ]
+    return shown.drop(columns=all_zero + repeated)
+
+
+def _with_interval(score: float, low: float, high: float) -> str:
+    if np.isnan(score):
+        return ""
+    return f"{score:.3f} ({low:.2f} to {high:.2f})" if low < high else f"{score:.3f}"
+
+
+def _ratio_heat_maps(context: Context, subsection: _Subsection, by_cell: pd.DataFrame) -> Figure:
+    rivals = by_cell[by_cell["model"] != subsection.benchmark]
+    names = list(rivals["series"].unique())
+    titles = map(context.label, rivals["model"].unique())
+    canvas, axes = panels(titles, height=0.26 * len(names) + 0.7)
+    for ax, (_, scores) in zip(axes, rivals.groupby("model", sort=False), strict=True):
+        ratios = scores.pivot(index="series", columns="horizon", values="crps_ratio").loc[names]
+        is_leftmost = ax.get_subplotspec().is_first_col()  # type: ignore[union-attr]
+        heat_map(
+            ax,
+            ratios,
+            colours="RdBu_r",
+            scale=LogNorm(0.4, 2.5),
+            row_labels=[wrap(context.label(name), 30) if is_leftmost else "" for name in names],
+            column_labels=[str(horizon) for horizon in ratios.columns],
+            number_format=".2f",
+        )
         ax.set_xlabel("Quarters ahead")
-    worst = cells.loc[cells["crps_ratio"].idxmax()]
+    worst = rivals.loc[rivals["crps_ratio"].idxmax()]
     return context.figure(
         canvas,
-        f"{stem}_crps",
-        f"{title}: CRPS over the {context.label(benchmark)}'s",
-        f"The highest ratio is {worst['crps_ratio']:.2f}, for the {context.label(worst['model'])} "
-        "on "
-        f"{context.label(worst['series'])} at horizon {worst['horizon']}.",
-        "Ratios of mean CRPS; below 1, in blue, is better",
+        name=f"{subsection.name}_crps",
+        title=f"{subsection.title}: CRPS over the {context.label(subsection.benchmark)}'s",
+        sentence=f"The highest ratio is {worst['crps_ratio']:.2f}, {_place(context, worst)}.",
+        units="Ratios of mean CRPS; below 1, in blue, is better",
     )
 
 
-def _pit(context: Context, stem: str, title: str, forecasts: pd.DataFrame) -> Figure:
-    names, horizons = list(forecasts["series"].unique()), sorted(forecasts["horizon"].unique())
+def _pit_figure(context: Context, subsection: _Subsection, forecasts: pd.DataFrame) -> Figure:
+    """Draw, in a box for each cell, where the outcomes fell in each model's forecasts."""
+    # In a small box more than five lines look alike, so these two are left to the tables.
+    forecasts = forecasts[~forecasts["model"].isin([AR1, ECONOMY_PRIORS])]
+    names = list(forecasts["series"].unique())
+    horizons = sorted(forecasts["horizon"].unique())
+    # All the boxes are drawn on one pair of axes, which is far quicker than dozens.
     canvas, (ax,) = panels([""], height=0.95 * len(names) + 0.3)
-    # The grid of small plots is drawn on one pair of axes, which is far quicker than dozens.
-    distances: dict[str, list[float]] = {}
+    distances: dict[str, list[float]] = {}  # by model, each box's largest from the diagonal
     for (name, horizon), cell in forecasts.groupby(["series", "horizon"]):
-        x, y = horizons.index(horizon) + 0.04, -names.index(name) - 0.92
-        ax.fill([x, x + 0.92, x + 0.92, x], [y, y, y + 0.84, y + 0.84], color="#f3f3f3", lw=0)
-        ax.plot([x, x + 0.92], [y, y + 0.84], "-", color=GREY, lw=0.8, label="calibrated")
-        ax.set_prop_cycle(None)
-        for model, table in cell.groupby("model", sort=False):
-            pit = np.concatenate([[0], np.sort(table["pit"]), [1]])
-            share = np.minimum(np.arange(len(pit)) / len(table), 1)
+        left = horizons.index(horizon) + 0.04
+        bottom = -names.index(name) - 0.92
+        _draw_pit_box(ax, left, bottom)
+        for model, scored in cell.groupby("model", sort=False):
+            pit = np.concatenate([[0], np.sort(scored["pit"]), [1]])
+            cumulative_share = np.minimum(np.arange(len(pit)) / len(scored), 1)
             ax.step(
-                x + 0.92 * pit, y + 0.84 * share, where="post", lw=1.1, label=context.label(model)
+                left + _PIT_BOX_WIDTH * pit,
+                bottom + _PIT_BOX_HEIGHT * cumulative_share,
+                where="post",
+                lw=1.1,
+                label=context.label(model),
             )
-            distances.setdefault(model, []).append(abs(share - pit).max())
-    ax.set(xlim=(0, len(horizons)), ylim=(-len(names), 0))
-    ax.set_xticks(
-        np.arange(len(horizons)) + 0.5,
-        [f"{h} quarter{'s' * (h > 1)} ahead" for h in map(int, horizons)],
+            distances.setdefault(model, []).append(abs(cumulative_share - pit).max())
+    _label_pit_grid(ax, [context.label(name) for name in names], horizons)
+    mean_distance = pd.Series({model: np.mean(values) for model, values in distances.items()})
+    return context.figure(
+        canvas,
+        name=f"{subsection.name}_pit",
+        title=f"{subsection.title}: probability integral transforms",
+        sentence=f"Of these the {context.label(mean_distance.idxmin())} is nearest to calibrated, "
+        f"with a mean largest distance of {mean_distance.min():.2f} from the diagonal.",
+        units="Shares from 0 to 1; above the diagonal, outcomes fell lower than forecast",
     )
-    ax.set_yticks(-np.arange(len(names)) - 0.5, [wrap(context.label(name), 18) for name in names])
+
+
+def _draw_pit_box(ax: Axes, left: float, bottom: float) -> None:
+    """Draw an empty box with its diagonal, and start the models' colours afresh."""
+    right = left + _PIT_BOX_WIDTH
+    top = bottom + _PIT_BOX_HEIGHT
+    ax.fill([left, right, right, left], [bottom, bottom, top, top], color="#f3f3f3", lw=0)
+    ax.plot([left, right], [bottom, top], "-", color=GREY, lw=0.8, label="calibrated")
+    ax.set_prop_cycle(None)
+
+
+def _label_pit_grid(ax: Axes, labels: list[str], horizons: list[int]) -> None:
+    ax.set(xlim=(0, len(horizons)), ylim=(-len(labels), 0))
+    headings = [f"{count(horizon, 'quarter')} ahead" for horizon in horizons]
+    ax.set_xticks(np.arange(len(horizons)) + 0.5, headings)
+    ax.set_yticks(-np.arange(len(labels)) - 0.5, [wrap(label, 18) for label in labels])
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.set_xlabel(
         "In each box: the outcome's percentile in the forecast (across) and its cumulative share "
@@ -162,12 +237,3 @@ def _pit(context: Context, stem: str, title: str, forecasts: pd.DataFrame) -> Fi
     )
     ax.grid(False)
     ax.spines[:].set_visible(False)
-    mean = pd.Series({model: np.mean(values) for model, values in distances.items()})
-    return context.figure(
-        canvas,
-        f"{stem}_pit",
-        f"{title}: probability integral transforms",
-        f"Of these the {context.label(mean.idxmin())} is nearest to calibrated, with a mean "
-        f"largest distance of {mean.min():.2f} from the diagonal.",
-        "Shares from 0 to 1; above the diagonal, outcomes fell lower than forecast",
-    )

@@ -1,6 +1,7 @@
-"""What went in, and what the checks found."""
+"""What data went in, and what the checks of them found."""
 
 from collections.abc import Iterator
+from math import nan
 
 import pandas as pd
 
@@ -9,116 +10,135 @@ from ausesg.pipeline.data.checks import Checked
 from ausesg.pipeline.data.ingest import Ingested
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.items import Figure, Item, Table, count, words
-from ausesg.pipeline.report.style import BLUE, ORANGE, panels, time_axes, when
+from ausesg.pipeline.report.style import BLUE, ORANGE, panels, plot_dates, time_axes
 
 
 def items(context: Context) -> Iterator[Item]:
-    about, windows = context.calibration.provenance, context.data.windows
-    limit = windows.iloc[0]
-    yield Table(
-        "windows",
-        "Windows",
-        "Quarters for the VAR, the cascade and the anchored model; months for the rest",
-        f"The quarterly window holds {count(len(context.panel.window), 'quarter')}; its end is set "
-        f"by {words(map(context.label, limit['end limited by'].split(', ')))}.",
-        windows,
+    yield _windows(context)
+    yield _input_files(context)
+    yield _data_checks(context)
+    yield _quarterly_series(context)
+    yield _transformed_series(context)
+    margins = context.panel.margins()
+    if not margins.empty:
+        yield _margins(context, margins)
+        yield _correlated_pairs(context, margins)
+    regions = store.load(Ingested).regions
+    if len(regions):
+        yield _sydney_against_nsw(context, regions)
+
+
+def _windows(context: Context) -> Table:
+    windows = context.data.windows
+    quarters = count(len(context.panel.window), "quarter")
+    first_to_end = windows.iloc[0]["end limited by"].split(", ")
+    return Table(
+        name="windows",
+        title="Windows",
+        units="Quarters for the VAR, the cascade and the anchored model; months for the rest",
+        sentence=f"The quarterly window holds {quarters}; its end is set by "
+        f"{words(map(context.label, first_to_end))}.",
+        data=windows,
     )
-    inputs = pd.DataFrame(item.model_dump() for item in about.inputs)
-    yield Table(
-        "inputs",
-        "Input files",
-        "First and last dates in each file",
-        f"The series come from {count(inputs['file'].nunique(), 'file')}, which end between "
-        f"{inputs['last'].min()} and {inputs['last'].max()}.",
-        inputs,
-        inputs.assign(sha256=inputs["sha256"].str[:12]),
+
+
+def _input_files(context: Context) -> Table:
+    inputs = pd.DataFrame(source.model_dump() for source in context.calibration.provenance.inputs)
+    return Table(
+        name="inputs",
+        title="Input files",
+        units="First and last dates in each file",
+        sentence=f"The series come from {count(inputs['file'].nunique(), 'file')}, which end "
+        f"between {inputs['last'].min()} and {inputs['last'].max()}.",
+        data=inputs,
+        shown=inputs.assign(sha256=inputs["sha256"].str[:12]),
     )
+
+
+def _data_checks(context: Context) -> Table:
     findings = store.load(Checked).findings
     warnings = findings[findings["status"] == "warn"]
-    yield Table(
-        "data_checks",
-        "Data checks",
-        "Span, gaps, repeated dates, frequency, constant runs, jumps, breaks, staleness, scale, "
-        "and the curve against bonds; a check that is not listed found nothing",
-        f"The checks raised {count(len(warnings), 'warning')}, on "
-        f"{words(map(context.label, warnings['series'].unique()), 'no series')}.",
-        findings,
+    subjects = words(map(context.label, warnings["series"].unique()), empty="no series")
+    return Table(
+        name="data_checks",
+        title="Data checks",
+        units="Span, gaps, repeated dates, frequency, constant runs, jumps, breaks, staleness, "
+        "scale, and the curve against bonds; a check that is not listed found nothing",
+        sentence=f"The checks raised {count(len(warnings), 'warning')}, on {subjects}.",
+        data=findings,
     )
-    yield from _series(context)
-    yield from _followers(context)
-    if len(regions := store.load(Ingested).regions):
-        yield _regions(context, regions)
 
 
-def _series(context: Context) -> Iterator[Item]:
-    panel, levels = context.panel, context.panel.window
-    span = f"{levels.index[0]} to {levels.index[-1]}"
-    canvas, axes = panels(variable.label for variable in panel.variables)
-    for ax, variable in zip(axes, panel.variables, strict=True):
-        ax.plot(when(levels.index), levels[variable.name])
+def _quarterly_series(context: Context) -> Figure:
+    variables, levels = context.panel.variables, context.panel.window
+    canvas, axes = panels(variable.label for variable in variables)
+    for ax, variable in zip(axes, variables, strict=True):
+        ax.plot(plot_dates(levels.index), levels[variable.name])
         time_axes(ax, variable.unit)
-    growth = (levels.iloc[-1] / levels.iloc[0])[
-        [v.name for v in panel.variables if v.unit == "index"]
-    ]
-    most = (
-        f"; {context.label(growth.idxmax())} grew most, {growth.max():.1f} times"
-        if len(growth)
-        else ""
-    )
-    yield context.figure(canvas, "series_raw", "Quarterly series", f"The window is {span}{most}.")
+    sentence = f"The window is {levels.index[0]} to {levels.index[-1]}"
+    if indices := [variable.name for variable in variables if variable.unit == "index"]:
+        multiples = (levels.iloc[-1] / levels.iloc[0])[indices]
+        sentence += f"; {context.label(multiples.idxmax())} grew most, {multiples.max():.1f} times"
+    return context.figure(canvas, "series_raw", "Quarterly series", f"{sentence}.")
 
-    data = panel.transformed(context.settings.var.differenced)
-    canvas, axes = panels(map(context.transformed_label, data))
-    for ax, (_, series) in zip(axes, data.items(), strict=True):
-        ax.plot(when(data.index), series)
+
+def _transformed_series(context: Context) -> Figure:
+    transformed = context.panel.transformed(context.settings.var.differenced)
+    canvas, axes = panels(map(context.transformed_label, transformed))
+    for ax, name in zip(axes, transformed, strict=True):
+        ax.plot(plot_dates(transformed.index), transformed[name])
         time_axes(ax, "decimal")
-    yield context.figure(
+    deviations = transformed.std()
+    return context.figure(
         canvas,
-        "series_transformed",
-        "The series as the VAR sees them",
-        f"The most variable is {context.label(data.std().idxmax())}, with a standard deviation of "
-        f"{data.std().max():.1%} a quarter.",
-        "Per cent; growth (in logs) and changes are per quarter",
+        name="series_transformed",
+        title="The series as the VAR sees them",
+        sentence=f"The most variable is {context.label(deviations.idxmax())}, with a standard "
+        f"deviation of {deviations.max():.1%} a quarter.",
+        units="Per cent; growth (in logs) and changes are per quarter",
     )
 
 
-def _followers(context: Context) -> Iterator[Item]:
-    margins, levels = context.panel.margins(), context.panel.window
-    if margins.empty:
-        return
-    rows = list(margins.itertuples())
-    yield Table(
-        "margins",
-        "Series that the VAR derives from others",
-        "Margins are decimals a year",
-        words(
-            f"{context.label(r.series)} is {context.label(r.follows)} plus {r.margin:.3%}"
-            for r in rows
-        )
-        + ".",
-        margins,
+def _margins(context: Context, margins: pd.DataFrame) -> Table:
+    rules = (
+        f"{context.label(pair.series)} is {context.label(pair.follows)} plus {pair.margin:.3%}"
+        for pair in margins.itertuples()
     )
-    canvas, axes = panels(
-        (f"{context.label(r.series)} and {context.label(r.follows)}" for r in rows), height=2.6
+    return Table(
+        name="margins",
+        title="Series that the VAR derives from others",
+        units="Margins are decimals a year",
+        sentence=f"{words(rules)}.",
+        data=margins,
     )
-    for ax, row in zip(axes, rows, strict=True):
-        ax.plot(when(levels.index), levels[row.series], label="the derived series")
-        ax.plot(when(levels.index), levels[row.follows], label="the series that it follows")
+
+
+def _correlated_pairs(context: Context, margins: pd.DataFrame) -> Figure:
+    levels = context.panel.window
+    pairs = list(margins.itertuples())
+    titles = (f"{context.label(pair.series)} and {context.label(pair.follows)}" for pair in pairs)
+    canvas, axes = panels(titles, height=2.6)
+    margin_ranges = []
+    for ax, pair in zip(axes, pairs, strict=True):
+        ax.plot(plot_dates(levels.index), levels[pair.series], label="the derived series")
+        ax.plot(plot_dates(levels.index), levels[pair.follows], label="the series that it follows")
         time_axes(ax, "decimal")
-    gaps = [levels[row.series] - levels[row.follows] for row in rows]
-    yield context.figure(
+        margin = levels[pair.series] - levels[pair.follows]
+        margin_ranges.append(f"from {margin.min():.1%} to {margin.max():.1%}")
+    correlations = (f"{pair.correlation:.2f}" for pair in pairs)
+    return context.figure(
         canvas,
-        "correlated_pairs",
-        "The correlated pairs",
-        f"The correlations are {words(f'{row.correlation:.2f}' for row in rows)}, and the margins "
-        f"ran {words(f'from {gap.min():.1%} to {gap.max():.1%}' for gap in gaps)}.",
+        name="correlated_pairs",
+        title="The correlated pairs",
+        sentence=f"The correlations are {words(correlations)}, and the margins ran "
+        f"{words(margin_ranges)}.",
     )
 
 
-def _regions(context: Context, regions: pd.DataFrame) -> Figure:
+def _sydney_against_nsw(context: Context, regions: pd.DataFrame) -> Figure:
     declared = context.data.dataset.series
     canvas, axes = panels(map(context.label, regions["series"].unique()), height=2.6)
-    ratios = []
+    comparisons = []
     for ax, (name, table) in zip(axes, regions.groupby("series", sort=False), strict=True):
         for area, colour in (("NSW", BLUE), ("Sydney", ORANGE)):
             rows = table[table["area"] == area].sort_values("date")
@@ -127,11 +147,10 @@ def _regions(context: Context, regions: pd.DataFrame) -> Figure:
             ax.fill_between(
                 rows["date"], rows["25%"], rows["75%"], color=colour, alpha=0.2, lw=0, label=label
             )
-        time_axes(ax, "index" if name in declared and declared[name].unit == "index" else "decimal")
-        width = (table["75%"] - table["25%"]).groupby(table["area"]).mean()
-        ratios.append(
-            f"{width['Sydney'] / (width['NSW'] or float('nan')):.1f} times as wide for "
-            f"{context.label(name)}"
-        )
-    sentence = f"Against all of NSW, the range across Sydney's regions is {words(ratios)}."
+        is_index = name in declared and declared[name].unit == "index"
+        time_axes(ax, "index" if is_index else "decimal")
+        mean_range = (table["75%"] - table["25%"]).groupby(table["area"]).mean()
+        ratio = mean_range["Sydney"] / (mean_range["NSW"] or nan)
+        comparisons.append(f"{ratio:.1f} times as wide for {context.label(name)}")
+    sentence = f"Against all of NSW, the range across Sydney's regions is {words(comparisons)}."
     return context.figure(canvas, "sydney_against_nsw", "Sydney against NSW", sentence)

@@ -13,81 +13,95 @@ from ausesg.pipeline import store
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.digest import Digests
 from ausesg.pipeline.report.items import Figure, Item, Table, count
-from ausesg.pipeline.report.style import BLACK, panels, time_axes, when
+from ausesg.pipeline.report.style import BLACK, panels, plot_dates, time_axes
 from ausesg.pipeline.validation.series import is_monthly, line_up
 
-SHOWN_YEARS = 15  # of history
+SHOWN_HISTORY_YEARS = 15
 
 
 def leading(context: Context) -> Iterator[Item]:
-    """The fan charts that open the report."""
+    """Give the economy model's fan charts, which open the report."""
     if digest := store.load(Digests).models.get(LEADING):
-        yield _growth(context, digest.growth)
-        yield _paths(context, LEADING, digest.summary)
+        yield _growth_fans(context, digest.growth)
+        yield _level_fans(context, LEADING, digest.summary)
 
 
 def items(context: Context) -> Iterator[Item]:
-    digests = store.load(Digests).models
-    summaries = {key: own.summary for key, own in digests.items()}
+    """Give the other models' fan charts, and every model's quantiles."""
+    summaries = {key: digest.summary for key, digest in store.load(Digests).models.items()}
     for key, summary in summaries.items():
         if key != LEADING:
-            yield _paths(context, key, summary)
+            yield _level_fans(context, key, summary)
+    yield _quantiles(context, summaries)
 
+
+def _quantiles(context: Context, summaries: dict[str, pd.DataFrame]) -> Table:
+    simulation = context.settings.simulation
     table = pd.concat(summaries, names=["model"]).reset_index()
     table["date"] = table["date"].dt.strftime("%Y-%m-%d")
-    yield Table(
-        "scenario_summary",
-        "Scenario quantiles",
-        "Rates are decimals. The page shows the last date, the files every quarter",
-        f"{count(len(summaries), 'model')} ran for "
-        f"{count(context.settings.simulation.years, 'year')}, "
-        f"with {count(context.settings.simulation.paths, 'path')} each.",
-        table,
-        table.groupby(["model", "variable"]).tail(1),
+    return Table(
+        name="scenario_summary",
+        title="Scenario quantiles",
+        units="Rates are decimals. The page shows the last date, the files every quarter",
+        sentence=f"{count(len(summaries), 'model')} ran for {count(simulation.years, 'year')}, "
+        f"with {count(simulation.paths, 'path')} each.",
+        data=table,
+        shown=table.groupby(["model", "variable"]).tail(1),
         folded=True,
     )
 
 
-def _paths(context: Context, key: str, summary: pd.DataFrame) -> Figure:
-    model, names = context.calibration.models[key], list(summary.index.unique(0))
+def _level_fans(context: Context, key: str, summary: pd.DataFrame) -> Figure:
+    model = context.calibration.models[key]
+    names = list(summary.index.unique(0))
     process = model.process(Plan(1, "year", names))
-    units = {v.name: v.unit for v in process.variables}
+    units = {variable.name: variable.unit for variable in process.variables}
     # Wealth starts from 1, and so does not continue its history.
-    history = {n: past for n, past in _history(context, model) if process.start.get(n) != 1}
-    wealth = " (wealth from 1)" if set(map(process.start.get, units)) == {1} else ""
-    name, title = f"fan_{key.replace('.', '_')}", f"Scenarios: {model.label}{wealth}"
-    return fan(context, name, title, summary, history, {n: context.label(n) for n in names}, units)
-
-
-def _growth(context: Context, summary: pd.DataFrame) -> Figure:
-    names, past = list(summary.index.unique(0)), {}
-    for series in line_up(context.calibration.models[LEADING], context.data):
-        if series.name in names and series.quarterly is not None:
-            past[series.name] = (series.quarterly / series.quarterly.shift(4) - 1).iloc[
-                -4 * SHOWN_YEARS :
-            ]
-    titles = {name: f"{context.label(name)}, growth" for name in names}
-    figure = fan(
+    wealth = {name for name, start in process.start.items() if start == 1}
+    history = {name: past for name, past in _recent_history(context, model) if name not in wealth}
+    title = f"Scenarios: {model.label}"
+    if set(units) <= wealth:
+        title += " (wealth from 1)"
+    return fan(
         context,
-        f"growth_{LEADING}",
-        "Scenarios: inflation and growth",
-        summary,
-        past,
-        titles,
-        dict.fromkeys(names, "decimal"),
+        name=f"fan_{key.replace('.', '_')}",
+        title=title,
+        summary=summary,
+        history=history,
+        titles={name: context.label(name) for name in names},
+        units=units,
     )
-    return replace(figure, units="Per cent, over the year to each quarter")
 
 
-def _history(context: Context, model: Model) -> Iterator[tuple[str, pd.Series]]:
-    for tau, yields in context.data.curve.items():
-        yield zero_coupon_yield(tau).name, yields.iloc[-12 * SHOWN_YEARS :]
+def _recent_history(context: Context, model: Model) -> Iterator[tuple[str, pd.Series]]:
+    """Give the history of each yield, and then of the model's series. The later of a name wins."""
+    for maturity, yields in context.data.curve.items():
+        yield zero_coupon_yield(maturity).name, yields.tail(12 * SHOWN_HISTORY_YEARS)
     monthly = is_monthly(model)
     for series in line_up(model, context.data):
         if monthly and series.month_ends is not None:
-            yield series.name, series.month_ends.iloc[-12 * SHOWN_YEARS :]
+            yield series.name, series.month_ends.tail(12 * SHOWN_HISTORY_YEARS)
         elif series.quarterly is not None:
-            yield series.name, series.quarterly.iloc[-4 * SHOWN_YEARS :]
+            yield series.name, series.quarterly.tail(4 * SHOWN_HISTORY_YEARS)
+
+
+def _growth_fans(context: Context, summary: pd.DataFrame) -> Figure:
+    names = list(summary.index.unique(0))
+    history = {}
+    for series in line_up(context.calibration.models[LEADING], context.data):
+        if series.name in names and series.quarterly is not None:
+            growth = series.quarterly / series.quarterly.shift(4) - 1
+            history[series.name] = growth.tail(4 * SHOWN_HISTORY_YEARS)
+    figure = fan(
+        context,
+        name=f"growth_{LEADING}",
+        title="Scenarios: inflation and growth",
+        summary=summary,
+        history=history,
+        titles={name: f"{context.label(name)}, growth" for name in names},
+        units=dict.fromkeys(names, "decimal"),
+    )
+    return replace(figure, units="Per cent, over the year to each quarter")
 
 
 def fan(
@@ -99,18 +113,24 @@ def fan(
     titles: dict[str, str],
     units: Mapping[str, str],
 ) -> Figure:
+    """Draw a fan chart of each variable in `titles`, after its history if it has one."""
     canvas, axes = panels(titles.values(), height=2.0 if len(titles) > 3 else 2.6)
     for ax, variable in zip(axes, titles, strict=True):
         draw_fan(ax, summary.loc[variable])
         if variable in history:
             past = history[variable]  # with its gaps, which must not be drawn as data
-            ax.plot(when(past.index), past, "-", color=BLACK, label="history")
+            ax.plot(plot_dates(past.index), past, "-", color=BLACK, label="history")
         time_axes(ax, units[variable])
-    first = next(iter(titles))
-    last, form = summary.loc[first].iloc[-1], ".2%" if units[first] == "decimal" else ",.2f"
-    sentence = (
-        f"In {last.name.year} the median of {titles[first]} is {last['50%']:{form}}, and 90% of "
-        f"paths lie between {last['5%']:{form}} and {last['95%']:{form}}."
+
+    first_variable = next(iter(titles))
+    last_row = summary.loc[first_variable].iloc[-1]
+    number_format = ".2%" if units[first_variable] == "decimal" else ",.2f"
+    low, median, high = (format(last_row[level], number_format) for level in ("5%", "50%", "95%"))
+    return context.figure(
+        canvas,
+        name=name,
+        title=title,
+        sentence=f"In {last_row.name.year} the median of {titles[first_variable]} is {median}, "
+        f"and 90% of paths lie between {low} and {high}.",
+        units="Per cent; an index in its source's units; wealth as a multiple of the start",
     )
-    scale = "Per cent; an index in its source's units; wealth as a multiple of the start"
-    return context.figure(canvas, name, title, sentence, scale)

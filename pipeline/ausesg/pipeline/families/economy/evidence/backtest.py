@@ -18,7 +18,7 @@ from ausesg.pipeline.families.economy.estimation.posterior import Core, Guess, e
 from ausesg.pipeline.families.economy.measures.real_world import real_world
 from ausesg.pipeline.settings.economy import Economy
 from ausesg.pipeline.settings.params import Settings
-from ausesg.pipeline.validation.origins import PRIORS, Forecast, Origin
+from ausesg.pipeline.validation.backtest import ECONOMY_PRIORS, Forecast, Origin
 
 FIRST_ROUNDS = 4
 PRIORS_PAIRS = 250  # of antithetic paths. The CRPS is unbiased with any number
@@ -41,7 +41,7 @@ def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecas
             core = _refit(history, own, guess)
             guess, priors = core.following, with_priors(history, own, core.events)
             z = None
-            for key, fitted in {"economy": core, PRIORS: priors}.items():
+            for key, fitted in {"economy": core, ECONOMY_PRIORS: priors}.items():
                 model = real_world(fitted, own, history)
                 z = _normals(origin, model.normals) if z is None else z[..., :PRIORS_PAIRS]
                 x = _readouts(model, z)

@@ -11,7 +11,8 @@ from ausesg.generators.economy.satellites.series import CREDIT
 from ausesg.generators.scenarios.engine import map_paths
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.settings.satellites import CreditBands
-from ausesg.pipeline.validation.check import Check, Purpose, within_band
+from ausesg.pipeline.validation.bands import within_band
+from ausesg.pipeline.validation.check import Check, Purpose
 
 YEARS, MOST_PATHS = 20, 4000
 A, BBB = CREDIT

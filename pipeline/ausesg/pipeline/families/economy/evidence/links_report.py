@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ausesg.pipeline.report.context import Context
-from ausesg.pipeline.report.findings import cell
+from ausesg.pipeline.report.context import Context, check_cell
 from ausesg.pipeline.report.items import Figure, Item, Table, capital, count
 from ausesg.pipeline.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, panels, per_cent, wrap
 from ausesg.pipeline.validation.links import link_of
@@ -29,8 +28,11 @@ def items(context: Context) -> Iterator[Item]:
             f"{(bands['status'] == 'pass').sum()} of {count(len(bands), 'figure')} are inside.",
             bands[[*kept, "figure", "fail_below", "fail_above", "status"]],
             bands[kept].assign(
-                figure=[cell(row, "figure") for row in rows],
-                band=[f"{cell(row, 'fail_below')} to {cell(row, 'fail_above')}" for row in rows],
+                figure=[check_cell(row, "figure") for row in rows],
+                band=[
+                    f"{check_cell(row, 'fail_below')} to {check_cell(row, 'fail_above')}"
+                    for row in rows
+                ],
                 status=bands["status"],
             ),
             folded=True,
@@ -73,9 +75,9 @@ def _links(context: Context, checks: pd.DataFrame) -> Figure:
                 x = np.clip((value - low) / (high - low or 1), -EDGE, 1 + EDGE)
                 ax.plot(x, y, ls="", marker=marker, color=colour, label=label)
                 if colour == BLACK:
-                    ax.text(x, y - 0.2, cell(row, "figure"), ha="center", va="bottom", size=8)
+                    ax.text(x, y - 0.2, check_cell(row, "figure"), ha="center", va="bottom", size=8)
         for x, side, column in ((-0.04, "right", "fail_below"), (1.04, "left", "fail_above")):
-            ax.text(x, y + 0.12, cell(row, column), ha=side, va="top", size=7, color=GREY)
+            ax.text(x, y + 0.12, check_cell(row, column), ha=side, va="top", size=7, color=GREY)
     labels = [wrap(f"{context.label(row.series)}: {row.check}", 60) for row in checks.itertuples()]
     ax.set_yticks(range(len(checks)), labels)
     ax.set(xticks=[], xlim=(-EDGE - 0.1, 1.1 + EDGE), ylim=(len(checks) - 0.4, -0.8))

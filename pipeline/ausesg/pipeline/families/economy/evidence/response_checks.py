@@ -23,7 +23,8 @@ from ausesg.generators.economy.variables import RATES, maturity
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.settings.thresholds import Validation
-from ausesg.pipeline.validation.check import Check, Evidence, Exhibit, Purpose, within_band
+from ausesg.pipeline.validation.bands import within_band
+from ausesg.pipeline.validation.check import Check, Evidence, Exhibit, Purpose
 
 PATHS = 2000  # few are enough, as both sides of a response have the same random numbers
 YEARS, JUDGED = 6, 3  # of a stress: those shown, and the one that is checked
