@@ -90,8 +90,8 @@ def as_text(rows):
 def test_a_table_gives_back_its_figures_without_a_warning(seed, tmp_path):
     rows, figures, pairs = draw(seed)
     table = read(tmp_path, as_text(rows))
-    found = {name: [asset["return"], asset["volatility"]] for name, asset in table.assets.items()}
-    assert found == figures
+    as_read = {name: [asset["return"], asset["volatility"]] for name, asset in table.assets.items()}
+    assert as_read == figures
     assert pairs_in(table.assets) == pytest.approx(pairs)
     assert table.warnings == []
 

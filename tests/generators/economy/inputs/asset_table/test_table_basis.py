@@ -20,7 +20,7 @@ LOG = AS_WRITTEN | {"return": np.expm1(0.061)}
 NET = {"return": 0.061, "volatility": 0.12}
 
 
-def table(folder, heading="Return", volatility="Volatility", title="", footnote=""):
+def read_worded(folder, heading="Return", volatility="Volatility", title="", footnote=""):
     text = f'"{title}"\nAsset,"{heading}",{volatility},Fee (%)\n{ROWS}\n"{footnote}"\n'
     return read(folder, text)
 
@@ -59,9 +59,9 @@ def test_arithmetic_figures_of_any_period_give_the_lognormal_with_those_moments(
     ],
 )
 def test_a_heading_decides_without_a_warning(heading, expected, tmp_path):
-    found = table(tmp_path, heading)
-    assert found.assets["timber"] == pytest.approx(expected)
-    assert found.warnings == []
+    table = read_worded(tmp_path, heading)
+    assert table.assets["timber"] == pytest.approx(expected)
+    assert table.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -79,10 +79,10 @@ def test_a_heading_decides_without_a_warning(heading, expected, tmp_path):
     ],
 )
 def test_a_statement_near_the_table_converts_with_a_warning(words, expected, tmp_path):
-    found = table(tmp_path, **words)
-    assert found.assets["timber"] == pytest.approx(expected)
-    assert len(found.warnings) == 1
-    assert "The returns are taken as" in found.warnings[0]
+    table = read_worded(tmp_path, **words)
+    assert table.assets["timber"] == pytest.approx(expected)
+    assert len(table.warnings) == 1
+    assert "The returns are taken as" in table.warnings[0]
 
 
 @pytest.mark.parametrize("place", ["title", "footnote"])
@@ -104,9 +104,9 @@ def test_a_statement_near_the_table_converts_with_a_warning(words, expected, tmp
     ],
 )
 def test_a_passing_mention_changes_no_figure(place, sentence, is_questioned, tmp_path):
-    found = table(tmp_path, **{place: sentence})
-    assert found.assets["timber"] == AS_WRITTEN
-    assert bool(found.warnings) == is_questioned
+    table = read_worded(tmp_path, **{place: sentence})
+    assert table.assets["timber"] == AS_WRITTEN
+    assert bool(table.warnings) == is_questioned
 
 
 @pytest.mark.parametrize(
@@ -149,9 +149,9 @@ def test_a_word_that_is_not_understood_is_questioned_until_the_column_is_named(
 
 
 def test_a_heading_outweighs_a_statement_and_the_clash_is_questioned(tmp_path):
-    found = table(tmp_path, "Nominal return", footnote="Returns are real.")
-    assert found.assets["timber"] == AS_WRITTEN
-    assert "are not taken as real" in found.warnings[0]
+    table = read_worded(tmp_path, "Nominal return", footnote="Returns are real.")
+    assert table.assets["timber"] == AS_WRITTEN
+    assert "are not taken as real" in table.warnings[0]
 
 
 def test_the_title_of_other_figures_says_nothing_of_the_table(tmp_path):
@@ -160,7 +160,7 @@ def test_the_title_of_other_figures_says_nothing_of_the_table(tmp_path):
 
 
 def test_a_volatility_of_logs_is_not_converted_again(tmp_path):
-    timber = table(tmp_path, "Arithmetic return", "Log volatility").assets["timber"]
+    timber = read_worded(tmp_path, "Arithmetic return", "Log volatility").assets["timber"]
     assert timber["volatility"] == 0.12
     assert lognorm(0.12, scale=1 + timber["return"]).mean() == pytest.approx(1.061)
 
@@ -172,14 +172,14 @@ def test_small_monthly_per_cents_are_not_decimals(tmp_path):
 
 
 def test_a_period_on_one_column_alone_is_questioned(tmp_path):
-    found = table(tmp_path, volatility="Monthly volatility")
-    assert found.assets["timber"]["volatility"] == pytest.approx(0.12 * 12**0.5)
-    assert "'annualised'" in found.warnings[0]
+    table = read_worded(tmp_path, volatility="Monthly volatility")
+    assert table.assets["timber"]["volatility"] == pytest.approx(0.12 * 12**0.5)
+    assert "'annualised'" in table.warnings[0]
 
 
 def test_a_cumulative_return_is_refused(tmp_path):
     with pytest.raises(InputError, match="takes a return a year"):
-        table(tmp_path, "Cumulative return")
+        read_worded(tmp_path, "Cumulative return")
 
 
 @pytest.mark.parametrize(

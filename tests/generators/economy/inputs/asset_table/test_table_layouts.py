@@ -129,10 +129,10 @@ def test_a_table_that_was_once_misread_or_refused(case):
     assets = read_table(CASES / case).assets
     for key, expected in CASE_FIGURES[case].items():
         name, what = key.split()
-        found = assets[name].get(what, assets[name].get("correlation", {}).get(what))
-        if found is None:
-            found = assets.get(what, {}).get("correlation", {}).get(name)
-        assert found == (None if expected is None else pytest.approx(expected, abs=5e-5)), key
+        figure = assets[name].get(what, assets[name].get("correlation", {}).get(what))
+        if figure is None:
+            figure = assets.get(what, {}).get("correlation", {}).get(name)
+        assert figure == (None if expected is None else pytest.approx(expected, abs=5e-5)), key
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -155,7 +155,10 @@ def test_formatted_cells_and_a_matrix_on_another_sheet(tmp_path):
         "Notes": [["Returns and risk"], ["Synthetic"]],
         "Returns": [
             HEAD.split(","),
-            *([name, (own["return"], "0.0%"), (own["volatility"], "0%")] for name, own in rows),
+            *(
+                [name, (asset["return"], "0.0%"), (asset["volatility"], "0%")]
+                for name, asset in rows
+            ),
         ],
         "Covariances": as_workbook(f",{NAMES}\nAustralian shares,0.0256")["Data"],
         "Matrix": as_workbook(f",{NAMES}\n{LOWER}")["Data"],

@@ -70,9 +70,9 @@ def like_the_bank_of_englands():
 
 def read(path, key="curve", market=None, **options):
     """The points, the warnings and the notes."""
-    given = {"date": DAY, key: {"file": path} | options} | (market or {})
-    found, warnings, notes = with_points(read_market(given))
-    return getattr(found, key), " | ".join(warnings), " | ".join(notes)
+    settings = {"date": DAY, key: {"file": path} | options} | (market or {})
+    resolved, warnings, notes = with_points(read_market(settings))
+    return getattr(resolved, key), " | ".join(warnings), " | ".join(notes)
 
 
 def run(market):
@@ -285,10 +285,8 @@ def test_par_yields_are_chosen_from_among_other_rates(tmp_path):
 def test_publishers_workbooks(tmp_path):
     path = save(tmp_path, like_the_bank_of_englands())
     assert read(path, sheet="4. spot curve")[:2] == (CURVE, "")
-    path, options = (
-        save(tmp_path, like_eiopas()),
-        {"sheet": "RFR_spot_no_VA", "series": "Australia"},
-    )
+    path = save(tmp_path, like_eiopas())
+    options = {"sheet": "RFR_spot_no_VA", "series": "Australia"}
     points, warnings, _ = read(path, **options)
     assert points == pytest.approx({term: 0.04 + term / 10_000 for term in range(1, 151)})
     assert "compound annually" in warnings

@@ -7,100 +7,122 @@ from functools import cached_property
 
 from ausesg.basics.errors import InputError, listing, suggest
 from ausesg.generators.economy.inputs.asset_table.account import Account
-from ausesg.generators.economy.inputs.asset_table.grid import figures_in, texts
-from ausesg.generators.economy.inputs.asset_table.headings import Column, headed, the_column
-from ausesg.generators.economy.inputs.asset_table.labels import (
-    BUILT_IN,
-    Names,
-    abbreviates,
-    label_in,
-    meaning,
-    usual_name,
-)
+from ausesg.generators.economy.inputs.asset_table.grid import texts, with_numbers
 from ausesg.generators.economy.inputs.asset_table.layout import Table
 from ausesg.generators.economy.inputs.asset_table.options import Options
-from ausesg.generators.economy.inputs.asset_table.rows import Row
+from ausesg.generators.economy.inputs.asset_table.rows_and_columns import (
+    Row,
+    columns_headed,
+    require_column,
+)
+from ausesg.generators.economy.inputs.asset_table.vocabulary import (
+    BUILT_IN_NAMES,
+    Names,
+    abbreviates,
+    default_name,
+    label_in,
+    meaning,
+)
 from ausesg.reading.sheets import fold
 
-_VAGUE = {"australian", "world", "hedged", "unhedged"}
+_WORDS_THAT_NEED_A_GROUP = {"australian", "world", "hedged", "unhedged"}
 
 
 class TableAssets:
+    """The table's assets by name, after the user's `where` and `names`."""
+
     def __init__(self, table: Table, options: Options, account: Account) -> None:
-        self.table, self.names = table, Names(options.names)
-        self.completed_rows = _told_apart(_rows_where(table, options), account)
-        kept = [row for row in self.completed_rows if not self.names.leave_out(row.label)]
-        self.rows = _by_name(kept, table, self.names)
-        self.name_of_row = {row.spots[0]: name for name, row in self.rows.items()}
-        dropped = [row for row in table.rows if row.spots[0] not in self.name_of_row]
-        unwanted = [label_in(label) for label, name in options.names.items() if name is None]
-        unwanted += [row.label for row in dropped]
-        self.left_out = set(map(self.names.of, unwanted)) - set(self.rows)
-        self._known: dict[str, str | None] = {}
-        if dropped:
-            account.settle(spot for row in dropped for spot in row.spots)
-            account.note(f"As you asked, {len(dropped)} of the table's rows are left out.")
-        self._tell_names(account)
+        self.table = table
+        self.names = Names(options.names)
+        rows = _with_whole_labels(_rows_where(table, options), account)
+        self.labels = [row.label for row in rows]  # with those that `names` leaves out
+        kept_rows = [row for row in rows if not self.names.leave_out(row.label)]
+        self.row_by_name = _by_name(kept_rows, table, self.names)
+        self._name_by_first_cell = {row.cells[0]: name for name, row in self.row_by_name.items()}
+        self._asset_by_label: dict[str, str | None] = {}
+
+        dropped_rows = [row for row in table.rows if not self.name_of(row)]
+        unwanted_labels = [label_in(label) for label, name in options.names.items() if name is None]
+        unwanted_labels += [row.label for row in dropped_rows]
+        # The names of the assets that the user does not want, here or in a matrix.
+        self.left_out = set(map(self.names.of, unwanted_labels)) - set(self.row_by_name)
+
+        if dropped_rows:
+            account.mark_explained(cell for row in dropped_rows for cell in row.cells)
+            account.note(f"As you asked, {len(dropped_rows)} of the table's rows are left out.")
+        self._note_names(account)
         self._question_currencies(account)
 
-    def named(self, label: str) -> str | None:
-        """The asset that a label surely means: by its name, another spelling, or its code."""
-        if label not in self._known:
-            self._known[label] = self._look_up(label)
-        return self._known[label]
+    def name_of(self, row: Row) -> str | None:
+        """The asset in one of the table's rows, or None if the row is not kept."""
+        return self._name_by_first_cell.get(row.cells[0])
 
-    def _look_up(self, label: str) -> str | None:
-        if label not in self.names:
-            label = label_in(label)
-        name = self.names.of(label)
-        if not name or name in self.rows:
-            return name or None
-        if self.names.leave_out(label):
-            self.left_out.add(name)
-        if name in self.left_out:
+    def asset_of(self, label: str) -> str | None:
+        """The asset that a label surely means, if any does.
+
+        If `names` maps the label to nothing, its asset joins `left_out` under this spelling too.
+        """
+        if label not in self._asset_by_label:
+            bare_label = label if label in self.names else label_in(label)
+            name = self.names.of(bare_label)
+            if name and name not in self.row_by_name and self.names.leave_out(bare_label):
+                self.left_out.add(name)
+            self._asset_by_label[label] = self._look_up(bare_label, name) if name else None
+        return self._asset_by_label[label]
+
+    def _look_up(self, label: str, name: str) -> str | None:
+        """The asset with the label's name, or else with another spelling of it, or its code."""
+        if name in self.row_by_name or name in self.left_out:
             return name
-        if label in self.names:  # which may give the table's own label for it
-            return usual_name(name) if usual_name(name) in self.rows else name
-        alike = [name for name, row in self.rows.items() if meaning(row.label) == meaning(label)]
-        if len(alike) == 1:
-            return alike[0]
-        return self._by_code.get(label) or (name if name in BUILT_IN else None)
+        if label in self.names:  # which may map it to the table's label for the asset
+            return default_name(name) if default_name(name) in self.row_by_name else name
+        spelt_otherwise = [
+            asset for asset, row in self.row_by_name.items() if meaning(row.label) == meaning(label)
+        ]
+        if len(spelt_otherwise) == 1:
+            return spelt_otherwise[0]
+        if label in self._name_by_code:
+            return self._name_by_code[label]
+        return name if name in BUILT_IN_NAMES else None
 
     @cached_property
-    def _by_code(self) -> dict[str, str]:
-        """A column of codes stands beside the labels, and has another one in every row."""
-        found: dict[str, str] = {}
+    def _name_by_code(self) -> dict[str, str]:
+        """A column of codes stands beside the labels, and has a different text in every row."""
+        name_by_code: dict[str, str] = {}
         for position in range(self.table.label_position + 2):
-            codes = {row.spots[position].text: name for name, row in self.rows.items()}
-            is_a_group = self.table.columns[position].says("group|class|category|type")
-            if len(codes) == len(self.rows) and "" not in codes and not is_a_group:
-                found |= codes
-        return found
+            codes = {row.cells[position].text: name for name, row in self.row_by_name.items()}
+            holds_groups = self.table.columns[position].says("group|class|category|type")
+            if len(codes) == len(self.row_by_name) and "" not in codes and not holds_groups:
+                name_by_code |= codes
+        return name_by_code
 
-    def abbreviated(self, label: str, taken: Iterable[str | None] = ()) -> str | None:
-        """The one asset that it could be short for, unless that is `taken` by a surer label."""
-        found = [name for name, row in self.rows.items() if abbreviates(label, row.label)]
-        return found[0] if len(found) == 1 and found[0] not in taken else None
+    def asset_abbreviated_as(self, label: str, taken: Iterable[str | None] = ()) -> str | None:
+        """The one asset that a label could be short for, unless a surer label has `taken` it."""
+        names = [name for name, row in self.row_by_name.items() if abbreviates(label, row.label)]
+        return names[0] if len(names) == 1 and names[0] not in taken else None
 
-    def _tell_names(self, account: Account) -> None:
-        changed = {
-            name: f"{row.label!r} is {name}" for name, row in self.rows.items() if row.label != name
+    def _note_names(self, account: Account) -> None:
+        renamed = {
+            name: f"{row.label!r} is {name}"
+            for name, row in self.row_by_name.items()
+            if row.label != name
         }
-        if built_in := [text for name, text in changed.items() if name in BUILT_IN]:
+        if built_in := [text for name, text in renamed.items() if name in BUILT_IN_NAMES]:
             account.note(f"Taken as the model's own variables: {', '.join(built_in)}.")
-        if new := [text for name, text in changed.items() if name not in BUILT_IN]:
+        if new := [text for name, text in renamed.items() if name not in BUILT_IN_NAMES]:
             account.note(f"Named as new assets: {', '.join(new)}.")
-        if {"property", "commercial_property"} & set(self.rows):
+        if {"property", "commercial_property"} & set(self.row_by_name):
             account.note(
                 "The model's `property` is houses, and commercial property is not part of it."
             )
 
     def _question_currencies(self, account: Account) -> None:
         for column in self.table.columns:
-            currencies = sorted(
-                set(texts(row.spots[column.position] for row in self.rows.values()))
-            )
-            if column.says("currency|ccy") and set(map(fold, currencies)) - {"aud", "a$"}:
+            if not column.says("currency|ccy"):
+                continue
+            cells = (row.cells[column.position] for row in self.row_by_name.values())
+            currencies = sorted(set(texts(cells)))
+            if any(fold(currency) not in ("aud", "a$") for currency in currencies):
                 account.warn(
                     f"{self.table.place}: the rows are in {listing(currencies, 6)}, and all are "
                     "taken as returns in Australian dollars. If some are in those, keep them with "
@@ -109,82 +131,92 @@ class TableAssets:
 
 
 def _rows_where(table: Table, options: Options) -> list[Row]:
-    kept = table.rows
-    for heading, given in options.where.items():
-        if fold(heading) == "group" and not headed(table.columns, heading):
-            cells = [row.group for row in table.rows]
-        else:
-            cells = _cells(table, the_column(table.columns, heading, "where", table.place))
-        held = {fold(cell): cell for cell in cells}
-        wanted = [given] if isinstance(given, str) else given
-        for value in wanted:
-            if fold(value) not in held:
+    """The rows that meet every condition of `where`."""
+    kept_rows = table.rows
+    for heading, one_or_more in options.where.items():
+        wanted_values = [one_or_more] if isinstance(one_or_more, str) else one_or_more
+        values = _values_under(heading, table)
+        value_by_folded = {fold(value): value for value in values}
+        for wanted in wanted_values:
+            if fold(wanted) not in value_by_folded:
                 raise InputError(
-                    f"{table.place}: `where`: no row has {value!r} under {heading!r}. "
-                    + suggest(value, filter(None, held.values()))
+                    f"{table.place}: `where`: no row has {wanted!r} under {heading!r}. "
+                    + suggest(wanted, filter(None, value_by_folded.values()))
                 )
-        folded = set(map(fold, wanted))
-        matching = [
-            row for row, cell in zip(table.rows, cells, strict=True) if fold(cell) in folded
+        folded = set(map(fold, wanted_values))
+        matches = [
+            row for row, value in zip(table.rows, values, strict=True) if fold(value) in folded
         ]
-        kept = [row for row in kept if row in matching]
-    return kept
+        kept_rows = [row for row in kept_rows if row in matches]
+    return kept_rows
 
 
-def _cells(table: Table, column: Column) -> list[str]:
-    """Left of the labels, a merged cell holds for the blanks below it."""
-    cells: list[str] = []
+def _values_under(heading: str, table: Table) -> list[str]:
+    """Each row's value. Left of the labels, a merged cell holds for the blanks below it."""
+    if fold(heading) == "group" and not columns_headed(table.columns, heading):
+        return [row.group for row in table.rows]
+    position = require_column(table.columns, heading, "where", table.place).position
+    values: list[str] = []
     for row in table.rows:
-        cell = row.spots[column.position].shown
-        merged = cells and not cell and column.position < table.label_position
-        cells.append(cells[-1] if merged else cell)
-    return cells
+        value = row.cells[position].shown
+        if not value and values and position < table.label_position:
+            value = values[-1]
+        values.append(value)
+    return values
 
 
-def _told_apart(rows: list[Row], account: Account) -> list[Row]:
-    """A label such as "Australian", or one that is used twice, needs the heading of its group."""
-    groups = Counter(name for name, _ in {(usual_name(row.label), row.group) for row in rows})
-    completed, repeated = [], []
+def _with_whole_labels(rows: list[Row], account: Account) -> list[Row]:
+    """A label such as "Australian", or one that several groups use, gains its group's heading."""
+    names_and_groups = {(default_name(row.label), row.group) for row in rows}
+    group_count_by_name = Counter(name for name, _ in names_and_groups)
+    whole_rows = []
+    repeated_labels = []
     for row in rows:
-        is_vague = bool(row.label) and meaning(row.label) <= _VAGUE
-        is_repeated = bool(row.label) and groups[usual_name(row.label)] > 1
+        is_vague = bool(row.label) and meaning(row.label) <= _WORDS_THAT_NEED_A_GROUP
+        is_repeated = bool(row.label) and group_count_by_name[default_name(row.label)] > 1
         if is_repeated and not is_vague:
-            repeated.append(repr(row.label))
+            repeated_labels.append(repr(row.label))
         if row.group and (is_vague or is_repeated):
             row = replace(row, label=f"{row.label} {row.group}")
-        completed.append(row)
-    if repeated:
+        whole_rows.append(row)
+    if repeated_labels:
         account.warn(
-            f"{rows[0].spots[0].sheet.place}: several groups have a row "
-            f"{listing(dict.fromkeys(repeated), 3)}, and each is taken as an asset of its own. To "
-            f"keep one group, give `where`, such as {{group: {rows[0].group}}}"
+            f"{rows[0].cells[0].sheet.place}: several groups have a row "
+            f"{listing(dict.fromkeys(repeated_labels), 3)}, and each is taken as an asset of its "
+            f"own. To keep one group, give `where`, such as {{group: {rows[0].group}}}"
         )
-    return completed
+    return whole_rows
 
 
 def _by_name(rows: list[Row], table: Table, names: Names) -> dict[str, Row]:
+    """The rows by their assets' names. Each must have a name, and no two the same."""
     if not rows:
         raise InputError(f"{table.place}: `where` and `names` leave no row. Ask for less.")
-    found: dict[str, Row] = {}
+    row_by_name: dict[str, Row] = {}
     for row in rows:
-        if not (name := names.of(row.label)):
-            spot = figures_in(row.spots[table.label_position + 1 :])[0]
-            raise InputError(f"{spot.place}: {spot.cell} belongs to no asset. Give its row a name.")
-        first = found.setdefault(name, row)
-        if first is not row:
+        name = names.of(row.label)
+        if not name:
+            figure = with_numbers(row.cells[table.label_position + 1 :])[0]
             raise InputError(
-                f"{table.place}, rows {first.spots[0].row} and {row.spots[0].row}: "
-                f"{first.label!r} and {row.label!r} both mean {name}. {_remedy(table, first, row)}"
+                f"{figure.place}: {figure.content} belongs to no asset. Give its row a name."
             )
-    return found
+        if earlier := row_by_name.get(name):
+            raise InputError(
+                f"{table.place}, rows {earlier.cells[0].row_number} and {row.cells[0].row_number}: "
+                f"{earlier.label!r} and {row.label!r} both mean {name}. "
+                + _remedy_for_one_name(table, earlier, row)
+            )
+        row_by_name[name] = row
+    return row_by_name
 
 
-def _remedy(table: Table, first: Row, second: Row) -> str:
-    """For two rows with one name."""
+def _remedy_for_one_name(table: Table, first: Row, second: Row) -> str:
     if first.label != second.label:
         return "Give one another name in `names`, or remove it."
     for column in table.columns:
-        one, other = (row.spots[column.position].shown for row in (first, second))
-        if column.written and not column.kind and one != other:
-            return f"Choose the rows with `where`, such as {{{column.written}: {one or other}}}."
+        first_value = first.cells[column.position].shown
+        second_value = second.cells[column.position].shown
+        if column.written and not column.kind and first_value != second_value:
+            example = f"{column.written}: {first_value or second_value}"
+            return f"Choose the rows with `where`, such as {{{example}}}."
     return "Rename or remove one."

@@ -10,35 +10,36 @@ from itertools import takewhile
 from ausesg.generators.economy.inputs.asset_table.assets import TableAssets
 from ausesg.generators.economy.inputs.asset_table.grid import (
     Grid,
-    Spot,
-    counts_from_one,
+    GridCell,
+    counts_up_to,
     has_numbers,
     texts,
 )
-from ausesg.generators.economy.inputs.asset_table.labels import NUMBERED, meaning
-from ausesg.generators.economy.inputs.asset_table.vocabulary import CORRELATION, COVARIANCE, says
+from ausesg.generators.economy.inputs.asset_table.vocabulary import (
+    CORRELATION_WORDS,
+    MATRIX_WORDS,
+    NUMBER_BEFORE_A_LABEL,
+    meaning,
+    says,
+)
 
-_MOST_ROWS_ABOVE = 4  # in which a block's headings and title are sought
+_MOST_ROWS_ABOVE_A_BLOCK = 4  # in which its headings and title are sought
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
-    """A row of a block."""
-
-    label: Spot
+class BlockRow:
+    label: GridCell
     asset: str | None  # none if the label is not the table's
-    spots: list[Spot]
-    is_guessed: bool = False  # from an abbreviation
+    cells: list[GridCell]  # the grid's whole row
+    is_guessed: bool = False  # whether the asset comes from an abbreviation
 
 
 @dataclass(frozen=True, eq=False)
-class Strip:
-    """A column of a block."""
-
+class BlockColumn:
     position: int
-    headings: list[Spot]  # from the top
+    headings: list[GridCell]  # from the top
     titles: list[str]  # the words that may say what it holds, nearest first
-    cells: list[Spot]  # one for each line
+    cells: list[GridCell]  # one for each of the block's rows
 
     @property
     def place(self) -> str:
@@ -47,162 +48,206 @@ class Strip:
 
 @dataclass(frozen=True)
 class Block:
-    lines: list[Line]
-    strips: list[Strip]
-    numbered: dict[float, Line]  # for headings such as 1, 2, 3
-    left_out: list[Line]  # at the user's wish, and so not among the lines
-    numbering: list[Spot]  # the cells that only number its rows and columns
+    rows: list[BlockRow]
+    columns: list[BlockColumn]
+    row_by_number: dict[float, BlockRow]  # for headings such as 1, 2, 3
+    rows_left_out: list[BlockRow]  # at the user's wish, and so not among `rows`
+    numbering: list[GridCell]  # the cells that only number its rows and columns
 
 
 def find_blocks(grids: list[Grid], assets: TableAssets) -> Iterator[Block]:
-    beside, end = _beside_the_table(assets)
-    yield beside
+    """The table's other columns, and then each run of rows elsewhere that names an asset."""
     table = assets.table
-    claimed = {spot for row in (*table.head, *(r.spots for r in table.rows)) for spot in row[:end]}
+    table_block, table_end = _block_beside_the_table(assets)
+    yield table_block
+    table_rows = [*table.head, *(row.cells for row in table.rows)]
+    table_cells = {cell for row in table_rows for cell in row[:table_end]}
     for grid in grids:
-        for j in range(len(grid[0])):
-            for top, lines in _runs(grid, j, assets, claimed):
-                if any(line.asset for line in lines):
-                    yield _elsewhere(grid[:top], j, lines, assets)
+        for label_position in range(len(grid[0])):
+            for top, rows in _runs_of_rows(grid, label_position, assets, table_cells):
+                if any(row.asset for row in rows):
+                    yield _block_elsewhere(grid[:top], label_position, rows, assets)
 
 
-def _beside_the_table(assets: TableAssets) -> tuple[Block, int]:
+def _block_beside_the_table(assets: TableAssets) -> tuple[Block, int]:
     """The table's other columns, and the position at which they end."""
-    table, lines = assets.table, []
+    table = assets.table
+    rows = []
     for row in table.rows:
-        name = assets.name_of_row.get(row.spots[0]) or assets.names.of(row.label)
-        if row.spots[0] in assets.name_of_row or name not in assets.rows:
-            lines.append(Line(row.spots[table.label_position], name, row.spots))
-    first_figure = table.figure_columns[0].position
-    end = _next_labels(lines, first_figure, assets)
-    candidates = {
+        name = assets.name_of(row)
+        if not name:  # the row is left out
+            name = assets.names.of(row.label)
+            if name in assets.row_by_name:  # for another row of that name
+                continue
+        rows.append(BlockRow(row.cells[table.label_position], name, row.cells))
+    end = _next_label_position(rows, table.figure_columns[0].position, assets)
+    titles_by_position = {
         column.position: [column.spanning]
         for column in table.figure_columns
-        if column.position < end and (not column.kind or column.says(CORRELATION))
+        if column.position < end and (not column.kind or column.says(CORRELATION_WORDS))
     }
-    return _block(table.head, table.label_position, lines, candidates, assets), end
+    return _block(table.head, table.label_position, rows, titles_by_position, assets), end
 
 
-def _elsewhere(rows_above: Grid, j: int, lines: list[Line], assets: TableAssets) -> Block:
-    end = _next_labels(lines, j + 1, assets)
-
-    def is_heading(row: list[Spot]) -> bool:
-        return not has_numbers(row[j + 1 : end]) or _is_heading_row(row[:end], j, assets)
-
-    above = list(takewhile(is_heading, reversed(rows_above[-_MOST_ROWS_ABOVE:])))
-    titles = [_besides_labels(row[j:end], assets) for row in above]
-    further_left = (" ".join(texts(row[:j])) for row in above)
-    titles += [title for title in further_left if says(title, f"{CORRELATION}|{COVARIANCE}")]
-    titles.append(lines[0].label.sheet.name or "")
-    return _block(above[::-1], j, lines, dict.fromkeys(range(j + 1, end), titles), assets)
+def _block_elsewhere(
+    grid_above: Grid, label_position: int, rows: list[BlockRow], assets: TableAssets
+) -> Block:
+    """A run of rows, with the headings and titles that stand just above it."""
+    start = label_position + 1
+    end = _next_label_position(rows, start, assets)
+    rows_above = []  # nearest first
+    for row in reversed(grid_above[-_MOST_ROWS_ABOVE_A_BLOCK:]):
+        if has_numbers(row[start:end]) and not _is_heading_row(row[:end], label_position, assets):
+            break
+        rows_above.append(row)
+    titles = [_words_besides_labels(row[label_position:end], assets) for row in rows_above]
+    titles_further_left = [" ".join(texts(row[:label_position])) for row in rows_above]
+    titles += [title for title in titles_further_left if says(title, MATRIX_WORDS)]
+    titles.append(rows[0].label.sheet.name or "")
+    titles_by_position = dict.fromkeys(range(start, end), titles)
+    return _block(rows_above[::-1], label_position, rows, titles_by_position, assets)
 
 
 def _block(
-    above: Grid, j: int, lines: list[Line], titles: dict[int, list[str]], assets: TableAssets
+    head: Grid,
+    label_position: int,
+    rows: list[BlockRow],
+    titles_by_position: dict[int, list[str]],
+    assets: TableAssets,
 ) -> Block:
-    """`titles` are by the position of each column that it may have. Its labels are in column j."""
-    indices = _by_number([line.spots[: j + 1] for line in lines])
-    numbered = {number: lines[index] for number, index in indices.items()}
-    numbering = [spot for row in above for spot in row if abs(spot.number or 0) in numbered]
-    numbering += [spot for line in lines for spot in line.spots[: j + 1] if spot.number in numbered]
-    left_out = [line for line in lines if line.asset in assets.left_out]
-    lines = [line for line in lines if line.asset not in assets.left_out]
-    strips = []
-    for position in titles:
-        cells = [line.spots[position] for line in lines]
-        if has_numbers(cells):
-            # A triangle may have each name just above its diagonal.
-            over_the_figures = takewhile(lambda spot: spot.number is None, cells)
-            headings = [*(row[position] for row in above), *over_the_figures]
-            headings = [spot for spot in headings if spot.shown]
-            nearest = _besides_labels(headings, assets)
-            strips.append(Strip(position, headings, [nearest, *titles[position]], cells))
-    return Block(lines, strips, numbered, left_out, numbering)
+    """The block of these rows, with each column in `titles_by_position` that holds numbers."""
+    margins = [row.cells[: label_position + 1] for row in rows]
+    row_by_number = {number: rows[index] for number, index in _index_by_number(margins).items()}
+    numbering = [cell for row in head for cell in row if abs(cell.number or 0) in row_by_number]
+    numbering += [cell for margin in margins for cell in margin if cell.number in row_by_number]
+    rows_left_out = [row for row in rows if row.asset in assets.left_out]
+    kept_rows = [row for row in rows if row.asset not in assets.left_out]
+    columns = []
+    for position, titles in titles_by_position.items():
+        cells = [row.cells[position] for row in kept_rows]
+        if not has_numbers(cells):
+            continue
+        # A triangle may have each name just above its diagonal.
+        above_the_figures = takewhile(lambda cell: cell.number is None, cells)
+        cells_above = [*(row[position] for row in head), *above_the_figures]
+        headings = [cell for cell in cells_above if cell.shown]
+        nearest_title = _words_besides_labels(headings, assets)
+        columns.append(BlockColumn(position, headings, [nearest_title, *titles], cells))
+    return Block(kept_rows, columns, row_by_number, rows_left_out, numbering)
 
 
-def _besides_labels(spots: list[Spot], assets: TableAssets) -> str:
+def _words_besides_labels(cells: list[GridCell], assets: TableAssets) -> str:
     """Their words, without those of an asset such as "Alternative beta"."""
     return " ".join(
-        text for text in texts(spots) if says(text, CORRELATION) or not assets.named(text)
+        text for text in texts(cells) if says(text, CORRELATION_WORDS) or not assets.asset_of(text)
     )
 
 
-def _by_number(margins: Grid) -> dict[float, int]:
-    """Each row's index, by the number that it states, or else by its place."""
-    stated = list(map(_stated_number, margins))
-    if None in stated:
+def _index_by_number(margins: Grid) -> dict[float, int]:
+    """Each row's index by the number in its margin, or by its place if any row has no number."""
+    numbers = [_number_in(margin) for margin in margins]
+    if None in numbers:
         return {index + 1: index for index in range(len(margins))}
-    return {number: index for index, number in enumerate(stated) if number is not None}
+    return {number: index for index, number in enumerate(numbers) if number is not None}
 
 
-def _stated_number(spots: list[Spot]) -> float | None:
-    """As in "3. Cash", or in a cell of its own before the label."""
-    if found := NUMBERED.match(spots[-1].text):
-        return int(found[1])
-    return next((spot.number for spot in spots[-2:] if spot.number), None)
+def _number_in(margin: list[GridCell]) -> float | None:
+    """A row's number, as in "3. Cash" or in the cell before. The margin ends with the label."""
+    if numbered := NUMBER_BEFORE_A_LABEL.match(margin[-1].text):
+        return int(numbered[1])
+    return next((cell.number for cell in margin[-2:] if cell.number), None)
 
 
-def _next_labels(lines: list[Line], start: int, assets: TableAssets) -> int:
-    """The position of the next column of labels, where another block begins."""
-    width = len(lines[0].spots)
+def _next_label_position(rows: list[BlockRow], start: int, assets: TableAssets) -> int:
+    """The position of the next column of labels, where another block begins, or else the width."""
+    width = len(rows[0].cells)
     for position in range(start, width):
-        labels = texts(line.spots[position] for line in lines)
-        if sum(bool(assets.named(text) or assets.abbreviated(text)) for text in labels) > 1:
+        labels = [
+            text
+            for text in texts(row.cells[position] for row in rows)
+            if assets.asset_of(text) or assets.asset_abbreviated_as(text)
+        ]
+        if len(labels) > 1:
             return position
     return width
 
 
-def _runs(
-    grid: Grid, j: int, assets: TableAssets, claimed: set[Spot]
-) -> Iterator[tuple[int, list[Line]]]:
-    """Each run of rows with labels in column j, and the index of its first row. A run ends at
-    headings, at figures with no label, and where a label comes again."""
-    top, lines, seen = 0, list[Line](), set[object]()
-    for i, row in enumerate(grid):
-        line = None if row[j] in claimed else _line(row, j, len(lines), assets)
-        key = line and (line.asset or meaning(line.label.text))
-        is_group = not line and row[j] not in claimed and not any(s.shown for s in row[j + 1 :])
-        if lines and not is_group and (not line or key in seen):
-            yield top, _with_abbreviations(lines, assets)
-            lines, seen = [], set()
-        if line:
-            top = top if lines else i
-            lines.append(line)
-            seen.add(key)
-    if lines:
-        yield top, _with_abbreviations(lines, assets)
+def _runs_of_rows(
+    grid: Grid, label_position: int, assets: TableAssets, table_cells: set[GridCell]
+) -> Iterator[tuple[int, list[BlockRow]]]:
+    """Each run of rows with labels in this column, after the index of its first row.
+
+    A run ends at the table, at headings, at figures with no label, and where a label comes again.
+    It goes on past the heading of a group, which has nothing beside it.
+    """
+    top = 0
+    run: list[BlockRow] = []
+    labels_in_run: set[str | frozenset[str]] = set()
+    for index, cells in enumerate(grid):
+        is_in_the_table = cells[label_position] in table_cells
+        row = None if is_in_the_table else _block_row(cells, label_position, len(run), assets)
+        if row:
+            label = row.asset or meaning(row.label.text)
+            ends_the_run = label in labels_in_run
+        else:
+            has_more = any(cell.shown for cell in cells[label_position + 1 :])
+            ends_the_run = is_in_the_table or has_more
+        if run and ends_the_run:
+            yield top, _with_abbreviations_guessed(run, assets)
+            run = []
+            labels_in_run = set()
+        if row:
+            if not run:
+                top = index
+            run.append(row)
+            labels_in_run.add(label)
+    if run:
+        yield top, _with_abbreviations_guessed(run, assets)
 
 
-def _line(row: list[Spot], j: int, lines_so_far: int, assets: TableAssets) -> Line | None:
-    label = row[j]
+def _block_row(
+    cells: list[GridCell], label_position: int, rows_so_far: int, assets: TableAssets
+) -> BlockRow | None:
+    """The row, if it has an asset's label, or any label and figures, or the next row's number."""
+    label = cells[label_position]
     if label.text:
-        asset = assets.named(label.text)
-        if _is_heading_row(row, j, assets) or not (asset or has_numbers(row[j + 1 :])):
+        asset = assets.asset_of(label.text)
+        if _is_heading_row(cells, label_position, assets):
             return None
-        return Line(label, asset, row)
+        if asset or has_numbers(cells[label_position + 1 :]):
+            return BlockRow(label, asset, cells)
+        return None
+
     # A matrix may have only the table's numbers for labels.
-    opens_the_row = not any(spot.shown for spot in row[:j]) and not texts(row)
-    if not opens_the_row or label.number != lines_so_far + 1:
+    opens_the_row = not any(cell.shown for cell in cells[:label_position])
+    if not opens_the_row or texts(cells) or label.number != rows_so_far + 1:
         return None
     table = assets.table
-    numbered = _by_number([table_row.spots[: table.label_position + 1] for table_row in table.rows])
-    if label.number not in numbered:
+    table_margins = [row.cells[: table.label_position + 1] for row in table.rows]
+    index_by_number = _index_by_number(table_margins)
+    if label.number not in index_by_number:
         return None
-    return Line(label, assets.named(table.rows[numbered[label.number]].label), row)
+    table_row = table.rows[index_by_number[label.number]]
+    return BlockRow(label, assets.asset_of(table_row.label), cells)
 
 
-def _is_heading_row(row: list[Spot], j: int, assets: TableAssets) -> bool:
-    beside, is_labelled = row[j + 1 :], bool(assets.named(row[j].text))
-    if has_numbers(beside):
-        return counts_from_one(beside) > 1 and not is_labelled
-    return len(texts(beside)) > (1 if is_labelled else 0)
+def _is_heading_row(cells: list[GridCell], label_position: int, assets: TableAssets) -> bool:
+    """Whether the row has 1, 2, 3 or words where a block's row would have its figures."""
+    beside_the_label = cells[label_position + 1 :]
+    names_an_asset = bool(assets.asset_of(cells[label_position].text))
+    if has_numbers(beside_the_label):
+        return counts_up_to(beside_the_label) > 1 and not names_an_asset
+    fewest_headings = 2 if names_an_asset else 1
+    return len(texts(beside_the_label)) >= fewest_headings
 
 
-def _with_abbreviations(lines: list[Line], assets: TableAssets) -> list[Line]:
-    """A label may be short only for an asset that has no other line."""
-    taken = [line.asset for line in lines]
-    guesses = [None if line.asset else assets.abbreviated(line.label.text, taken) for line in lines]
+def _with_abbreviations_guessed(rows: list[BlockRow], assets: TableAssets) -> list[BlockRow]:
+    """A label may be short only for an asset that has no other row."""
+    taken = [row.asset for row in rows]
+    guesses = [
+        None if row.asset else assets.asset_abbreviated_as(row.label.text, taken) for row in rows
+    ]
     return [
-        replace(line, asset=guess, is_guessed=True) if guess and guesses.count(guess) == 1 else line
-        for line, guess in zip(lines, guesses, strict=True)
+        replace(row, asset=guess, is_guessed=True) if guess and guesses.count(guess) == 1 else row
+        for row, guess in zip(rows, guesses, strict=True)
     ]

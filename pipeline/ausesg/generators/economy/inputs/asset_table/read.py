@@ -1,180 +1,239 @@
-"""A consultant's table of returns, volatilities and correlations, as the `assets` input.
+"""Read a consultant's table of returns, volatilities and correlations, as the `assets` input.
 
 The steps, and the files that take them:
 
-    find the table                      sheets, layout, rows
-    choose its rows, and name them      assets, labels
-    choose its columns, and read them   headings, units
-    make them yearly and compound       basis, remarks
-    find and check the correlations     blocks, matrices, correlations
-    report every figure that is left    account
+    find the table, and choose its sheet     this file, layout, rows_and_columns
+    choose its rows, and name them           assets
+    choose its columns, and read them        figures
+    make the figures yearly and compound     basis
+    find and check the correlations          blocks, matrices, correlations
+    report every figure that is left         account
 
-What the table leaves open is refused or warned of, with the option that settles it.
+All of them see the file as a grid, and its words through the vocabulary. What the table leaves
+open is refused or warned of, with the option that settles it.
 """
 
-from itertools import combinations
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from ausesg.basics.errors import InputError, listing, suggest
-from ausesg.generators.economy.inputs.asset_table import headings, vocabulary
 from ausesg.generators.economy.inputs.asset_table.account import Account
 from ausesg.generators.economy.inputs.asset_table.assets import TableAssets
-from ausesg.generators.economy.inputs.asset_table.basis import Basis
-from ausesg.generators.economy.inputs.asset_table.blocks import find_blocks
-from ausesg.generators.economy.inputs.asset_table.correlations import Pairs, correlations
-from ausesg.generators.economy.inputs.asset_table.grid import Grid, texts
-from ausesg.generators.economy.inputs.asset_table.headings import Column
-from ausesg.generators.economy.inputs.asset_table.labels import BUILT_IN, label_in, label_words
-from ausesg.generators.economy.inputs.asset_table.layout import Table
-from ausesg.generators.economy.inputs.asset_table.matrices import Matrix
+from ausesg.generators.economy.inputs.asset_table.correlations import (
+    add_correlations,
+    read_correlations,
+)
+from ausesg.generators.economy.inputs.asset_table.figures import StatedAssets, read_figures
+from ausesg.generators.economy.inputs.asset_table.grid import (
+    Grid,
+    GridCell,
+    as_grid,
+    has_numbers,
+    sheet_of,
+    sheets_of,
+    texts,
+)
+from ausesg.generators.economy.inputs.asset_table.layout import Table, find_tables
 from ausesg.generators.economy.inputs.asset_table.options import Kind, Options
-from ausesg.generators.economy.inputs.asset_table.remarks import remarks_around
-from ausesg.generators.economy.inputs.asset_table.sheets import open_table
-from ausesg.generators.economy.inputs.asset_table.units import Figures, read_column
+from ausesg.generators.economy.inputs.asset_table.vocabulary import (
+    CORRELATION_WORDS,
+    PAST_WORDS,
+    kind_of,
+    label_in,
+    label_words,
+    says,
+)
+from ausesg.reading.sheets import Sheet, fold
 
-Stated = dict[str, dict[str, Any]]  # by asset, as a user would write them
-_WANTED = {
-    "return": "the whole return",
-    "volatility": "the standard deviation of returns",
-    "fee": "a share of the asset's value",
-}
+# A larger sheet holds simulations or history, and would be slow to search.
+_MOST_CELLS_IN_AN_ASSET_SHEET = 100_000
+_SHORTEST_SENTENCE_CHARACTERS = 50  # a shorter text may be the title of a matrix
 
 
 class ReadTable(NamedTuple):
-    assets: Stated  # in decimals. Each pair's correlation is on the later of its two rows
+    assets: StatedAssets  # in decimals. Each pair's correlation is on the later of its two rows
     labels: dict[str, str]  # by asset
     warnings: list[str]
     notes: list[str]
 
 
 def read_asset_table(source: Path | pd.DataFrame, options: Options) -> ReadTable:
+    """The table's assets, as a user would state them, and what was doubted or noted on the way."""
     account = Account()
-    table, grids = open_table(source, options, account)
+    table, grids = _open_table(source, options, account)
     assets = TableAssets(table, options, account)
-    _require_known_labels(options, assets, grids)
-    stated = _figures(assets, grids, options, account)
+    _refuse_unknown_labels(options, assets, grids)
+    stated = read_figures(assets, grids, options, account)
 
-    turned = [table.grid if grid[0][0].sheet is table.sheet else grid for grid in grids]
+    # Where the assets run across the page, the table's grid was turned, and any matrix with it.
+    turned_grids = [table.grid if sheet_of(grid) is table.sheet else grid for grid in grids]
     volatilities = {
         name: figures["volatility"] for name, figures in stated.items() if "volatility" in figures
     }
-    found = [Matrix(block, assets, volatilities) for block in find_blocks(turned, assets)]
-    pairs = correlations([matrix for matrix in found if matrix.entries], volatilities, account)
-    _add_correlations(stated, pairs, account)
+    correlations = read_correlations(turned_grids, assets, volatilities, account)
+    add_correlations(stated, correlations, account)
 
-    account.close(table, turned, options, assets.named)
-    labels = {name: row.label for name, row in assets.rows.items()}
-    stated = {name: figures for name, figures in stated.items() if figures}
-    return ReadTable(stated, labels, account.warnings, account.notes)
+    account.close(table, turned_grids, options, assets.asset_of)
+    return ReadTable(
+        assets={name: figures for name, figures in stated.items() if figures},
+        labels={name: row.label for name, row in assets.row_by_name.items()},
+        warnings=account.warnings,
+        notes=account.notes,
+    )
 
 
-def _require_known_labels(options: Options, assets: TableAssets, grids: list[Grid]) -> None:
+def _open_table(
+    source: Path | pd.DataFrame, options: Options, account: Account
+) -> tuple[Table, list[Grid]]:
+    """The file's one table, and the grids that may hold its correlations and notes, with its own.
+
+    One `sheet` is that of the table, and the others still count unless they hold a table too. A
+    list of sheets is all that is read, and the first table on them is the one.
+    """
+    place = str(source) if isinstance(source, Path) else "assets"
+    sheets = sheets_of(source, options.encoding)
+    grid_by_sheet = {sheet: as_grid(sheet) for sheet in sheets if _is_small_enough(sheet)}
+    sheet_names = [options.sheet] if isinstance(options.sheet, str) else options.sheet
+    chosen = [_sheet_named(name, sheets, place) for name in sheet_names] if sheet_names else sheets
+    searched_grids = [grid_by_sheet[sheet] for sheet in chosen if sheet in grid_by_sheet]
+    tables = find_tables(searched_grids, options)
+    if not tables:
+        raise InputError(f"{place}: found no table of assets. {_why_no_table(searched_grids)}")
+
+    if isinstance(options.sheet, list):
+        on_first_sheet = [table for table in tables if table.sheet is tables[0].sheet]
+        table = _choose_table(on_first_sheet, account)
+        grid_by_sheet = {sheet: grid for sheet, grid in grid_by_sheet.items() if sheet in chosen}
+    else:
+        table = _choose_table(tables, account)
+        grid_by_sheet = _without_other_tables(grid_by_sheet, table, options, account)
+    if unread := [repr(sheet.name) for sheet in sheets if sheet not in grid_by_sheet]:
+        account.note(f"Sheets not read: {listing(unread)}.")
+    _question_guesses(table, options, account)
+    return table, list(grid_by_sheet.values())
+
+
+def _is_small_enough(sheet: Sheet) -> bool:
+    return len(sheet.rows) * len(sheet.columns) <= _MOST_CELLS_IN_AN_ASSET_SHEET
+
+
+def _sheet_named(name: str, sheets: list[Sheet], place: str) -> Sheet:
+    names = [sheet.name for sheet in sheets if sheet.name is not None]
+    if not names:
+        raise InputError(f"{place}: is not a workbook, and has no sheet {name!r}. Remove `sheet`.")
+    matches = [sheet for sheet in sheets if sheet.name == name]
+    matches += [sheet for sheet in sheets if fold(sheet.name or "") == fold(name)]
+    if not matches:
+        raise InputError(f"{place}: no sheet {name!r} has anything on it. {suggest(name, names)}")
+    return matches[0]
+
+
+def _why_no_table(grids: list[Grid]) -> str:
+    if not grids:
+        return (
+            f"It is empty, or has over {_MOST_CELLS_IN_AN_ASSET_SHEET:,} cells. Check that it is "
+            "the right one."
+        )
+    if not any(has_numbers(row) for grid in grids for row in grid):
+        return "It holds no figures. Check that it is the right one."
+    needed_kinds: tuple[Kind, ...] = ("return", "volatility")
+    columns_by_kind = {kind: _columns_from_their_headings(kind, grids) for kind in needed_kinds}
+    for kind, columns in columns_by_kind.items():
+        if not columns:
+            return f"No column is headed as a plain {kind}. Give the heading to use as `{kind}`."
+    for columns in columns_by_kind.values():
+        if not any(map(has_numbers, columns)):
+            heading, *cells = columns[-1]
+            contents = f"It holds {texts(cells)[-1][:40]!r}" if texts(cells) else "It is empty"
+            return f"The column under {heading.text!r} needs one number for each asset. {contents}."
+    return (
+        "It needs a row for each asset, with its name and then its figures, under one row of "
+        "headings. Give those of its columns as `return` and `volatility`."
+    )
+
+
+def _columns_from_their_headings(kind: Kind, grids: list[Grid]) -> list[tuple[GridCell, ...]]:
+    """Each cell that could head this kind of figure, with the cells below it."""
+    columns = [column for grid in grids for column in zip(*grid, strict=True)]
+    return [
+        column[index:]
+        for column in columns
+        for index, cell in enumerate(column)
+        if kind_of(cell.text) == kind
+    ]
+
+
+def _choose_table(tables: list[Table], account: Account) -> Table:
+    """The only table, or the only one whose sheet is not named for the past."""
+    forecasts = [table for table in tables if not says(table.sheet.name or "", PAST_WORDS)]
+    forecasts = forecasts or tables
+    if len(forecasts) > 1:
+        places = "; ".join(table.rows[0].cells[table.label_position].place for table in forecasts)
+        if len({table.sheet for table in forecasts}) > 1:
+            remedy = "Choose one with `sheet`."
+        else:
+            remedy = "Put the one to use on a sheet of its own, and name that as `sheet`."
+        raise InputError(f"There are several tables of assets, at {places}. {remedy}")
+    if len(tables) > 1:
+        account.warn(
+            f"{forecasts[0].place}: this table is used, and those of past figures are not. To "
+            "settle it, give `sheet`"
+        )
+    return forecasts[0]
+
+
+def _without_other_tables(
+    grid_by_sheet: dict[Sheet, Grid], table: Table, options: Options, account: Account
+) -> dict[Sheet, Grid]:
+    other_grids = [grid for sheet, grid in grid_by_sheet.items() if sheet is not table.sheet]
+    with_other_tables = {other.sheet for other in find_tables(other_grids, options)}
+    if not with_other_tables:
+        return grid_by_sheet
+    with_correlations = [
+        sheet for sheet, grid in grid_by_sheet.items() if _speaks_of_correlations(grid)
+    ]
+    if with_correlations and table.sheet not in with_correlations:
+        account.warn(
+            f"{table.place}: the file has several tables, so it is not sure which correlations are "
+            f"this one's. List its sheets as `sheet`, such as [{table.sheet.name}, "
+            f"{with_correlations[0].name}]"
+        )
+    return {sheet: grid for sheet, grid in grid_by_sheet.items() if sheet not in with_other_tables}
+
+
+def _speaks_of_correlations(grid: Grid) -> bool:
+    all_texts = [sheet_of(grid).name or "", *(text for row in grid for text in texts(row))]
+    titles = [text for text in all_texts if len(text) < _SHORTEST_SENTENCE_CHARACTERS]
+    return any(says(title, CORRELATION_WORDS) for title in titles)
+
+
+def _question_guesses(table: Table, options: Options, account: Account) -> None:
+    """Warn if the labels' encoding, or the order of stepped headings, was guessed."""
+    letters = (letter for row in table.rows for letter in row.label if letter.isalpha())
+    if table.sheet.is_guessed and not all(letter.isascii() for letter in letters):
+        account.warn(
+            f"{table.place}: it is not in UTF-8, so the letters of its labels are a guess. If they "
+            "are garbled in the notes, give `encoding`"
+        )
+    if table.has_stepped_headings and not options.return_heading:
+        account.warn(
+            f"{table.place}: the headings stand one above another, and the lowest is taken as "
+            "that of the first column. If that is right, give a heading as `return`"
+        )
+
+
+def _refuse_unknown_labels(options: Options, assets: TableAssets, grids: list[Grid]) -> None:
+    """Each label in `names` must be somewhere in the file."""
     if not options.names:
         return
-    labels = [row.label for row in assets.completed_rows]
     written = {text for grid in grids for row in grid for text in texts(row)}
     written |= {column.whole_heading for column in assets.table.columns}
-    known = {tuple(label_words(text)) for text in (*labels, *written, *map(label_in, written))}
+    labels_in_file = set(map(label_words, [*assets.labels, *written, *map(label_in, written)]))
     for label in options.names:
-        if tuple(label_words(label)) not in known:
+        if label_words(label) not in labels_in_file:
             raise InputError(
                 f"{assets.table.place}: `names`: nothing is labelled {label!r}. "
-                + suggest(label, labels)
+                + suggest(label, assets.labels)
             )
-
-
-def _figures(assets: TableAssets, grids: list[Grid], options: Options, account: Account) -> Stated:
-    """Each asset's return, volatility and fee, on the model's basis."""
-    table, rows = assets.table, assets.rows
-    of_returns, of_volatilities, of_fees = (
-        _column(table, kind, options) for kind in ("return", "volatility", "fee")
-    )
-    if of_returns is None or of_volatilities is None or of_returns is of_volatilities:
-        raise InputError(
-            f"{table.place}: it needs a column of returns and another of volatilities. Give their "
-            "headings as `return` and `volatility`."
-        )
-    returns = read_column(rows, of_returns, "return", None, options, account)
-    volatilities = read_column(rows, of_volatilities, "volatility", returns, options, account)
-    if of_returns.says("cumulative") or of_volatilities.says("variance"):
-        raise InputError(
-            f"{table.place}: the model takes a return a year and its standard deviation, not "
-            f"{of_returns.heading!r} and {of_volatilities.heading!r}. Add such columns, and give "
-            "their headings as `return` and `volatility`."
-        )
-    used: dict[Kind, Figures] = {"return": returns, "volatility": volatilities}
-
-    basis = Basis(of_returns, list(remarks_around(grids, assets)), table.place, account)
-    compound, yearly_volatilities = basis.compound(returns, volatilities)
-    by_kind = {"return": basis.nominal(compound), "volatility": yearly_volatilities}
-    for name, row in rows.items():
-        lacking = " or ".join(kind for kind, values in by_kind.items() if name not in values)
-        if lacking and name not in BUILT_IN:
-            raise InputError(
-                f"{table.place}, row {row.spots[of_volatilities.position].row}: {row.label!r} has "
-                f"no {lacking}. Give it one, or leave it out with `names: {{{row.label}: null}}`."
-            )
-        if lacking:
-            account.note(f"The table gives {name} no {lacking}, so the model's own stands.")
-    if of_fees and basis.fees_are_taken():
-        account.settle(row.spots[of_fees.position] for row in rows.values())
-    elif of_fees:
-        used["fee"] = read_column(rows, of_fees, "fee", returns, options, account)
-        fees = used["fee"].values
-        by_kind["fee"] = {name: fee * of_fees.periods_a_year for name, fee in fees.items() if fee}
-    for kind, figures in used.items():
-        if not options.heading(kind):
-            _question_heading(figures, kind, table.place, account)
-    if options.return_heading and of_returns.says("excess|premium|(over|above) cash"):
-        account.warn(
-            f"{table.place}: {of_returns.heading!r} is taken as the whole return, cash included"
-        )
-    return {
-        name: {kind: values[name] for kind, values in by_kind.items() if name in values}
-        for name in rows
-    }
-
-
-def _column(table: Table, kind: Kind, options: Options) -> Column | None:
-    if asked := options.heading(kind):
-        return headings.the_column(table.figure_columns, asked, kind, table.place)
-    others = [options.heading(other) for other in ("return", "volatility", "fee")]
-    spoken_for = [headings.headed(table.figure_columns, asked) for asked in others if asked]
-    free = [column for column in table.figure_columns if [column] not in spoken_for]
-    return headings.best_column(free, kind, table.place)
-
-
-def _question_heading(figures: Figures, kind: Kind, place: str, account: Account) -> None:
-    """A column may be the best that the table has, and still not what the model wants."""
-    column = figures.column
-    if unknown := vocabulary.unknown_words(column.heading, column.periods_a_year > 1):
-        doubt = f"its words {' '.join(unknown)!r} are not acted on"
-    elif kind == "volatility" and not column.says(vocabulary.VOLATILITY) and _like_scores(figures):
-        doubt = "it looks like a score from 1 to 7"
-    else:
-        return
-    account.warn(
-        f"{place}: {column.heading!r} is taken as {_WANTED[kind]}, though {doubt}. If that is "
-        f"right, give this heading as `{kind}`"
-    )
-
-
-def _like_scores(figures: Figures) -> bool:
-    return all(round(100 * value, 9) in range(1, 8) for value in figures.values.values())
-
-
-def _add_correlations(stated: Stated, pairs: Pairs, account: Account) -> None:
-    built_in = sorted({name for pair in pairs for name in pair} - set(stated))
-    blank = []
-    for earlier, later in combinations([*built_in, *stated], 2):
-        if (pair := frozenset((earlier, later))) in pairs:
-            stated.setdefault(later, {}).setdefault("correlation", {})[earlier] = pairs[pair]
-        else:
-            blank.append(f"{earlier} with {later}")
-    if not pairs:
-        account.note("The table gives no correlations.")
-    elif blank:
-        account.note(f"The table gives no correlation for {listing(blank, 6)}.")

@@ -1,1 +1,1 @@
-"""A curve from a file, with its terms across the page or down it."""
+"""A curve from a file, with its terms across the page or down it. Start at read.py."""

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -11,14 +11,16 @@ from typing import NamedTuple
 import pandas as pd
 
 from ausesg.basics.errors import InputError, listing
-from ausesg.generators.economy.inputs.market.curve_file import kinds, terms
+from ausesg.generators.economy.inputs.market.curve_file import vocabulary
 from ausesg.generators.economy.inputs.market.curve_file.request import (
     Quotes,
     Request,
+    Wording,
     find_term,
     unit_by_size,
+    wording_around,
 )
-from ausesg.generators.economy.inputs.market.curve_file.wording import Wording, wording
+from ausesg.generators.economy.inputs.market.curve_file.vocabulary import labelled_term, term_in
 from ausesg.generators.economy.inputs.market.schema import TermUnit
 from ausesg.generators.economy.inputs.market.spellings import years
 from ausesg.reading.dates import is_date
@@ -28,215 +30,222 @@ from ausesg.reading.selection import name_at_maturity, select_entries
 from ausesg.reading.sheets import Sheet, fold, label
 from ausesg.reading.tables import Entry
 
-F17 = "FZCY{hundredths}D"
-HEADINGS = "headings"  # in place of a pattern: each column is headed by its maturity
-PUBLISHED = {  # the Reserve Bank's series, all in per cent
-    F17: kinds.ZERO,
-    "FCMYGBAG{years}D": kinds.PAR,
-    "FCMYGBAG{years}": kinds.PAR,
-    "FZCF{hundredths}D": kinds.FORWARD,
-    "FZCD{hundredths}D": kinds.DISCOUNT,
+F17_PATTERN = "FZCY{hundredths}D"
+_RATE_KIND_BY_RESERVE_BANK_PATTERN = {  # all are in per cent
+    F17_PATTERN: vocabulary.ZERO_COUPON_KIND,
+    "FCMYGBAG{years}D": vocabulary.PAR_YIELD_KIND,
+    "FCMYGBAG{years}": vocabulary.PAR_YIELD_KIND,
+    "FZCF{hundredths}D": vocabulary.FORWARD_RATE_KIND,
+    "FZCD{hundredths}D": vocabulary.DISCOUNT_FACTOR_KIND,
 }
+_HEADED_BY_TERMS = "headings"  # in place of a pattern, where each column is headed by its term
 
 
-class Columns(NamedTuple):
+class CurveSeries(NamedTuple):
     pattern: str
-    names: dict[float, str]  # by term in years
+    name_by_term: dict[float, str]  # in years
 
 
-class _Unit(NamedTuple):
-    name: TermUnit
+class _HeadingUnit(NamedTuple):
+    unit: TermUnit
     is_from_prose: bool = False
 
 
-def named_columns(data: DataFile, request: Request) -> Columns | None:
-    """By the user's pattern, the Reserve Bank's IDs, or headings that are terms."""
+def find_named_series(data: DataFile, request: Request) -> CurveSeries | None:
+    """The series that follow the user's pattern or the Reserve Bank's, or are headed by terms."""
     if request.curve.series:
-        return _by_series(data, request, request.curve.series)
-    wanted = kinds.WANTED[request.key]
-    for pattern in sorted(PUBLISHED, key=lambda pattern: PUBLISHED[pattern] != wanted):
-        if names := _following(data, request, pattern):
-            if (kind := PUBLISHED[pattern]) != wanted:
-                raise InputError(
-                    f"{data.path}: series such as {names[max(names)]} are {kind}s, but "
-                    f"{request.key} must hold {wanted}s. {kinds.remedy(kind)}."
-                )
-            return Columns(pattern, names)
-    unit = cache(partial(_term_unit, data, request))
+        return _users_series(data, request, request.curve.series)
+    return _reserve_bank_series(data, request) or _series_headed_by_terms(data, request)
+
+
+def _users_series(data: DataFile, request: Request, series: str) -> CurveSeries | None:
+    maturities = request.curve.maturities or []
+    if not vocabulary.is_pattern(series):
+        is_one_point = len(maturities) == 1 and select_entries(data.entries, series)
+        return CurveSeries(series, {maturities[0]: series}) if is_one_point else None
+    name_by_term = {}
+    for term in maturities:
+        if term and select_entries(data.entries, name_at_maturity(series, term)):
+            name_by_term[term] = name_at_maturity(series, term)
+    has_every_maturity = maturities and set(name_by_term) == set(maturities) - {0}
+    if not has_every_maturity:  # a name may be padded, as ZC025YR is
+        for term, name in _names_following(series, data, request).items():
+            if find_term(term, name_by_term) is None:
+                name_by_term[term] = name
+    return CurveSeries(series, name_by_term) if name_by_term else None
+
+
+def _reserve_bank_series(data: DataFile, request: Request) -> CurveSeries | None:
+    """Its series of the wanted kind of rate. A file that has only another kind is refused."""
+    for pattern, kind in _RATE_KIND_BY_RESERVE_BANK_PATTERN.items():
+        if kind == request.wanted_kind and (names := _names_following(pattern, data, request)):
+            return CurveSeries(pattern, names)
+    for pattern, kind in _RATE_KIND_BY_RESERVE_BANK_PATTERN.items():
+        if kind != request.wanted_kind and (names := _names_following(pattern, data, request)):
+            raise InputError(
+                f"{data.path}: series such as {names[max(names)]} are {kind}s, but {request.key} "
+                f"must hold {request.wanted_kind}s. {vocabulary.remedy_for(kind)}."
+            )
+    return None
+
+
+def _series_headed_by_terms(data: DataFile, request: Request) -> CurveSeries | None:
+    unit_of_heading = cache(partial(_unit_of_heading, data, request))
 
     def term_of(entry: Entry, name: str) -> float | None:
         if not is_number(name):
-            return terms.labelled_term(name)
-        if terms.heads_terms(entry.name):
+            return labelled_term(name)
+        if vocabulary.heads_terms(entry.name):
             return None  # a setting above a column of terms
-        if entry.table.key and all(name != label(c.cells[0]) for c in entry.table.columns):
+        first_cells = (label(column.cells[0]) for column in entry.table.columns)
+        if entry.table.key and name not in first_cells:
             return None  # the key joins several cells with points
         if not re.fullmatch(r"\d*[.,]?\d+(?:[eE][-+]?\d+)?", name):
             return None  # a percentage, say
-        return float(name.replace(",", ".")) / terms.IN_A_YEAR[unit(entry.table.sheet, name).name]
+        unit = unit_of_heading(entry.table.sheet, name).unit
+        return float(name.replace(",", ".")) / vocabulary.TERM_UNITS_IN_A_YEAR[unit]
 
-    names = _by_term(data, request, term_of)
-    return Columns(HEADINGS, names) if names else None
+    name_by_term = _name_by_term(data, request, term_of)
+    return CurveSeries(_HEADED_BY_TERMS, name_by_term) if name_by_term else None
 
 
-def inferred_columns(data: DataFile, request: Request) -> Columns | None:
-    """From names that differ only in a term, such as Spot 1Y and Spot 2Y."""
-    families = defaultdict(list)
-    for entry in data.entries:
-        if pattern := terms.pattern_of(entry.name):
-            families[pattern].append(entry.name)
-    for name in [] if families else _row_names(data):
-        if pattern := terms.pattern_of(name):
-            families[pattern].append(name)
-    examples = {pattern: names[0] for pattern, names in families.items() if len(names) > 1}
+def _unit_of_heading(data: DataFile, request: Request, sheet: Sheet, heading: str) -> _HeadingUnit:
+    """The unit of a heading that is a bare number: as its row says, or else the other rows."""
+    if request.curve.term_unit:
+        return _HeadingUnit(request.curve.term_unit)
+    head = sheet.rows[: _first_row_of_figures(data, sheet)]
+    rows_with_heading = [row for row in head if heading in map(label, row)]
+    rows_of_words = [row for row in reversed(head) if not any(map(is_number, row))]
+    for row in rows_with_heading + rows_of_words:
+        for cell in row:
+            is_a_period = fold(cell) in ("day", "month", "quarter", "year")
+            heads_dates = is_a_period and not any(map(is_date, row))  # unless those run across
+            if not heads_dates and (unit := vocabulary.unit_in_heading(cell)):
+                return _HeadingUnit(unit)
+    unit = vocabulary.unit_in_prose(" ".join(map(label, row)) for row in head)
+    return _HeadingUnit(unit, is_from_prose=True) if unit else _HeadingUnit("years")
+
+
+def infer_series(data: DataFile, request: Request) -> CurveSeries | None:
+    """The series whose names differ only in a term, such as Spot 1Y and Spot 2Y."""
+    names_by_pattern = _by_pattern([entry.name for entry in data.entries])
+    names_by_pattern = names_by_pattern or _by_pattern(_names_in_rows(data))
+    examples = {pattern: names[0] for pattern, names in names_by_pattern.items() if len(names) > 1}
     if not examples:
         return None
-    possible = kinds.could_be_wanted(request.key, examples)
-    if len(possible) != 1:
+    patterns = vocabulary.names_that_could_be(request.wanted_kind, examples)
+    if len(patterns) != 1:
         raise InputError(
-            f"{data.path}: cannot tell which series are {kinds.WANTED[request.key]}s. Set "
-            f"{request.key}.series to one of {listing(map(repr, possible or examples), 6)}."
+            f"{data.path}: cannot tell which series are {request.wanted_kind}s. Set "
+            f"{request.key}.series to one of {listing(map(repr, patterns or examples), 6)}."
         )
-    return Columns(possible[0], _following(data, request, possible[0]))
+    return CurveSeries(patterns[0], _names_following(patterns[0], data, request))
 
 
-def _by_series(data: DataFile, request: Request, series: str) -> Columns | None:
-    maturities = request.curve.maturities or []
-    if not terms.is_pattern(series):
-        is_one_series = len(maturities) == 1 and select_entries(data.entries, series)
-        return Columns(series, {maturities[0]: series}) if is_one_series else None
-    names = {}
-    for term in filter(None, maturities):
-        if select_entries(data.entries, name_at_maturity(series, term)):
-            names[term] = name_at_maturity(series, term)
-    if not maturities or set(names) != set(maturities) - {0}:  # a name may be padded: ZC025YR
-        for term, name in _following(data, request, series).items():
-            if find_term(term, names) is None:
-                names[term] = name
-    return Columns(series, names) if names else None
+def _by_pattern(names: list[str]) -> dict[str, list[str]]:
+    names_by_pattern = defaultdict(list)
+    for name in names:
+        if pattern := vocabulary.pattern_of(name):
+            names_by_pattern[pattern].append(name)
+    return names_by_pattern
 
 
-def _following(data: DataFile, request: Request, pattern: str) -> dict[float, str]:
-    if names := _by_term(data, request, lambda _, name: terms.term_in(pattern, name)):
-        return names
-    return {term: name for name in _row_names(data) if (term := terms.term_in(pattern, name))}
+def _names_following(pattern: str, data: DataFile, request: Request) -> dict[float, str]:
+    """By term, the names of series that follow the pattern, or else such names in the rows."""
+    if name_by_term := _name_by_term(data, request, lambda _, name: term_in(pattern, name)):
+        return name_by_term
+    return {term: name for name in _names_in_rows(data) if (term := term_in(pattern, name))}
 
 
-def _row_names(data: DataFile) -> list[str]:
+def _names_in_rows(data: DataFile) -> list[str]:
     """In a tidy table, a column of text names each row's series."""
-    tables = dict.fromkeys(entry.table for entry in data.entries if not entry.table.key)
-    columns = (column for table in tables for column in table.columns)
-    texts = (
-        column.cells
-        for column in columns
-        if isinstance(column.cells[0], str) and re.search(r"[A-Za-z]", column.cells[0])
-    )
-    return list(dict.fromkeys(label(cell) for cells in texts for cell in cells))
+    names: list[str] = []
+    for table in dict.fromkeys(entry.table for entry in data.entries if not entry.table.key):
+        for column in table.columns:
+            if isinstance(column.cells[0], str) and re.search(r"[A-Za-z]", column.cells[0]):
+                names += map(label, column.cells)
+    return list(dict.fromkeys(names))
 
 
-def _by_term(
+def _name_by_term(
     data: DataFile, request: Request, term_of: Callable[[Entry, str], float | None]
 ) -> dict[float, str]:
-    found: dict[float, tuple[str, Entry]] = {}
+    """Each series' first name or heading that has a term. Two names for one term are refused."""
+    first_by_term: dict[float, tuple[str, Sheet]] = {}
     for entry in data.entries:
         for name in (entry.name, *entry.column.headings):
             if (term := term_of(entry, name)) is None:
                 continue
-            rival_name, rival = found.setdefault(term, (name, entry))
-            if rival_name != name and rival.table.sheet is not entry.table.sheet:
-                raise _several_sheets(request, data.entries)
-            if rival_name != name:
+            first_name, first_sheet = first_by_term.setdefault(term, (name, entry.table.sheet))
+            if first_name != name and first_sheet is not entry.table.sheet:
+                raise request.several_sheets_error(_sheets_of(data.entries))
+            if first_name != name:
                 raise InputError(
-                    f"{data.path}: {rival_name} and {name} are both at {term:g} years. Set "
+                    f"{data.path}: {first_name} and {name} are both at {term:g} years. Set "
                     f"{request.key}.series to the pattern of those to use."
                 )
             break
-    return {term: name for term, (name, _) in found.items() if term}
+    return {term: name for term, (name, _) in first_by_term.items() if term != 0}
 
 
-def _top(data: DataFile, sheet: Sheet) -> int:
-    """The index of the sheet's first row of figures."""
-    first = min(entry.table.rows[0] for entry in data.entries if entry.table.sheet is sheet)
-    return bisect_left(sheet.numbers, first)
-
-
-def _term_unit(data: DataFile, request: Request, sheet: Sheet, name: str) -> _Unit:
-    """Of a heading that is a bare number: as its own row says, or else the rows above."""
-    if request.curve.term_unit:
-        return _Unit(request.curve.term_unit)
-    head = sheet.rows[: _top(data, sheet)]
-    its_rows = [row for row in head if name in map(label, row)]
-    worded_rows = [row for row in head[::-1] if not any(map(is_number, row))]
-    for row in its_rows + worded_rows:
-        for cell in row:
-            is_period = fold(cell) in ("day", "month", "quarter", "year")
-            heads_dates = is_period and not any(map(is_date, row))  # unless those run across
-            if not heads_dates and (unit := terms.unit_of_heading(cell)):
-                return _Unit(unit)
-    unit = terms.unit_in_prose(" ".join(map(label, row)) for row in head)
-    return _Unit(unit, is_from_prose=True) if unit else _Unit("years")
-
-
-def _several_sheets(request: Request, entries: Iterable[Entry]) -> InputError:
-    sheets = dict.fromkeys(repr(entry.table.sheet.name) for entry in entries)
-    return InputError(
-        f"{request.path}: several sheets hold curves. Set {request.key}.sheet to one of "
-        f"{listing(sheets)}."
-    )
-
-
-def quotes(data: DataFile, request: Request, columns: Columns) -> Quotes:
-    names = {term: columns.names[term] for term in request.choose_terms(columns.names)}
-    if not names:
+def read_quotes(data: DataFile, request: Request, series: CurveSeries) -> Quotes:
+    """Each series' figure on the market's day, at the wanted terms."""
+    terms = request.choose_terms(series.name_by_term)
+    if not terms:
         raise InputError(f"market: {request.key}.maturities has no term above 0. Add some.")
-    entries = {name: select_entries(data.entries, name) for name in names.values()}
-    series = {term: _read(data, request, name, entries[name]) for term, name in names.items()}
-    rows = pd.concat(
-        [rows[["value", "percent"]].assign(term=term) for term, rows in series.items()]
+    names = [series.name_by_term[term] for term in terms]
+    entries_by_name = {name: select_entries(data.entries, name) for name in names}
+    # Each history is indexed by date, and has value, percent, and then any labels in its rows.
+    histories = [_read_history(name, entries_by_name[name], data, request) for name in names]
+    all_days = pd.concat(
+        history[["value", "percent"]].assign(term=term)
+        for term, history in zip(terms, histories, strict=True)
     )
-    days = rows.index.strftime("%Y-%m-%d")
+    days = all_days.index.strftime("%Y-%m-%d")
     day = request.require_day(set(days))
-    today = rows[days == day].drop_duplicates(["term", "value"])
-    if today["term"].duplicated().any():
+    points = all_days[days == day].drop_duplicates(["term", "value"])
+    if points["term"].duplicated().any():
         raise InputError(
             f"{data.path}: {day} has rows that differ. Keep one, or filter with `where`."
         )
-    labels = [
-        text for rows in series.values() for text in rows[rows.index == day].iloc[:, 2:].values.flat
-    ]
-    used = [entry for found in entries.values() for entry in found]
-    sheets = dict.fromkeys(entry.table.sheet for entry in used)
-    warnings, notes = _left_out(data, columns, sheets)
-    empty = [name for sheet in sheets for name in _without_numbers(data, columns, sheet)]
-    if empty and not request.curve.maturities:
-        warnings.append(
-            f"{data.path.name} has no number under {listing(empty)}, which the curve leaves out"
-        )
-    bare = [name for name in names.values() if is_number(name)]
-    if columns.pattern == HEADINGS and bare:
-        unit = _term_unit(data, request, entries[bare[0]][0].table.sheet, bare[0])
-        if unit.name != "years" and unit.is_from_prose:
-            warnings.append(terms.unit_from_prose_warning(data.path.name, request.key, unit.name))
-        elif unit.name != "years":
-            notes.append(f"the terms in {data.path.name} are read in {unit.name}")
+
+    used_entries = [entry for entries in entries_by_name.values() for entry in entries]
+    sheets = _sheets_of(used_entries)
+    warnings, notes = _report_left_out(data, request, series, sheets)
+    bare_numbers = list(filter(is_number, names))
+    if series.pattern == _HEADED_BY_TERMS and bare_numbers:
+        sheet = entries_by_name[bare_numbers[0]][0].table.sheet
+        term_unit, is_from_prose = _unit_of_heading(data, request, sheet, bare_numbers[0])
+        if term_unit != "years" and is_from_prose:
+            warnings.append(request.unit_from_prose_warning(term_unit))
+        elif term_unit != "years":
+            notes.append(f"the terms in {data.path.name} are read in {term_unit}")
+
+    labels: list[str] = []
+    for history in histories:
+        labels.extend(history[history.index == day].iloc[:, 2:].values.flat)
+    is_reserve_banks = series.pattern in _RATE_KIND_BY_RESERVE_BANK_PATTERN
     return Quotes(
-        rows=today.reset_index(drop=True),
-        terms=list(names),
-        series=columns.pattern,
+        rows=points.reset_index(drop=True),
+        sought_terms=terms,
+        series=series.pattern,
         day=day,
-        unit="percent" if columns.pattern in PUBLISHED else unit_by_size(rows),
-        wordings=[_wording(data, sheet, used, labels) for sheet in sheets],
+        unit="percent" if is_reserve_banks else unit_by_size(all_days),
+        wordings=[_wording(data, sheet, used_entries, labels) for sheet in sheets],
         warnings=warnings,
         notes=notes,
     )
 
 
-def _read(data: DataFile, request: Request, name: str, entries: list[Entry]) -> pd.DataFrame:
+def _read_history(
+    name: str, entries: list[Entry], data: DataFile, request: Request
+) -> pd.DataFrame:
+    """A series' rows. If several columns have its name, the refusal names a curve's options."""
     try:
         return data.read(name, request.options.where).rows
     except InputError:
-        if len({entry.table.sheet for entry in entries}) > 1:
-            raise _several_sheets(request, entries) from None
+        if len(_sheets_of(entries)) > 1:
+            raise request.several_sheets_error(_sheets_of(entries)) from None
         if len(entries) > 1 and not entries[0].table.key:
             raise InputError(
                 f"{entries[0].table.sheet.place}: {len(entries)} columns are headed {name!r}. Keep "
@@ -245,60 +254,93 @@ def _read(data: DataFile, request: Request, name: str, entries: list[Entry]) -> 
         raise
 
 
-def _wording(data: DataFile, sheet: Sheet, used: list[Entry], labels: list[str]) -> Wording:
-    entries = [entry for entry in used if entry.table.sheet is sheet]
-    positions = {entry.column.position for entry in entries if not entry.table.key}
-    all_figures = _positions(data, sheet)
-    found = wording(sheet, _top(data, sheet), positions, all_figures, entries[0].name, labels)
-    keys = [f"{entry.name} {entry.title}" for entry in entries if entry.table.key]
-    return replace(found, headings=found.headings + keys)
-
-
-def _positions(data: DataFile, sheet: Sheet) -> set[int]:
-    """Of the sheet's columns that hold a series."""
-    entries = (entry for entry in data.entries if entry.table.sheet is sheet)
-    return {entry.column.position for entry in entries if not entry.table.key}
-
-
-def _without_numbers(data: DataFile, columns: Columns, sheet: Sheet) -> Iterator[str]:
-    """The headings that name a term, over columns which hold no number on any day."""
-    positions, names = _positions(data, sheet), set(columns.names.values())
-    for row in sheet.rows[: _top(data, sheet)]:
-        if positions and names.intersection(map(label, row)):
-            for heading in (label(cell) for j, cell in enumerate(row) if j not in positions):
-                if columns.pattern != HEADINGS:
-                    if terms.term_in(columns.pattern, heading):
-                        yield heading
-                elif is_number(heading) or terms.labelled_term(heading):
-                    yield heading
-
-
-def _left_out(
-    data: DataFile, columns: Columns, sheets: Iterable[Sheet]
+def _report_left_out(
+    data: DataFile, request: Request, series: CurveSeries, sheets: list[Sheet]
 ) -> tuple[list[str], list[str]]:
-    """Warnings and notes on the other figures in the curve's sheets."""
-    names = set(map(fold, columns.names.values()))
+    """The warnings, and then the notes, on what else the curve's sheets hold."""
+    file_name = data.path.name
     entries = [entry for entry in data.entries if entry.table.sheet in sheets]
-    series = [(entry.name, *entry.column.headings) for entry in entries]
-    if not any(names & set(map(fold, spellings)) for spellings in series):  # a tidy table
-        series = [(name,) for name in _row_names(data)]
-    others = [
-        spellings[0]
-        for spellings in series
-        if not names & set(map(fold, spellings))
-        if 0 not in (years(spellings[0]), terms.term_in(columns.pattern, spellings[0]))
-    ]
-    like_terms = []
-    if columns.pattern == HEADINGS:
-        like_terms = [name for name in others if re.search(r"\d", name) or is_blank(name)]
-    file = data.path.name
+    other_names = _other_names(data, series, entries)
+    unreadable = []
+    if series.pattern == _HEADED_BY_TERMS:
+        unreadable = [name for name in other_names if re.search(r"\d", name) or is_blank(name)]
+    empty = [name for sheet in sheets for name in _terms_without_numbers(data, series, sheet)]
+
     warnings = []
-    if like_terms:
+    if unreadable:
         warnings.append(
-            f"the curve leaves out {listing(like_terms, 6)} in {file}, as no term can be read "
+            f"the curve leaves out {listing(unreadable, 6)} in {file_name}, as no term can be read "
             "there. Head each column by its term, such as 3M or 10Y"
         )
-    notes = list(dict.fromkeys(f"in {file}, {note}" for e in entries for note in e.table.notes))
-    if rest := [name for name in dict.fromkeys(others) if name not in like_terms]:
-        notes.append(f"the curve does not use {listing(rest, 6)} in {file}")
+    if empty and not request.curve.maturities:
+        warnings.append(
+            f"{file_name} has no number under {listing(empty)}, which the curve leaves out"
+        )
+    table_notes = dict.fromkeys(note for entry in entries for note in entry.table.notes)
+    notes = [f"in {file_name}, {note}" for note in table_notes]
+    if unused := [name for name in dict.fromkeys(other_names) if name not in unreadable]:
+        notes.append(f"the curve does not use {listing(unused, 6)} in {file_name}")
     return warnings, notes
+
+
+def _other_names(data: DataFile, series: CurveSeries, entries: list[Entry]) -> list[str]:
+    """The names of the series that are not the curve's, leaving aside any at a term of 0."""
+    curve_names = set(map(fold, series.name_by_term.values()))
+    names = [
+        entry.name
+        for entry in entries
+        if curve_names.isdisjoint(map(fold, (entry.name, *entry.column.headings)))
+    ]
+    if len(names) == len(entries):  # a tidy table, which has the curve's names in its rows
+        names = [name for name in _names_in_rows(data) if fold(name) not in curve_names]
+    return [name for name in names if 0 not in (years(name), term_in(series.pattern, name))]
+
+
+def _terms_without_numbers(data: DataFile, series: CurveSeries, sheet: Sheet) -> Iterator[str]:
+    """The headings that name a term, over columns which hold no number on any day."""
+    figure_columns = _columns_in(sheet, data.entries)
+    curve_names = set(series.name_by_term.values())
+    for row in sheet.rows[: _first_row_of_figures(data, sheet)]:
+        headings = [label(cell) for cell in row]
+        if not figure_columns or curve_names.isdisjoint(headings):
+            continue
+        for column, heading in enumerate(headings):
+            if column not in figure_columns and _names_a_term(heading, series.pattern):
+                yield heading
+
+
+def _names_a_term(heading: str, pattern: str) -> bool:
+    if pattern == _HEADED_BY_TERMS:
+        return is_number(heading) or bool(labelled_term(heading))
+    return bool(term_in(pattern, heading))
+
+
+def _wording(data: DataFile, sheet: Sheet, used_entries: list[Entry], labels: list[str]) -> Wording:
+    """The words around the curve in one sheet. A long file's keys count as headings."""
+    entries = [entry for entry in used_entries if entry.table.sheet is sheet]
+    wording = wording_around(
+        sheet,
+        first_row=_first_row_of_figures(data, sheet),
+        curve_columns=_columns_in(sheet, entries),
+        figure_columns=_columns_in(sheet, data.entries),
+        column_name=entries[0].name,
+        labels=labels,
+    )
+    keys = [f"{entry.name} {entry.title}" for entry in entries if entry.table.key]
+    return replace(wording, headings=wording.headings + keys)
+
+
+def _sheets_of(entries: list[Entry]) -> list[Sheet]:
+    return list(dict.fromkeys(entry.table.sheet for entry in entries))
+
+
+def _columns_in(sheet: Sheet, entries: list[Entry]) -> set[int]:
+    """The positions of the series that have a column of this sheet to themselves."""
+    in_sheet = (entry for entry in entries if entry.table.sheet is sheet)
+    return {entry.column.position for entry in in_sheet if not entry.table.key}
+
+
+def _first_row_of_figures(data: DataFile, sheet: Sheet) -> int:
+    """Its index among the sheet's rows."""
+    row_number = min(entry.table.rows[0] for entry in data.entries if entry.table.sheet is sheet)
+    return bisect_left(sheet.numbers, row_number)

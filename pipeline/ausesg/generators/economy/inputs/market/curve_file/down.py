@@ -1,4 +1,7 @@
-"""One day's curve from a table whose terms run down the page."""
+"""One day's curve from a table whose terms run down the page.
+
+A column is given by its position in the sheet. Point i comes from the row `table.rows[i]`.
+"""
 
 import re
 from datetime import date
@@ -7,296 +10,320 @@ import numpy as np
 import pandas as pd
 
 from ausesg.basics.errors import InputError, listing, suggest
-from ausesg.generators.economy.inputs.market.curve_file import kinds
-from ausesg.generators.economy.inputs.market.curve_file.request import Quotes, Request, unit_by_size
+from ausesg.generators.economy.inputs.market.curve_file import vocabulary
+from ausesg.generators.economy.inputs.market.curve_file.request import (
+    Quotes,
+    Request,
+    unit_by_size,
+    wording_around,
+)
 from ausesg.generators.economy.inputs.market.curve_file.term_table import TermTable, read_terms
-from ausesg.generators.economy.inputs.market.curve_file.wording import plain_words, wording
+from ausesg.generators.economy.inputs.market.curve_file.vocabulary import plain_words
 from ausesg.reading.dates import is_compact_date, is_date, spell_out
 from ausesg.reading.layouts import not_a_date
 from ausesg.reading.numbers import is_blank, is_number, is_value
 from ausesg.reading.sheets import fold, label, spellings
 from ausesg.reading.timeline import parse_dates
 
-_HEADS_DATES = re.compile(r"\b(date|as (at|of)|time period)\b")
-_HEADS_ENDS = re.compile(r"\b(maturity|end|expiry|pay|payment|pillar|redemption)\b")
-_HEADS_ROW_NUMBERS = re.compile(r"column \d+|no|n|id|row|index|unnamed 0|")
+_HEADING_OF_CURVE_DATES = re.compile(r"\b(date|as (at|of)|time period)\b")
+_HEADING_OF_END_DATES = re.compile(r"\b(maturity|end|expiry|pay|payment|pillar|redemption)\b")
+_HEADING_OF_ROW_NUMBERS = re.compile(r"column \d+|no|n|id|row|index|unnamed 0|")
 _EIOPA_SETTINGS = {"couponfreq", "llp", "convergence", "ufr", "alpha", "cra", "va"}
 
 
-def quotes(table: TermTable, request: Request) -> Quotes:
+def read_quotes(table: TermTable, request: Request) -> Quotes:
+    """The table's rates at the wanted terms, on the market's day if the table has dates."""
     _refuse_surplus_cells(table)
     terms, warnings, notes = read_terms(table, request)
-    filters = {name: _column(table, name, "where", request) for name in request.options.where}
-    dated = _columns_of_dates(table, request)
-    taken = {*table.term_columns, *filters.values(), *dated}
-    figures = [
-        j for j in range(len(table.sheet.columns)) if j not in taken and _has_figures(table, j)
+
+    # Choose the column of rates.
+    where = request.options.where
+    filter_columns = {name: table.require_column(name, "where", request) for name in where}
+    date_columns = _date_columns(table, request)
+    taken = {*table.term_columns, *filter_columns.values(), *date_columns}
+    figure_columns = [
+        column for column in table.columns if column not in taken and _has_figures(table, column)
     ]
-    at, day = _column_of_rates(table, request, _beside_the_terms(table, request, figures))
-    warnings += _rows_without_terms(table, at, request)
-
-    rows = _rates(table, at, request).assign(term=terms)
-    is_headed_percent = any(re.search("(?i)%|per ?cent", label(c)) for c in table.headings(at))
-    unit = "percent" if is_headed_percent else unit_by_size(rows)
-    for name, j in filters.items():
-        rows = rows[_matches(table, j, request.options.where[name], rows.index)]
-    if days := _valuation_days(table, request, dated, terms):
-        day = request.require_day({days[k] for k in rows.index})
-        rows = rows[[days[k] == day for k in rows.index]]
-    _refuse_total(table, rows)
-    chosen = request.choose_terms(set(rows["term"]))
-    rows = rows[rows["term"].isin(chosen)].dropna().drop_duplicates(["term", "value"])
-    if rows.empty:
-        raise InputError(
-            f"{table.sheet.place}: {table.name(at)} has no rate at a term above 0. Check the file."
-        )
-    worded = [j for j in range(len(table.sheet.columns)) if j not in (*figures, *dated)]
-    _refuse_repeated_terms(table, request, rows, worded)
-
-    if unused := [table.name(j) for j in figures if j != at]:
+    rate_column, day = _choose_rate_column(table, figure_columns, request)
+    name = table.name(rate_column)
+    warnings += _question_rates_without_terms(table, rate_column, request)
+    if unused := [table.name(column) for column in figure_columns if column != rate_column]:
         notes.append(f"the curve does not use {listing(unused, 6)} in {request.path.name}")
-    labels = [table.sheet.columns[j][table.rows[k]] for j in worded for k in rows.index]
-    found = wording(table.sheet, table.top, [at], figures, table.name(at), labels)
-    return Quotes(rows, chosen, table.name(at), day, unit, [found], warnings, notes)
 
+    # Read it, and keep the rows that are wanted.
+    points = _read_rates(table, rate_column, request).assign(term=terms)
+    headings = map(label, table.headings(rate_column))
+    is_headed_per_cent = any(re.search("(?i)%|per ?cent", heading) for heading in headings)
+    unit = "percent" if is_headed_per_cent else unit_by_size(points)
+    for heading, column in filter_columns.items():
+        points = _points_where(points, table, column, where[heading])
+    if days := _valuation_days(table, date_columns, terms, request):
+        day = request.require_day({days[index] for index in points.index})
+        points = points[[days[index] == day for index in points.index]]
+    _refuse_total(table, points)
+    sought_terms = request.choose_terms(set(points["term"]))
+    points = points[points["term"].isin(sought_terms)].dropna().drop_duplicates(["term", "value"])
+    if points.empty:
+        raise InputError(
+            f"{table.sheet.place}: {name} has no rate at a term above 0. Check the file."
+        )
+    label_columns = sorted(set(table.columns) - {*figure_columns, *date_columns})
+    _refuse_repeated_terms(table, points, label_columns, request)
 
-def _rates(table: TermTable, at: int, request: Request) -> pd.DataFrame:
-    """No rate runs to thousands, so the mark in 4.355 or 4,355 can only be a decimal one."""
-    cells = table.cells(at)
-    has_comma = any(is_number(cell) and "," in str(cell) for cell in cells)
-    decimal = request.options.decimal or ("comma" if has_comma else "point")
-    percent = ["%" in str(cell) for cell in cells]
-    return pd.DataFrame({"value": table.numbers(at, cells, decimal), "percent": percent})
+    rows = [table.rows[index] for index in points.index]
+    labels = [table.sheet.columns[column][row] for column in label_columns for row in rows]
+    wording = wording_around(
+        table.sheet, table.first_row, [rate_column], figure_columns, name, labels
+    )
+    return Quotes(points, sought_terms, name, day, unit, [wording], warnings, notes)
 
 
 def _refuse_surplus_cells(table: TermTable) -> None:
-    """An unquoted 3,81 is two cells."""
-    if table.sheet.separator != "," or table.header is None:
+    """Among commas, an unquoted 3,81 is two cells."""
+    if table.sheet.separator != "," or table.header_row is None:
         return
-    width = max(map(len, table.sheet.rows[table.header : table.top]))
-    for i in table.rows:
-        if width > 1 and any(map(is_number, table.sheet.rows[i][width:])):
+    heading_count = max(map(len, table.sheet.rows[table.header_row : table.first_row]))
+    for row in table.rows:
+        if heading_count > 1 and any(map(is_number, table.sheet.rows[row][heading_count:])):
             raise InputError(
-                f"{table.place(i)}: more values than headings. Name the column, or put quotes "
+                f"{table.place(row)}: more values than headings. Name the column, or put quotes "
                 "around numbers that hold ','."
             )
 
 
-def _column(table: TermTable, name: str, option: str, request: Request) -> int:
-    found = table.named(name)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        raise InputError(
-            f"{table.sheet.place}: {len(found)} columns are headed {name!r}. In "
-            f"{request.key}.{option}, write {listing(f'column_{j + 1}' for j in found)} instead."
-        )
-    names = [table.name(j) for j in range(len(table.sheet.columns)) if any(table.cells(j))]
-    raise InputError(
-        f"{table.sheet.place}: {request.key}.{option} names no column: {name!r}. "
-        + suggest(name, names)
-    )
+def _date_columns(table: TermTable, request: Request) -> list[int]:
+    """The columns that are headed as dates or mostly hold them, and the user's `date_column`."""
+    columns = []
+    for column in table.columns:
+        filled = [cell for cell in table.cells(column) if not is_blank(cell)]
+        if column == table.term_column or not filled:
+            continue
+        is_headed = _HEADING_OF_CURVE_DATES.search(plain_words(table.name(column)))
+        dates = [cell for cell in filled if is_date(cell) or is_compact_date(cell)]
+        if is_headed or 2 * len(dates) > len(filled):
+            columns.append(column)
+    if users_heading := request.options.date_column:
+        columns.append(table.require_column(users_heading, "date_column", request))
+    return columns
 
 
-def _has_figures(table: TermTable, j: int) -> bool:
-    """Other than the rows' own numbers."""
-    cells = table.cells(j)
-    counting = (list(map(str, range(first, first + len(cells)))) for first in (0, 1))
-    if (
-        _HEADS_ROW_NUMBERS.fullmatch(plain_words(table.name(j)))
-        and [*map(label, cells)] in counting
-    ):
-        return False
+def _has_figures(table: TermTable, column: int) -> bool:
+    """Whether the column holds any figures, and does not merely number the rows."""
+    cells = table.cells(column)
+    if _HEADING_OF_ROW_NUMBERS.fullmatch(plain_words(table.name(column))):
+        for first in (0, 1):
+            if list(map(label, cells)) == list(map(str, range(first, first + len(cells)))):
+                return False
     return any(map(is_value, cells))
 
 
-def _beside_the_terms(table: TermTable, request: Request, figures: list[int]) -> list[int]:
-    """Where `term_column` picks one of several tables side by side, the figures of that one."""
-    following = [j for j in figures if j > table.at]
-    if not request.curve.term_column or len(table.term_columns) == 1 or not following:
-        return figures
-    next_tables = [j for j in table.term_columns if j > following[0]]
-    return [j for j in following if j < min(next_tables, default=len(table.sheet.columns))]
-
-
-def _column_of_rates(
-    table: TermTable, request: Request, figures: list[int]
+def _choose_rate_column(
+    table: TermTable, figure_columns: list[int], request: Request
 ) -> tuple[int, str | None]:
-    """And the day that heads it, if one does."""
-    key, series = request.key, request.curve.series
+    """The column of rates, and the day that heads it, if one does."""
+    series = request.curve.series
+    candidates = _beside_the_terms(table, figure_columns, request)
     if series:
-        named = [j for j in table.named(series) if j in figures]
-        figures = named or [_column(table, series, "series", request)]
-    if not figures:
-        raise _no_figures(table)
-    days = _heading_days(table, request, figures)
-    day = request.require_day(set(days.values())) if len(days) == len(figures) else None
-    if day:
-        figures = [j for j in figures if days[j] == day]
-    if series:
-        return figures[0] if len(figures) == 1 else _column(table, series, "series", request), day
+        named = [column for column in table.columns_named(series) if column in candidates]
+        candidates = named or [table.require_column(series, "series", request)]
+    if not candidates:
+        raise _no_figures_error(table)
+    day = None
+    day_by_column = _days_in_headings(table, candidates, request)
+    if len(day_by_column) == len(candidates):
+        day = request.require_day(set(day_by_column.values()))
+        candidates = [column for column in candidates if day_by_column[column] == day]
+    if not series:
+        return _column_of_wanted_kind(table, candidates, request), day
+    if len(candidates) == 1:
+        return candidates[0], day
+    return table.require_column(series, "series", request), day
 
-    names = [table.name(j) for j in figures]
-    columns = {
-        name if names.count(name) == 1 else f"column_{j + 1}": j
-        for name, j in zip(names, figures, strict=True)
+
+def _beside_the_terms(table: TermTable, figure_columns: list[int], request: Request) -> list[int]:
+    """Where `term_column` picks one of several tables side by side, the figures of that one."""
+    following = [column for column in figure_columns if column > table.term_column]
+    if not request.curve.term_column or len(table.term_columns) == 1 or not following:
+        return figure_columns
+    next_tables = [column for column in table.term_columns if column > following[0]]
+    end = min(next_tables, default=len(table.columns))
+    return [column for column in following if column < end]
+
+
+def _no_figures_error(table: TermTable) -> InputError:
+    for cell in table.sheet.rows[table.first_row][table.term_column + 1 :]:
+        if re.search(r"\d", label(cell)) and not is_date(cell) and not is_number(cell):
+            return InputError(
+                f"{table.place(table.first_row)}: {label(cell)!r} is not a number. Write each rate "
+                "as a plain number, such as 4.3 or 4.3%."
+            )
+    return InputError(
+        f"{table.sheet.place}: no column of rates stands beside the terms under "
+        f"{table.name(table.term_column)}. Add one, or check that this is the right file."
+    )
+
+
+def _days_in_headings(table: TermTable, columns: list[int], request: Request) -> dict[int, str]:
+    """The day of each column that a date heads."""
+    header_row = table.header_row
+    if header_row is None:
+        return {}
+    heads = [table.sheet.columns[column][header_row : table.first_row] for column in columns]
+    dates = [next(filter(is_date, spell_out(head)), "") for head in heads]
+    days, _ = parse_dates(dates, request.options.date_order, lambda _: table.place(header_row))
+    return {column: day.isoformat() for column, day in zip(columns, days, strict=True) if day}
+
+
+def _column_of_wanted_kind(table: TermTable, columns: list[int], request: Request) -> int:
+    """The one column whose headings do not name another kind of rate."""
+    key, wanted_kind = request.key, request.wanted_kind
+    names = [table.name(column) for column in columns]
+    column_by_name = {
+        name if names.count(name) == 1 else f"column_{column + 1}": column
+        for name, column in zip(names, columns, strict=True)
     }
-    descriptions = {name: " ".join(map(label, table.headings(j))) for name, j in columns.items()}
-    possible = kinds.could_be_wanted(key, descriptions)
+    descriptions = {
+        name: " ".join(map(label, table.headings(column)))
+        for name, column in column_by_name.items()
+    }
+    possible = vocabulary.names_that_could_be(wanted_kind, descriptions)
     if len(possible) > 1:
         raise InputError(
-            f"{table.sheet.place}: several columns may hold the {kinds.WANTED[key]}s. Set "
+            f"{table.sheet.place}: several columns may hold the {wanted_kind}s. Set "
             f"{key}.series to one of {listing(map(repr, possible))}."
         )
     if not possible:
         name, description = next(iter(descriptions.items()))
-        kind = kinds.stated_kinds(description)[0]
+        kind = vocabulary.stated_kinds(description)[0]
         raise InputError(
             f"{table.sheet.place}: the column {name!r} holds {kind}s, but {key} must hold "
-            f"{kinds.WANTED[key]}s. {kinds.remedy(kind)}; or, if its heading is wrong, name the "
+            f"{wanted_kind}s. {vocabulary.remedy_for(kind)}; or, if its heading is wrong, name the "
             f"column in {key}.series."
         )
-    return columns[possible[0]], day
+    return column_by_name[possible[0]]
 
 
-def _no_figures(table: TermTable) -> InputError:
-    for cell in table.sheet.rows[table.top][table.at + 1 :]:
-        if re.search(r"\d", label(cell)) and not is_date(cell) and not is_number(cell):
-            return InputError(
-                f"{table.place(table.top)}: {label(cell)!r} is not a number. Write each rate as a "
-                "plain number, such as 4.3 or 4.3%."
+def _question_rates_without_terms(table: TermTable, column: int, request: Request) -> list[str]:
+    """A figure above or below the terms is warned of, and one among them is refused."""
+    rows_with_terms = set(table.rows)
+    left_out = []
+    pairs = zip(table.sheet.columns[table.term_column], table.sheet.columns[column], strict=True)
+    for row, (term, rate) in enumerate(pairs):
+        is_a_setting = row < table.first_row and fold(term) in _EIOPA_SETTINGS
+        if row in rows_with_terms or is_blank(rate) or is_a_setting:
+            continue
+        is_among_terms = table.first_row < row < table.rows[-1]
+        if is_among_terms and is_value(rate):
+            raise InputError(
+                f"{table.place(row)}: {label(term)!r} is not a term, and {table.name(column)} "
+                f"holds {label(rate)!r}. Write terms such as 0.25, 3M or 10Y."
             )
-    return InputError(
-        f"{table.sheet.place}: no column of rates stands beside the terms under "
-        f"{table.name(table.at)}. Add one, or check that this is the right file."
-    )
+        if is_among_terms and rate not in table.headings(column):
+            raise InputError(
+                f"{table.place(row)}: another table starts here, under {label(rate)!r}. Save the "
+                "curve as a file or a sheet of its own."
+            )
+        if is_value(rate) and (table.header_row is None or row > table.header_row):
+            left_out.append(f"row {table.sheet.numbers[row]} ({label(term)!r})")
+    if not left_out:
+        return []
+    return [
+        f"the curve leaves out {listing(left_out, 6)} of {request.path.name}, where a figure has "
+        "no term. Write terms such as 0.25, 3M or 10Y"
+    ]
 
 
-def _heading_days(table: TermTable, request: Request, figures: list[int]) -> dict[int, str]:
-    """By column, for those that a date heads."""
-    header = table.header
-    if header is None:
-        return {}
-    above = {j: table.sheet.columns[j][header : table.top] for j in figures}
-    headings = {j: next(filter(is_date, spell_out(cells)), "") for j, cells in above.items()}
-    order = request.options.date_order
-    days, _ = parse_dates(list(headings.values()), order, lambda _: table.place(header))
-    return {j: day.isoformat() for j, day in zip(headings, days, strict=True) if day}
+def _read_rates(table: TermTable, column: int, request: Request) -> pd.DataFrame:
+    """No rate runs to thousands, so the mark in 4.355 or 4,355 can only be a decimal one."""
+    cells = table.cells(column)
+    has_comma = any(is_number(cell) and "," in str(cell) for cell in cells)
+    decimal = request.options.decimal or ("comma" if has_comma else "point")
+    has_sign = ["%" in str(cell) for cell in cells]
+    return pd.DataFrame({"value": table.numbers(column, cells, decimal), "percent": has_sign})
 
 
-def _columns_of_dates(table: TermTable, request: Request) -> list[int]:
-    def holds_dates(j: int) -> bool:
-        filled = [cell for cell in table.cells(j) if not is_blank(cell)]
-        is_headed = _HEADS_DATES.search(plain_words(table.name(j)))
-        dates = sum(is_date(cell) or is_compact_date(cell) for cell in filled)
-        return bool(filled) and (bool(is_headed) or 2 * dates > len(filled))
-
-    found = [j for j in range(len(table.sheet.columns)) if j != table.at and holds_dates(j)]
-    if chosen := request.options.date_column:
-        found.append(_column(table, chosen, "date_column", request))
-    return found
+def _points_where(
+    points: pd.DataFrame, table: TermTable, column: int, one_or_more: str | list[str]
+) -> pd.DataFrame:
+    """The points with any of the wanted values in this column. Each value must be there."""
+    wanted_values = [one_or_more] if isinstance(one_or_more, str) else one_or_more
+    all_cells = table.cells(column)
+    cells = [all_cells[index] for index in points.index]
+    for wanted in wanted_values:
+        if not any(fold(wanted) in spellings(cell) for cell in cells):
+            raise InputError(
+                f"{table.sheet.place}: no row has {table.name(column)} = {wanted!r}. "
+                + suggest(wanted, dict.fromkeys(map(label, cells)))
+            )
+    folded = set(map(fold, wanted_values))
+    return points[[bool(spellings(cell) & folded) for cell in cells]]
 
 
 def _valuation_days(
-    table: TermTable, request: Request, dated: list[int], terms: list[float]
-) -> list[str] | None:
-    """For each row, if a column has them. The days on which the terms end are not those."""
-    if chosen := request.options.date_column:
-        columns = {0: _days(table, request, _column(table, chosen, "date_column", request))}
+    table: TermTable, date_columns: list[int], terms: list[float], request: Request
+) -> list[str]:
+    """Each row's day, if a column has them. The days on which the terms end are not those."""
+    days_by_column = {}
+    if users_heading := request.options.date_column:
+        column = table.require_column(users_heading, "date_column", request)
+        days_by_column[column] = _read_days(table, column, request)
     else:
-        possible = [j for j in dated if not _HEADS_ENDS.search(plain_words(table.name(j)))]
-        columns = {j: _days(table, request, j) for j in possible}
-        columns = {j: days for j, days in columns.items() if not _are_ends(days, terms)}
-    if len({tuple(days) for days in columns.values()}) > 1:
+        for column in date_columns:
+            if not _HEADING_OF_END_DATES.search(plain_words(table.name(column))):
+                days = _read_days(table, column, request)
+                if not _are_ends_of_terms(days, terms):
+                    days_by_column[column] = days
+    if len({tuple(days) for days in days_by_column.values()}) > 1:
         raise InputError(
-            f"{table.sheet.place}: several columns hold dates ({listing(map(table.name, columns))})"
-            f". Set {request.key}.date_column."
+            f"{table.sheet.place}: several columns hold dates "
+            f"({listing(map(table.name, days_by_column))}). Set {request.key}.date_column."
         )
-    return next(([day.isoformat() for day in days] for days in columns.values()), None)
+    return [day.isoformat() for day in next(iter(days_by_column.values()), [])]
 
 
-def _days(table: TermTable, request: Request, j: int) -> list[date]:
-    cells = table.cells(j)
-    order = request.options.date_order
-    days, _ = parse_dates(spell_out(cells), order, lambda k: table.place(table.rows[k]))
-    for i, cell, day in zip(table.rows, cells, days, strict=True):
+def _read_days(table: TermTable, column: int, request: Request) -> list[date]:
+    cells = table.cells(column)
+    days, _ = parse_dates(
+        spell_out(cells), request.options.date_order, lambda index: table.place(table.rows[index])
+    )
+    for row, cell, day in zip(table.rows, cells, days, strict=True):
         if day is None:
-            raise not_a_date(table.place(i), cell, f"each row needs one under {table.name(j)}")
+            remedy = f"each row needs one under {table.name(column)}"
+            raise not_a_date(table.place(row), cell, remedy)
     return list(filter(None, days))
 
 
-def _are_ends(days: list[date], terms: list[float]) -> bool:
-    """Whether each lies its term after one start, give or take a fortnight."""
+def _are_ends_of_terms(days: list[date], terms: list[float]) -> bool:
+    """Whether each day lies its term after one start, give or take a fortnight."""
     starts = [day.toordinal() - 365.25 * term for day, term in zip(days, terms, strict=True)]
     return max(terms) - min(terms) > 0.2 and max(starts) - min(starts) < 15
 
 
-def _matches(table: TermTable, j: int, wanted: str | list[str], kept: pd.Index) -> list[bool]:
-    values = [wanted] if isinstance(wanted, str) else wanted
-    column = table.cells(j)
-    cells = [column[k] for k in kept]
-    for value in values:
-        if not any(fold(value) in spellings(cell) for cell in cells):
-            choices = dict.fromkeys(map(label, cells))
-            raise InputError(
-                f"{table.sheet.place}: no row has {table.name(j)} = {value!r}. "
-                + suggest(value, choices)
-            )
-    return [bool(spellings(cell) & set(map(fold, values))) for cell in cells]
-
-
-def _refuse_total(table: TermTable, rows: pd.DataFrame) -> None:
+def _refuse_total(table: TermTable, points: pd.DataFrame) -> None:
     """A row that adds up those above it would pass for a point of the curve."""
-    figures = rows[["term", "value"]].to_numpy()
-    if len(rows) > 2 and np.allclose(figures[:-1].sum(axis=0), figures[-1], rtol=1e-3):
+    figures = points[["term", "value"]].to_numpy()
+    if len(points) > 2 and np.allclose(figures[:-1].sum(axis=0), figures[-1], rtol=1e-3):
         raise InputError(
-            f"{table.place(table.rows[rows.index[-1]])}: this is the total of the rows above it, "
+            f"{table.place(table.rows[points.index[-1]])}: this is the total of the rows above it, "
             "and no point of the curve. Remove it."
         )
 
 
 def _refuse_repeated_terms(
-    table: TermTable, request: Request, rows: pd.DataFrame, worded: list[int]
+    table: TermTable, points: pd.DataFrame, label_columns: list[int], request: Request
 ) -> None:
-    repeated = rows[rows["term"].duplicated(keep=False)]
+    repeated = points[points["term"].duplicated(keep=False)]
     if repeated.empty:
         return
     term = repeated["term"].iloc[0]
-    first, second = (table.rows[k] for k in repeated.index[repeated["term"] == term][:2])
+    first, second = (table.rows[index] for index in repeated.index[repeated["term"] == term][:2])
     remedy = f"Keep one, or filter the rows with {request.key}.where"
-    for j in worded:
-        cells = table.sheet.columns[j]
-        if j not in table.term_columns and cells[first] != cells[second]:
-            remedy = f"Set {request.key}.where, such as {{{table.name(j)}: {label(cells[first])}}}"
+    for column in label_columns:
+        cells = table.sheet.columns[column]
+        if column not in table.term_columns and cells[first] != cells[second]:
+            example = f"{table.name(column)}: {label(cells[first])}"
+            remedy = f"Set {request.key}.where, such as {{{example}}}"
     raise InputError(
         f"{table.place(first)} and row {table.sheet.numbers[second]}: two rates at {term:g} years. "
         f"{remedy}."
     )
-
-
-def _rows_without_terms(table: TermTable, at: int, request: Request) -> list[str]:
-    """A figure above or below the terms is warned of, and one among them is refused."""
-    with_terms, strays = set(table.rows), []
-    pairs = zip(table.sheet.columns[table.at], table.sheet.columns[at], strict=True)
-    for i, (term, rate) in enumerate(pairs):
-        is_setting = i < table.top and fold(term) in _EIOPA_SETTINGS
-        if i in with_terms or is_blank(rate) or is_setting:
-            continue
-        if table.top < i < table.rows[-1] and is_value(rate):
-            raise InputError(
-                f"{table.place(i)}: {label(term)!r} is not a term, and {table.name(at)} holds "
-                f"{label(rate)!r}. Write terms such as 0.25, 3M or 10Y."
-            )
-        if table.top < i < table.rows[-1] and rate not in table.headings(at):
-            raise InputError(
-                f"{table.place(i)}: another table starts here, under {label(rate)!r}. Save the "
-                "curve as a file or a sheet of its own."
-            )
-        if is_value(rate) and i > (-1 if table.header is None else table.header):
-            strays.append(f"row {table.sheet.numbers[i]} ({label(term)!r})")
-    if not strays:
-        return []
-    return [
-        f"the curve leaves out {listing(strays, 6)} of {request.path.name}, where a figure has no "
-        "term. Write terms such as 0.25, 3M or 10Y"
-    ]

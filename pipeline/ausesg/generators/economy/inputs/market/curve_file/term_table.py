@@ -1,92 +1,154 @@
-"""Find a table whose terms run down the page, and read those terms."""
+"""Find a table whose terms run down the page, and read those terms.
+
+A column is given by its position in the sheet, and a row by its index there.
+"""
 
 import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
-from ausesg.basics.errors import InputError, listing
-from ausesg.generators.economy.inputs.market.curve_file import terms
-from ausesg.generators.economy.inputs.market.curve_file.request import Request
-from ausesg.generators.economy.inputs.market.curve_file.wording import is_row_of_headings
+from ausesg.basics.errors import InputError, listing, suggest
+from ausesg.generators.economy.inputs.market.curve_file.request import Request, is_row_of_headings
+from ausesg.generators.economy.inputs.market.curve_file.vocabulary import (
+    TERM_UNITS_IN_A_YEAR,
+    heads_terms,
+    labelled_term,
+    leaves_unit_open,
+    unit_in_heading,
+    unit_in_prose,
+)
 from ausesg.generators.economy.inputs.market.doubts import like_months
 from ausesg.generators.economy.inputs.market.schema import FLAT, TermUnit
 from ausesg.reading.formats import read_sheets
 from ausesg.reading.numbers import Decimal, is_blank, is_number, is_value, parse_numbers
 from ausesg.reading.sheets import HEADING_ROW_LIMIT, Cell, Sheet, fold, label, spellings
 
-FIRST_YEAR = 1900  # from here up, a column's first number is a date and no term
+_LEAST_NUMBER_TAKEN_AS_A_DATE = 1900  # at the top of a column that might hold terms
 
 
 @dataclass(frozen=True, eq=False)
 class TermTable:
     sheet: Sheet
-    at: int  # the column of terms
-    top: int  # the first row with one
+    term_column: int
+    first_row: int  # with a term
+
+    @property
+    def columns(self) -> range:
+        return range(len(self.sheet.columns))
 
     @cached_property
     def rows(self) -> list[int]:
-        """Those with a term."""
-        cells = self.sheet.columns[self.at]
-        return [i for i in range(self.top, len(cells)) if _is_term(cells[i])]
-
-    @cached_property
-    def _heading_rows(self) -> list[int]:
-        return [i for i in range(self.top) if is_row_of_headings(self.sheet, i, self.top)]
-
-    def cells(self, j: int) -> list[Cell]:
-        return [self.sheet.columns[j][i] for i in self.rows]
-
-    def headings(self, j: int) -> list[Cell]:
-        return [cell for i in self._heading_rows if (cell := self.sheet.columns[j][i]) != ""]
-
-    @cached_property
-    def header(self) -> int | None:
-        """The row that names the columns: that of the terms' heading, or else the wordiest."""
-
-        def merit(i: int) -> tuple[bool, int]:
-            words = {cell for cell in self.sheet.rows[i] if not (is_blank(cell) or is_number(cell))}
-            return terms.heads_terms(self.sheet.columns[self.at][i]), len(words)
-
-        return max(self._heading_rows, key=merit, default=None)
-
-    def name(self, j: int) -> str:
-        heading = "" if self.header is None else label(self.sheet.columns[j][self.header])
-        return heading or f"column_{j + 1}"
-
-    def named(self, name: str) -> list[int]:
-        """The columns with this heading, or the one at a position such as column_2."""
-        positions = range(len(self.sheet.columns))
-        exactly = [j for j in positions if fold(name) in (fold(self.name(j)), f"column{j + 1}")]
-        return exactly or [
-            j for j in positions if any(fold(name) in spellings(c) for c in self.headings(j))
-        ]
-
-    def place(self, i: int) -> str:
-        return f"{self.sheet.place}, row {self.sheet.numbers[i]}"
-
-    def numbers(self, j: int, cells: list[Cell], decimal: Decimal | None) -> list[float]:
-        """From column j's cells in the rows with a term. A blank is NaN."""
-        return parse_numbers(
-            cells,
-            decimal,
-            (cell for i in self.rows for cell in self.sheet.rows[i]),
-            self.sheet.separator == ",",
-            lambda k: f"{self.place(self.rows[k])}, column {self.name(j)}",
-        )
+        """The rows with a term."""
+        cells = self.sheet.columns[self.term_column]
+        return [row for row in range(self.first_row, len(cells)) if _is_term(cells[row])]
 
     @cached_property
     def term_columns(self) -> list[int]:
-        """With any others that are headed as terms, such as months beside years."""
+        """The column of terms, and any others that are headed so, such as months beside years."""
         others = [
-            j
-            for j in range(len(self.sheet.columns))
-            if j != self.at and _first_term_under_heading(self.sheet, j) is not None
+            column
+            for column in self.columns
+            if column != self.term_column and _first_headed_term_row(self.sheet, column) is not None
         ]
-        return [self.at, *others]
+        return [self.term_column, *others]
+
+    @cached_property
+    def _heading_rows(self) -> list[int]:
+        rows_above = range(self.first_row)
+        return [row for row in rows_above if is_row_of_headings(self.sheet, row, self.first_row)]
+
+    @cached_property
+    def header_row(self) -> int | None:
+        """The row that names the columns: that of the terms' heading, or else the wordiest."""
+
+        def merit(row: int) -> tuple[bool, int]:
+            words = set(filter(_is_words, self.sheet.rows[row]))
+            return heads_terms(self.sheet.columns[self.term_column][row]), len(words)
+
+        return max(self._heading_rows, key=merit, default=None)
+
+    def cells(self, column: int) -> list[Cell]:
+        """The column's cells in the rows with a term."""
+        return [self.sheet.columns[column][row] for row in self.rows]
+
+    def headings(self, column: int) -> list[Cell]:
+        cells = (self.sheet.columns[column][row] for row in self._heading_rows)
+        return [cell for cell in cells if cell != ""]
+
+    def name(self, column: int) -> str:
+        """The column's heading in the header row, or else its position, such as column_2."""
+        heading = "" if self.header_row is None else self.sheet.columns[column][self.header_row]
+        return label(heading) or f"column_{column + 1}"
+
+    def columns_named(self, name: str) -> list[int]:
+        """The columns with this name or position, or else those with it in any heading."""
+        folded = fold(name)
+        exact_matches = [
+            column
+            for column in self.columns
+            if folded in (fold(self.name(column)), f"column{column + 1}")
+        ]
+        return exact_matches or [
+            column
+            for column in self.columns
+            if any(folded in spellings(heading) for heading in self.headings(column))
+        ]
+
+    def require_column(self, name: str, option: str, request: Request) -> int:
+        """The one column that the user named in an option."""
+        matches = self.columns_named(name)
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            positions = listing(f"column_{column + 1}" for column in matches)
+            raise InputError(
+                f"{self.sheet.place}: {len(matches)} columns are headed {name!r}. In "
+                f"{request.key}.{option}, write {positions} instead."
+            )
+        names = [self.name(column) for column in self.columns if any(self.cells(column))]
+        raise InputError(
+            f"{self.sheet.place}: {request.key}.{option} names no column: {name!r}. "
+            + suggest(name, names)
+        )
+
+    def place(self, row: int) -> str:
+        return f"{self.sheet.place}, row {self.sheet.numbers[row]}"
+
+    def numbers(self, column: int, cells: list[Cell], decimal: Decimal | None) -> list[float]:
+        """The numbers in a column's cells, one for each row with a term. A blank is NaN."""
+        return parse_numbers(
+            cells,
+            decimal,
+            neighbours=(cell for row in self.rows for cell in self.sheet.rows[row]),
+            comma_separated=self.sheet.separator == ",",
+            place=lambda index: f"{self.place(self.rows[index])}, column {self.name(column)}",
+        )
+
+
+def find_term_table(request: Request) -> TermTable | None:
+    """The file's one table with a column of terms. If `term_column` names one, it must have it."""
+    users_heading = request.curve.term_column
+    tables = []
+    for sheet in undated_sheets(request):
+        table = _table_under(users_heading, sheet) if users_heading else _table_in(sheet)
+        if table:
+            tables.append(table)
+    if series := request.curve.series:
+        tables = [table for table in tables if table.columns_named(series)] or tables
+    if len(tables) > 1:
+        raise request.several_sheets_error(table.sheet for table in tables)
+    if not tables and users_heading:
+        raise InputError(
+            f"{request.path}: no column {users_heading!r} holds terms, such as 0.25 or 3M. Correct "
+            f"{request.key}.term_column."
+        )
+    return tables[0] if tables else None
 
 
 def undated_sheets(request: Request) -> list[Sheet]:
+    """The file's sheets, read without looking for dates."""
     options = request.options
     sheets = read_sheets(request.path, options.sheet, options.encoding, dated=False)
     if sheets and sheets[0].separator and len(sheets[0].columns) < 2:  # aligned by spaces
@@ -94,157 +156,170 @@ def undated_sheets(request: Request) -> list[Sheet]:
     return sheets
 
 
-def find_table(request: Request) -> TermTable | None:
-    sheets = undated_sheets(request)
-    tables = [table for sheet in sheets if (table := _table(sheet, request.curve.term_column))]
-    if series := request.curve.series:
-        tables = [table for table in tables if table.named(series)] or tables
-    if len(tables) > 1:
-        raise InputError(
-            f"{request.path}: several sheets hold curves. Set {request.key}.sheet to one of "
-            f"{listing(repr(table.sheet.name) for table in tables)}."
-        )
-    if not tables and request.curve.term_column:
-        raise InputError(
-            f"{request.path}: no column {request.curve.term_column!r} holds terms, such as 0.25 or "
-            f"3M. Correct {request.key}.term_column."
-        )
-    return tables[0] if tables else None
+def _table_under(users_heading: str, sheet: Sheet) -> TermTable | None:
+    """The table whose terms are under this heading, or at a position such as column_1."""
+    folded = fold(users_heading)
+    for column, cells in enumerate(sheet.columns):
+        head = list(map(fold, cells[:HEADING_ROW_LIMIT]))
+        if folded in head or folded == f"column{column + 1}":
+            start = head.index(folded) + 1 if folded in head else 0
+            if (first_row := _first_term_row(cells, start)) is not None:
+                return TermTable(sheet, column, first_row)
+    return None
 
 
-def _is_term(cell: Cell) -> bool:
-    return (is_value(cell) and "%" not in str(cell)) or terms.labelled_term(cell) is not None
+def _table_in(sheet: Sheet) -> TermTable | None:
+    """The table whose terms are headed as such, or else labelled, or else rise in round numbers."""
+    for column in range(len(sheet.columns)):
+        if (first_row := _first_headed_term_row(sheet, column)) is not None:
+            return TermTable(sheet, column, first_row)
+    for column, cells in enumerate(sheet.columns):
+        if (first_row := _first_term_row(cells)) is not None:
+            labelled_terms = set(map(labelled_term, cells[first_row:][:HEADING_ROW_LIMIT])) - {None}
+            if len(labelled_terms) > 1:
+                return TermTable(sheet, column, first_row)
+    return _table_without_heading(sheet)
 
 
-def _first_term(cells: list[Cell], start: int = 0) -> int | None:
+def _first_headed_term_row(sheet: Sheet, column: int) -> int | None:
+    """The row of the column's first term, if a heading above says that it is one."""
+    cells = sheet.columns[column]
+    for row, heading in enumerate(cells[:HEADING_ROW_LIMIT]):
+        if heads_terms(heading) and (first_row := _first_term_row(cells, row + 1)) is not None:
+            whole_part = re.match(r"\d+", label(cells[first_row]))
+            if not whole_part or int(whole_part[0]) < _LEAST_NUMBER_TAKEN_AS_A_DATE:
+                return first_row
+    return None
+
+
+def _table_without_heading(sheet: Sheet) -> TermTable | None:
+    """The table whose first column rises in round numbers, as in EIOPA's workbooks."""
+    rows_of_numbers = [
+        row for row in sheet.rows[:HEADING_ROW_LIMIT] if len(list(filter(is_number, row))) > 1
+    ]
+    if not rows_of_numbers:
+        return None
+    column = next(position for position, cell in enumerate(rows_of_numbers[0]) if cell != "")
+    first_row = _first_term_row(sheet.columns[column])
+    if first_row is None:
+        return None
+    row_above = sheet.rows[first_row - 1] if first_row else []
+    if any(map(_is_words, row_above[column + 1 :])) and row_above[column] != "":
+        return None  # it has a heading, which says something else
+    table = TermTable(sheet, column, first_row)
+    return table if _look_like_terms(table.cells(column)) else None
+
+
+def _look_like_terms(cells: list[Cell]) -> bool:
+    """Whether they rise in whole months, and are neither the rows' numbers nor calendar years."""
+    try:
+        numbers = [float(label(cell).replace(",", ".")) for cell in cells]
+    except ValueError:
+        return False
+    are_rising = len(numbers) > 1 and all(earlier < later for earlier, later in pairwise(numbers))
+    are_whole_months = all(abs(12 * number - round(12 * number)) < 0.05 for number in numbers)
+    if not are_rising or not are_whole_months:
+        return False
+    return numbers != list(range(len(numbers))) and numbers[0] < _LEAST_NUMBER_TAKEN_AS_A_DATE
+
+
+def _first_term_row(cells: list[Cell], start: int = 0) -> int | None:
     return next(
-        (i for i in range(start, len(cells))[:HEADING_ROW_LIMIT] if _is_term(cells[i])), None
+        (row for row in range(start, len(cells))[:HEADING_ROW_LIMIT] if _is_term(cells[row])), None
     )
 
 
-def _table(sheet: Sheet, chosen: str | None) -> TermTable | None:
-    columns = list(enumerate(sheet.columns))
-    if chosen:
-        for j, cells in columns:
-            head = list(map(fold, cells[:HEADING_ROW_LIMIT]))
-            if fold(chosen) in (*head, f"column{j + 1}"):
-                start = head.index(fold(chosen)) + 1 if fold(chosen) in head else 0
-                if (top := _first_term(cells, start)) is not None:
-                    return TermTable(sheet, j, top)
-        return None
-    for j, _ in columns:
-        if (top := _first_term_under_heading(sheet, j)) is not None:
-            return TermTable(sheet, j, top)
-    for j, cells in columns:
-        top = _first_term(cells)
-        if (
-            top is not None
-            and len(set(map(terms.labelled_term, cells[top:][:HEADING_ROW_LIMIT])) - {None}) > 1
-        ):
-            return TermTable(sheet, j, top)
-    return _without_heading(sheet)
+def _is_term(cell: Cell) -> bool:
+    return (is_value(cell) and "%" not in str(cell)) or labelled_term(cell) is not None
 
 
-def _first_term_under_heading(sheet: Sheet, j: int) -> int | None:
-    cells = sheet.columns[j]
-    for i, heading in enumerate(cells[:HEADING_ROW_LIMIT]):
-        if terms.heads_terms(heading) and (top := _first_term(cells, i + 1)) is not None:
-            whole = re.match(r"\d+", label(cells[top]))
-            if not whole or int(whole[0]) < FIRST_YEAR:
-                return top
-    return None
+def _is_words(cell: Cell) -> bool:
+    return not (is_blank(cell) or is_number(cell))
 
 
-def _without_heading(sheet: Sheet) -> TermTable | None:
-    """The first column, if it rises in round numbers, as in EIOPA's workbooks."""
-    with_numbers = (row for row in sheet.rows[:HEADING_ROW_LIMIT] if sum(map(is_number, row)) > 1)
-    if (row := next(with_numbers, None)) is None:
-        return None
-    at = next(j for j, cell in enumerate(row) if cell != "")
-    if (top := _first_term(sheet.columns[at])) is None:
-        return None
-    table = TermTable(sheet, at, top)
-    above = sheet.rows[top - 1] if top else []
-    beside_heading = [cell for cell in above[at + 1 :] if not (is_blank(cell) or is_number(cell))]
-    if beside_heading and above[at] != "":
-        return None  # it has a heading, which says something else
-    try:
-        numbers = [float(label(cell).replace(",", ".")) for cell in table.cells(at)]
-    except ValueError:
-        return None
-    rising = len(numbers) > 1 and all(a < b for a, b in pairwise(numbers))
-    in_whole_months = all(abs(12 * number - round(12 * number)) < 0.05 for number in numbers)
-    only_numbered = numbers == list(range(len(numbers)))
-    if rising and in_whole_months and not only_numbered and numbers[0] < FIRST_YEAR:
-        return table
-    return None
+class TableTerms(NamedTuple):
+    terms: list[float]  # in years, for each row with one
+    warnings: list[str]
+    notes: list[str]
 
 
-def read_terms(table: TermTable, request: Request) -> tuple[list[float], list[str], list[str]]:
-    """Each row's term in years, then warnings and notes."""
-    file, key = request.path.name, request.key
-    warnings, notes = [], []
-    stated = request.curve.term_unit or _headed_unit(table, table.at)
-    outside = [row for i, row in enumerate(table.sheet.rows) if i < table.top or i > table.rows[-1]]
-    unit = stated or terms.unit_in_prose(" ".join(map(label, row)) for row in outside)
-    found = _in_years(table, table.at, unit or "years", request)
-    if any(map(is_value, _with_units(table, table.at))):
-        is_open = any(map(terms.leaves_unit_open, table.headings(table.at)))
-        if not unit and (is_open or like_months(set(found))):
-            raise InputError(
-                f"{table.sheet.place}: the terms under {table.name(table.at)}, up to "
-                f"{max(found):g}, may be months or years. Set {key}.term_unit."
-            )
-        if not stated and unit and unit != "years":
-            warnings.append(terms.unit_from_prose_warning(file, key, unit))
-        elif stated != "years":
-            notes.append(f"the terms in {file} are read in {unit or 'years'}")
-    for i, term in zip(table.rows, found, strict=True):
+def read_terms(table: TermTable, request: Request) -> TableTerms:
+    """Bare numbers are in the user's unit, or their heading's, or the prose's, or else in years."""
+    column = table.term_column
+    stated_unit = request.curve.term_unit or _unit_above(table, column)
+    rows_outside = [*table.sheet.rows[: table.first_row], *table.sheet.rows[table.rows[-1] + 1 :]]
+    unit = stated_unit or unit_in_prose(" ".join(map(label, row)) for row in rows_outside)
+    terms = _terms_in_years(table, column, unit or "years", request)
+
+    warnings = []
+    notes = []
+    has_bare_numbers = any(map(is_value, _with_units(table, column)))
+    if has_bare_numbers and stated_unit != "years":
+        if not unit:
+            _refuse_unclear_unit(table, terms, request)
+        if not stated_unit and unit and unit != "years":
+            warnings.append(request.unit_from_prose_warning(unit))
+        else:
+            notes.append(f"the terms in {request.path.name} are read in {unit or 'years'}")
+
+    for row, cell, term in zip(table.rows, table.cells(column), terms, strict=True):
         if not 0 <= term <= FLAT:
             raise InputError(
-                f"{table.place(i)}: {label(table.sheet.columns[table.at][i])!r} is not a term of "
-                f"up to {FLAT:g} years. Correct it, or set {key}.term_unit."
+                f"{table.place(row)}: {label(cell)!r} is not a term of up to {FLAT:g} years. "
+                f"Correct it, or set {request.key}.term_unit."
             )
     if not request.curve.term_column:
-        _require_agreement(table, request, found)
-    return found, warnings, notes
+        _require_same_terms_elsewhere(table, terms, request)
+    return TableTerms(terms, warnings, notes)
 
 
-def _headed_unit(table: TermTable, j: int) -> TermUnit | None:
-    above = table.sheet.columns[j][: table.top]
-    return next(filter(None, map(terms.unit_of_heading, reversed(above))), None)
+def _unit_above(table: TermTable, column: int) -> TermUnit | None:
+    """The unit in the nearest heading above the column that has one."""
+    cells_above = table.sheet.columns[column][: table.first_row]
+    return next(filter(None, map(unit_in_heading, reversed(cells_above))), None)
 
 
-def _with_units(table: TermTable, j: int) -> list[Cell]:
-    """A column's terms, joined to the next column's cells if those are units: 3 and M."""
-    cells = table.cells(j)
-    if j + 1 == len(table.sheet.columns):
-        return cells
-    pairs = zip(cells, table.cells(j + 1), strict=True)
-    joined: list[Cell] = [f"{label(number)} {label(unit)}".strip() for number, unit in pairs]
-    are_units = all(label(unit).isalpha() for unit in table.cells(j + 1))
-    return joined if are_units and None not in map(terms.labelled_term, joined) else cells
-
-
-def _in_years(table: TermTable, j: int, unit: TermUnit, request: Request) -> list[float]:
-    cells = _with_units(table, j)
-    bare = [cell if is_value(cell) else "" for cell in cells]
-    numbers = table.numbers(j, bare, request.options.decimal)
-    labelled = map(terms.labelled_term, cells)
+def _terms_in_years(table: TermTable, column: int, unit: TermUnit, request: Request) -> list[float]:
+    """A label such as 3M has its own unit, and a bare number is in `unit`."""
+    cells = _with_units(table, column)
+    bare_numbers = [cell if is_value(cell) else "" for cell in cells]
+    numbers = table.numbers(column, bare_numbers, request.options.decimal)
     return [
-        number / terms.IN_A_YEAR[unit] if term is None else term
-        for term, number in zip(labelled, numbers, strict=True)
+        number / TERM_UNITS_IN_A_YEAR[unit] if term is None else term
+        for term, number in zip(map(labelled_term, cells), numbers, strict=True)
     ]
 
 
-def _require_agreement(table: TermTable, request: Request, found: list[float]) -> None:
+def _with_units(table: TermTable, column: int) -> list[Cell]:
+    """A column's terms, joined to the next column's cells if those are units: 3 and M."""
+    cells = table.cells(column)
+    if column + 1 not in table.columns:
+        return cells
+    units = [label(cell) for cell in table.cells(column + 1)]
+    joined: list[Cell] = [
+        f"{label(number)} {unit}".strip() for number, unit in zip(cells, units, strict=True)
+    ]
+    are_units = all(map(str.isalpha, units)) and None not in map(labelled_term, joined)
+    return joined if are_units else cells
+
+
+def _refuse_unclear_unit(table: TermTable, terms: list[float], request: Request) -> None:
+    if any(map(leaves_unit_open, table.headings(table.term_column))) or like_months(set(terms)):
+        raise InputError(
+            f"{table.sheet.place}: the terms under {table.name(table.term_column)}, up to "
+            f"{max(terms):g}, may be months or years. Set {request.key}.term_unit."
+        )
+
+
+def _require_same_terms_elsewhere(table: TermTable, terms: list[float], request: Request) -> None:
     """Another column of terms may repeat them in its own unit, give or take a day count."""
-    for j in table.term_columns[1:]:
-        others = _in_years(table, j, _headed_unit(table, j) or "years", request)
-        pairs = zip(found, others, strict=True)
-        if not all(abs(term - other) < 0.02 + 0.02 * term for term, other in pairs):
+    first, *others = table.term_columns
+    for column in others:
+        repeats = _terms_in_years(table, column, _unit_above(table, column) or "years", request)
+        pairs = zip(terms, repeats, strict=True)
+        if not all(abs(term - repeat) < 0.02 + 0.02 * term for term, repeat in pairs):
             raise InputError(
-                f"{table.sheet.place}: {table.name(table.at)} (column_{table.at + 1}) and "
-                f"{table.name(j)} (column_{j + 1}) hold different terms. Set "
+                f"{table.sheet.place}: {table.name(first)} (column_{first + 1}) and "
+                f"{table.name(column)} (column_{column + 1}) hold different terms. Set "
                 f"{request.key}.term_column to one of them."
             )
