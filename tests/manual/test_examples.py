@@ -156,7 +156,7 @@ def test_the_stagflation_holds_on_average(indexed_liability):
 def test_corporate_bonds_earn_more_than_government_bonds_and_need_more_capital(indexed_liability):
     funds = ["bonds", "corporate_bonds_A", "corporate_bonds_BBB"]
     government, *corporate = (indexed_liability.funding["base"][fund] for fund in funds)
-    assert all(own[0] < government[0] and own[-1] > government[-1] for own in corporate)
+    assert all(fund[0] < government[0] and fund[-1] > government[-1] for fund in corporate)
     assert (np.diff([indexed_liability.capital[fund] for fund in funds]) > 0).all()
 
 

@@ -44,7 +44,7 @@ paths = get_economy_simulation(1, 50, seed=1)
 paths.summary(), paths.returns(1), get_afns_simulation(), get_equity_simulation()
 said = {line: run(line) for line in json.loads(sys.argv[1])}
 said |= {"plot": refusal(paths.plot), "fit_afns": refusal(lambda: fit_afns(None))}
-said["shares"] = [own.shares.iloc[-1, -1] for own in (paths, read_scenarios("a.xlsx"))]
+said["shares"] = [each.shares.iloc[-1, -1] for each in (paths, read_scenarios("a.xlsx"))]
 said["made"] = Path("work").exists()
 print(json.dumps(said))
 """

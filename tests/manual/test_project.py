@@ -14,7 +14,7 @@ from typer.main import get_command
 import ausesg
 from ausesg import cli
 from ausesg.generators.calibration.families import FAMILIES
-from ausesg.generators.economy.inputs.assets.schema import Asset
+from ausesg.generators.economy.inputs.assets.reading import Asset
 from ausesg.generators.economy.inputs.market.schema import Market
 from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.settings.params import Settings
@@ -180,17 +180,17 @@ def test_the_manuals_bands_are_the_defaults(heading, key):
 
 
 def options(group):
-    for own in group.commands.values():
-        yield from (flag for p in own.params for flag in p.opts if flag.startswith("--"))
-        if hasattr(own, "commands"):
-            yield from options(own)
+    for subcommand in group.commands.values():
+        yield from (flag for p in subcommand.params for flag in p.opts if flag.startswith("--"))
+        if hasattr(subcommand, "commands"):
+            yield from options(subcommand)
 
 
 def test_the_api_reference_has_all_that_is_public():
     text = (ROOT / "docs/api.md").read_text()
     members = [*vars(ausesg.ScenarioSet), *ausesg.ScenarioSet.__annotations__]
     keys = [
-        own.alias or name for kind in (Market, Asset) for name, own in kind.model_fields.items()
+        field.alias or name for kind in (Market, Asset) for name, field in kind.model_fields.items()
     ]
     public = {*ausesg.__all__, *members, *keys, *options(get_command(cli.app))} - {"curve_source"}
     named = set(re.findall(r"(?m)(?:`|^)([\w-]+)[`( ]", text))
@@ -203,8 +203,8 @@ def test_the_api_reference_has_each_functions_arguments_and_defaults(name):
     shared = ", ".join(re.findall(r"(?m)^\| `(\w+=\w+)` \|", text))
     written = re.search(rf"{name}\((.*?)\)", text, re.S)[1].replace("...", shared)
     theirs, ours = (
-        inspect.signature(own).parameters.values()
-        for own in (eval(f"lambda {' '.join(written.split())}: 0"), getattr(ausesg, name))
+        inspect.signature(function).parameters.values()
+        for function in (eval(f"lambda {' '.join(written.split())}: 0"), getattr(ausesg, name))
     )
     assert {(p.name, p.kind, p.default) for p in theirs} == {
         (p.name, p.kind, p.default) for p in ours

@@ -56,7 +56,7 @@ def anchored(model, shocks, frequency, path, **_):
     mean, A, L = (np.array(model[name][draw]) for name in ("means", "coefficients", "cholesky"))
     thresholds, scales, jumps = arrays(model["regimes"], "thresholds", "scales", "jumps")
     series, s = model["series"], model["softness"]
-    levels = [i for i, own in enumerate(series) if own["transform"] == "level"]
+    levels = [i for i, entry in enumerate(series) if entry["transform"] == "level"]
     last, before = np.array(model["history"]) - mean
     x = []
     for t, z in enumerate(shocks):
@@ -73,8 +73,8 @@ def anchored(model, shocks, frequency, path, **_):
         return g - y(base) if link == "spread" else g + y(base) if link == "margin" else g
 
     return {
-        own["name"]: report(level(own, y(i)), own["start"], frequency)
-        for i, own in enumerate(series)
+        entry["name"]: report(level(entry, y(i)), entry["start"], frequency)
+        for i, entry in enumerate(series)
     }
 
 

@@ -10,8 +10,8 @@ H = 1 / 12
 def economy(model, shocks, frequency, measure, streams=None, **_):
     """The core's variables, and then every satellite."""
     satellites = model.get("satellites", {}).get(measure, [])
-    own = sum(name.startswith("economy.series.") for name in streams or ())
-    of_core = shocks[:, : shocks.shape[1] - own]
+    added_streams = sum(name.startswith("economy.series.") for name in streams or ())
+    of_core = shocks[:, : shocks.shape[1] - added_streams]
     found = core.economy(model, of_core, frequency, measure)
     if not satellites:
         return found

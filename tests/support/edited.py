@@ -6,14 +6,14 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from ausesg.generators.scenario_files.formats import fund_file
+from ausesg.generators.scenario_files.layouts import fund_file
 from ausesg.generators.scenario_files.reading import open_scenarios
 
 
 def stored(path):
     """The numbers in the file (variable, path, date)."""
     file = open_scenarios(path)
-    if file.about["format"] == "academy":
+    if file.description.format == "academy":
         funds = [np.loadtxt(path / fund_file(name), delimiter=",") for name in file.variables]
         return np.array(funds)[..., 1:]
     return np.concatenate([values for _, values in file.blocks()], axis=1)
@@ -22,7 +22,7 @@ def stored(path):
 def saved_again(source, folder, values, order=lambda table: table):
     """A copy in `folder` that holds these numbers. `order` rearranges a table's rows."""
     file, target = open_scenarios(source), folder / source.name
-    format, names = file.about["format"], list(file.variables)
+    format, names = file.description.format, list(file.variables)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     if source.is_dir():

@@ -38,7 +38,7 @@ class Toy(Model):
 
     def process(self, plan):
         usual = INDICES | RATES
-        means = {name: own[0] for name, own in usual.items()} | self.means
+        means = {name: figures[0] for name, figures in usual.items()} | self.means
         chosen = plan.choose(
             [Variable(name=n, label=n, unit="index" if n in INDICES else "decimal") for n in usual]
         )

@@ -6,7 +6,7 @@ import typer
 
 from ausesg.basics.errors import plain_errors
 from ausesg.basics.version import __version__
-from ausesg.cli import check, data, diff, read, simulate
+from ausesg.cli import check, data, diff, simulate
 
 app = typer.Typer(
     add_completion=False,
@@ -14,7 +14,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (data.init, read.read, data.fetch, diff.diff, check.check):
+for command in (data.init, data.read, data.fetch, diff.diff, check.check):
     app.command()(command)
 app.add_typer(simulate.app, name="simulate")
 

@@ -31,8 +31,10 @@ def check(
     from ausesg.pipeline.file_check.wording import outcome, summary
 
     scenarios = open_scenarios(file)
-    named = scenarios.path if file.name not in ("", "..") else scenarios.path.resolve()
-    out = out or named.with_name(f"{named.name}.check.html")
+    if out is None:
+        has_a_name = file.name not in ("", "..")
+        scenario_path = scenarios.path if has_a_name else scenarios.path.resolve()
+        out = scenario_path.with_name(f"{scenario_path.name}.check.html")
     if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
         raise InputError(f"--out: {out} is not the name of a page. Give a file that ends in .html.")
     if out.exists() and any(map(out.samefile, _files_of(scenarios.path))):
@@ -44,17 +46,16 @@ def check(
     print(*summary(findings), sep="\n")
     files.write(out, render(findings))
     print(f"{outcome(findings)}. The evidence is in {out}")
-    raise typer.Exit(int(findings.failed))
+    raise typer.Exit(1 if findings.failed else 0)
 
 
 def _files_of(scenarios: Path) -> list[Path]:
-    """Any of them may be named like a page, or be a link to a file that is."""
+    """The files that hold the scenarios. Any may be named like a page, or link to one that is."""
     from ausesg.generators.scenario_files.description import beside
 
     if scenarios.is_dir():
-        held = [
-            path for path in scenarios.iterdir() if path.suffix in (".parquet", ".csv", ".json")
-        ]
+        endings = ".parquet", ".csv", ".json"
+        paths = [path for path in scenarios.iterdir() if path.suffix in endings]
     else:
-        held = [scenarios, beside(scenarios)]
-    return [path for path in held if path.exists()]
+        paths = [scenarios, beside(scenarios)]
+    return [path for path in paths if path.exists()]

@@ -1,11 +1,16 @@
 """The command that compares two calibrations."""
 
 from collections.abc import Iterable, Sequence
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-SHOWN = 5  # parameters of each model
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Unless --all is given.
+PARAMETERS_SHOWN_PER_MODEL = 5
+SETTINGS_SHOWN = 20
 
 
 def diff(
@@ -22,67 +27,82 @@ def diff(
     from ausesg.generators.calibration.document import load_calibration
     from ausesg.pipeline.validation import comparison
 
-    pair = load_calibration(old), load_calibration(new)
-    for side, calibration in zip(("Old", "New"), pair, strict=True):
-        about = calibration.provenance
-        print(f"{side}: {calibration.id}, {about.title}" + " (SYNTHETIC data)" * about.synthetic)
-    if same := pair[0].id == pair[1].id:
+    before = load_calibration(old)
+    after = load_calibration(new)
+    for side, calibration in (("Old", before), ("New", after)):
+        synthetic = " (SYNTHETIC data)" if calibration.provenance.synthetic else ""
+        print(f"{side}: {calibration.id}, {calibration.provenance.title}{synthetic}")
+    if before.id == after.id:
         print("They are the same calibration.")
-    if len(libraries := comparison.library_changes(*pair)):
-        _show("Libraries", list(libraries.columns), libraries.to_numpy())
-    if same:
+    libraries = comparison.library_changes(before, after)
+    if len(libraries):
+        _show_frame("Libraries", libraries)
+    if before.id == after.id:
         return
-    settings = comparison.setting_changes(*pair)
-    shown = settings if everything else settings.head(4 * SHOWN)
-    for title, table in (
-        ("Data", comparison.data_changes(*pair)),
-        (
-            "Settings"
-            + f", the first {len(shown)} of {len(settings)}" * (len(shown) < len(settings)),
-            shown,
-        ),
-        ("Verdicts", comparison.verdict_changes(*pair)),
-    ):
-        _show(title, list(table.columns), table.to_numpy())
-
-    moved = comparison.parameter_changes(*pair)
-    for model, table in moved.groupby("model"):
-        counts = f"{(table['moved'].abs() > 2).sum()} moved by over 2 standard errors"
-        if swapped := int(table[["old", "new"]].isna().any(axis=1).sum()):
-            counts += f", {swapped} came or went"
-        if table["slow"].any():
-            counts += "; * marks a slow parameter, whose error is understated"
-        rows = [
-            [row.parameter, f"{row.old:.5g}", f"{row.new:.5g}", f"{row.moved:+.2f}{'*' * row.slow}"]
-            for row in (table if everything else table.head(SHOWN)).itertuples()
-        ]
-        blanked = [[row[0], *("" if "nan" in cell else cell for cell in row[1:])] for row in rows]
-        _show(
-            f"Parameters of {model}: {counts}",
-            ["parameter", "old", "new", "standard errors"],
-            blanked,
-        )
-
-    for model, table in comparison.quantile_changes(*pair).groupby("model", sort=False):
-        rows = []
-        for _, variable, unit, years, *values in table.to_numpy():
-            cells = [f"{v:.2f}x" if unit == "index" else f"{v:.2%}" for v in values]
-            rows.append([variable, years, *(f"{cells[i]} > {cells[i + 3]}" for i in range(3))])
-        header = ["variable", "years", "5%", "median", "95%"]
-        _show(f"Quantiles of {model}, old > new; x is times the start", header, rows)
+    _show_frame("Data", comparison.data_changes(before, after))
+    _show_settings(comparison.setting_changes(before, after), everything)
+    _show_frame("Verdicts", comparison.verdict_changes(before, after))
+    for model, changes in comparison.parameter_changes(before, after).groupby("model"):
+        _show_parameters(model, changes, everything)
+    for model, changes in comparison.quantile_changes(before, after).groupby("model", sort=False):
+        _show_quantiles(model, changes)
 
 
-def _show(title: str, header: list[str], rows: Iterable[Sequence[object]]) -> None:
+def _show_settings(changes: "pd.DataFrame", everything: bool) -> None:
+    if everything or len(changes) <= SETTINGS_SHOWN:
+        _show_frame("Settings", changes)
+    else:
+        title = f"Settings, the first {SETTINGS_SHOWN} of {len(changes)}"
+        _show_frame(title, changes.head(SETTINGS_SHOWN))
+
+
+def _show_parameters(model: str, changes: "pd.DataFrame", everything: bool) -> None:
+    """Show one model's parameters. The column `moved` is in standard errors."""
+    summary = f"{(changes['moved'].abs() > 2).sum()} moved by over 2 standard errors"
+    came_or_went = int(changes[["old", "new"]].isna().any(axis=1).sum())
+    if came_or_went:
+        summary += f", {came_or_went} came or went"
+    if changes["slow"].any():
+        summary += "; * marks a slow parameter, whose error is understated"
+    if not everything:
+        changes = changes.head(PARAMETERS_SHOWN_PER_MODEL)
+    rows = []
+    for change in changes.itertuples():
+        mark = "*" if change.slow else ""
+        cells = f"{change.old:.5g}", f"{change.new:.5g}", f"{change.moved:+.2f}{mark}"
+        rows.append([change.parameter, *("" if "nan" in cell else cell for cell in cells)])
+    headings = ["parameter", "old", "new", "standard errors"]
+    _show(f"Parameters of {model}: {summary}", headings, rows)
+
+
+def _show_quantiles(model: str, changes: "pd.DataFrame") -> None:
+    """Show one model's quantiles. Each row ends with its three old ones and its three new."""
+    rows = []
+    for _, variable, unit, years, *quantiles in changes.to_numpy():
+        cells = [f"{value:.2f}x" if unit == "index" else f"{value:.2%}" for value in quantiles]
+        old_and_new = zip(cells[:3], cells[3:], strict=True)
+        rows.append([variable, years, *(f"{old} > {new}" for old, new in old_and_new)])
+    headings = ["variable", "years", "5%", "median", "95%"]
+    _show(f"Quantiles of {model}, old > new; x is times the start", headings, rows)
+
+
+def _show_frame(title: str, frame: "pd.DataFrame") -> None:
+    _show(title, list(frame.columns), frame.to_numpy())
+
+
+def _show(title: str, headings: list[str], rows: Iterable[Sequence[object]]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for name in header:
-        table.add_column(name, overflow="fold")
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
     for row in rows:
         table.add_row(*map(str, row))
-    print(f"\n{title}" + ("" if table.rows else ": no change"))
-    if table.rows:
-        width = None if Console().is_terminal else 160
-        Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+    if not table.rows:
+        print(f"\n{title}: no change")
+        return
+    print(f"\n{title}")
+    width = None if Console().is_terminal else 160
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)

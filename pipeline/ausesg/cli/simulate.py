@@ -1,11 +1,14 @@
 """The commands that write scenario files."""
 
+import sys
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
+from ausesg.basics.errors import InputError
 from ausesg.basics.inputs import noting_inputs
 from ausesg.cli.simulate_options import (
     Antithetic,
@@ -21,11 +24,14 @@ from ausesg.cli.simulate_options import (
     Variables,
     Workers,
     Years,
-    named,
-    number,
-    pairs,
+    parse_names,
+    parse_number,
+    parse_pairs,
+    parse_pairs_or_file,
 )
-from ausesg.cli.simulate_run import write
+
+if TYPE_CHECKING:
+    from ausesg.generators.scenarios.request import Request
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -41,6 +47,7 @@ app = typer.Typer(
 
 @app.callback()
 def _protect_inputs(context: typer.Context) -> None:
+    # Every file that the command reads is noted, so that its output cannot replace one.
     context.with_resource(noting_inputs())
 
 
@@ -92,10 +99,33 @@ def economy(
     """
     from ausesg.generators import catalogue
     from ausesg.generators.economy.inputs.market.reading import read_market
+    from ausesg.generators.route import with_inputs
+    from ausesg.generators.scenarios.request import make_request
 
-    today = market if shift is None else read_market(market, shift)
-    inputs = today, named("--views", views), named("--conditions", conditions), assets, cause
-    write(catalogue.economy(calibration), locals(), inputs, measure=measure, matched=matched)
+    shifted_market = market if shift is None else read_market(market, shift)
+    parsed_views = parse_pairs_or_file("--views", views)
+    parsed_conditions = parse_pairs_or_file("--conditions", conditions)
+    request = make_request(
+        *catalogue.economy(calibration),
+        years,
+        paths,
+        frequency,
+        seed=seed,
+        antithetic=antithetic,
+        variables=parse_names(variables),
+        measure=measure,
+        matched=matched,
+    )
+    request = with_inputs(
+        request,
+        market=shifted_market,
+        views=parsed_views,
+        assets=assets,
+        conditions=parsed_conditions,
+        cause=cause,
+    )
+    request = _with_maturities(request, maturities)
+    _write(request, out, format, workers, scheduler, calibration=calibration, seed=seed)
 
 
 @app.command()
@@ -120,8 +150,18 @@ def var(
       ausesg simulate var --model anchored --years 50 --paths 1000 --seed 1 --out quarterly.parquet
     """
     from ausesg.generators import catalogue
+    from ausesg.generators.scenarios.request import make_request
 
-    write(catalogue.var(calibration, model), locals())
+    request = make_request(
+        *catalogue.var(calibration, model),
+        years,
+        paths,
+        frequency,
+        seed=seed,
+        antithetic=antithetic,
+        variables=parse_names(variables),
+    )
+    _write(request, out, format, workers, scheduler, calibration=calibration, seed=seed)
 
 
 @app.command()
@@ -155,14 +195,22 @@ def afns(
       ausesg simulate afns --measure risk_neutral --maturities 1,10 --years 5 --paths 99 --out q.csv
     """
     from ausesg.generators import catalogue
+    from ausesg.generators.scenarios.request import make_request
 
-    write(
-        catalogue.afns(calibration, model, type),
-        locals(),
+    request = make_request(
+        *catalogue.afns(calibration, model, type),
+        years,
+        paths,
+        frequency,
+        seed=seed,
+        antithetic=antithetic,
+        variables=parse_names(variables),
         measure=measure,
-        curve=pairs("--curve", curve, lambda tau: number("--curve", tau)),
-        income_yields=pairs("--income-yields", income_yields, str.strip),
+        curve=parse_pairs("--curve", curve, parse_key=partial(parse_number, "--curve")),
+        income_yields=parse_pairs("--income-yields", income_yields),
     )
+    request = _with_maturities(request, maturities)
+    _write(request, out, format, workers, scheduler, calibration=calibration, seed=seed)
 
 
 @app.command()
@@ -191,5 +239,81 @@ def equity(
       ausesg simulate equity --years 30 --paths 1000 --subset 200 --format academy --out funds
     """
     from ausesg.generators import catalogue
+    from ausesg.generators.scenarios.request import make_request
 
-    write(catalogue.equity(calibration, parameters), locals(), subset=subset)
+    request = make_request(
+        *catalogue.equity(calibration, parameters),
+        years,
+        paths,
+        frequency,
+        seed=seed,
+        antithetic=antithetic,
+        variables=parse_names(variables),
+        subset=subset,
+    )
+    _write(request, out, format, workers, scheduler, calibration=calibration, seed=seed)
+
+
+def _with_maturities(request: "Request", maturities: str | None) -> "Request":
+    from ausesg.generators.scenarios.request import with_maturities
+
+    if maturities is None:
+        return request
+    terms = [parse_number("--maturities", term) for term in maturities.split(",")]
+    return with_maturities(request, terms)
+
+
+def _write(
+    request: "Request",
+    out: str,
+    format: str | None,
+    thread_count: int | None,
+    scheduler: str | None,
+    *,
+    calibration: str | None,
+    seed: int | None,
+) -> None:
+    """Write the file with a progress bar, and then say what it holds.
+
+    `calibration` and `seed` are the options as the user gave them, and so may be None.
+    """
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from ausesg.generators.scenario_files.cluster import cluster
+    from ausesg.generators.scenario_files.writer import write_scenarios
+    from ausesg.generators.scenarios.engine import threads
+    from ausesg.generators.scenarios.request import whole_number
+
+    if thread_count is not None:
+        if scheduler:
+            raise InputError("--workers counts local threads, so leave it out with --scheduler.")
+        thread_count = whole_number("--workers", thread_count)
+    pool = cluster(scheduler) if scheduler else threads(thread_count)
+    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    try:
+        with pool as workers, bar:
+            task = bar.add_task("starting")
+            description = write_scenarios(
+                request,
+                out,
+                workers,
+                format,
+                progress=lambda phase, done, steps: bar.update(
+                    task, description=phase, completed=done, total=steps
+                ),
+                any_seed=seed is None,
+                tell=lambda news: print(f"Note: {news}", flush=True),
+            )
+    except KeyboardInterrupt:
+        print("Interrupted. Run the same command to resume.", file=sys.stderr)
+        raise
+    source = calibration or "as shipped; --calibration chooses another"
+    print(f"Wrote {description.path_count:,} paths of the {description.label} to {out}")
+    print(f"Seed {description.seed}; calibration {description.calibration_id} ({source})")
+    if description.synthetic:
+        print("Warning: fitted to SYNTHETIC data")
+    for warning in request.warnings:
+        print(f"Warning: {warning}")
+    for note in description.notes:
+        print(f"Note: {note.text}")

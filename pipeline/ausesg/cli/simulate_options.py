@@ -34,34 +34,57 @@ Workers = Annotated[int | None, Option(help="Threads; by default one a core, up 
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
-def number(option: str, text: str) -> float:
+def parse_number(option: str, text: str) -> float:
     try:
         return float(text)
     except ValueError:
         raise InputError(f"{option}: {text!r} is not a number. See --help for its form.") from None
 
 
-def pairs(option: str, text: str | None, read: Callable[[str], Any]) -> dict[Any, float] | None:
+def parse_names(text: str | None) -> list[str] | None:
+    """The names between the commas."""
+    return None if text is None else [name.strip() for name in text.split(",")]
+
+
+def parse_pairs(
+    option: str, text: str | None, parse_key: Callable[[str], Any] = str.strip
+) -> dict[Any, float] | None:
+    """The dict that KEY=NUMBER,KEY=NUMBER stands for."""
     if text is None:
         return None
-    items = [item.partition("=") for item in text.split(",")]
-    found = {read(key): number(option, value if sign else f"{key}=") for key, sign, value in items}
-    if len(found) < len(items):
+    entries = text.split(",")
+    numbers = {}
+    for entry in entries:
+        key_text, equals, value = entry.partition("=")
+        key = parse_key(key_text)
+        if not equals:
+            value = f"{key_text}="  # which is refused, as no number
+        numbers[key] = parse_number(option, value)
+    if len(numbers) < len(entries):
         raise InputError(f"{option} repeats an entry. Give each once.")
-    return found
+    return numbers
 
 
-def named(option: str, given: list[str] | None) -> dict[str, Any] | str | None:
-    """NAME=VALUE or NAME.YEAR=VALUE pairs as a dict. Anything else is a file's name."""
-    text = ",".join(given or [])
-    if any("=" not in own or Path(own).suffix in (".yaml", ".yml") for own in given or []):
-        if given != [text]:
+def parse_pairs_or_file(option: str, texts: list[str] | None) -> dict[str, Any] | str:
+    """NAME=VALUE and NAME.YEAR=VALUE pairs as a dict. Anything else is a file's name.
+
+    `texts` has one text for each time that the option was given.
+    """
+    if not texts:
+        return {}
+    if any("=" not in text or Path(text).suffix in (".yaml", ".yml") for text in texts):
+        if len(texts) > 1:
             raise InputError(f"{option} takes one file, or else pairs. Put them all in the file.")
-        return text
-    found: dict[str, Any] = {}
-    for key, value in (pairs(option, text or None, str.strip) or {}).items():
+        return texts[0]
+    pairs = parse_pairs(option, ",".join(texts)) or {}
+    by_name: dict[str, Any] = {}
+    for key, value in pairs.items():
         name, dot, year = key.partition(".")
-        if name in found and not (dot and isinstance(found[name], dict)):
+        adds_a_year = bool(dot) and isinstance(by_name.get(name), dict)
+        if name in by_name and not adds_a_year:
             raise InputError(f"{option} gives {name} both with and without a year. Correct it.")
-        found[name] = found.get(name, {}) | {year: value} if dot else value
-    return found
+        if dot:
+            by_name.setdefault(name, {})[year] = value
+        else:
+            by_name[name] = value
+    return by_name

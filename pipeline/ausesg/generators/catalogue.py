@@ -1,19 +1,16 @@
 """From the words that users choose a model by, to the model."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ausesg.basics.errors import InputError, require_choice
 from ausesg.basics.files import read_yaml
 from ausesg.generators.afns.model import AFNS_MODELS, AFNS_TYPES
 from ausesg.generators.calibration.document import Calibration, find_model, resolve
 from ausesg.generators.core.model import Model
-from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.equity.funds import Funds
 from ausesg.generators.equity.model import EquityModel, academy_model
-from ausesg.generators.scenarios.request import Origin, Request
+from ausesg.generators.scenarios.request import Origin
 
 Source = Calibration | str | os.PathLike[str] | None
 Choice = tuple[Model, Origin]
@@ -39,28 +36,6 @@ def economy(source: Source) -> Choice:
     return pick(calibration, "economy")
 
 
-def with_inputs(
-    request: Request,
-    market: Any,
-    views: Any,
-    conditions: Any,
-    assets: Any = None,
-    cause: str | None = None,
-) -> Request:
-    """A request for the economy model, with these applied."""
-    from ausesg.generators.economy.inputs.apply import apply  # the others do not need it
-
-    assert isinstance(request.model, EconomyModel)
-    if assets is None:
-        request.process()  # refuses unknown variables before the slower work
-    plan = request.plan
-    found = apply(request.model, plan.measure, plan.years, market, views, conditions, assets, cause)
-    origin = request.origin._replace(
-        inputs=found.inputs, warnings=found.warnings, notes=[*found.notes, *request.origin.notes]
-    )
-    return replace(request, model=found.model, origin=origin)
-
-
 def var(source: Source, model: str) -> Choice:
     require_choice("model", model, ("var", "cascade", "anchored"))
     return pick(resolve(source), model)
@@ -84,6 +59,5 @@ def equity(source: Source, parameters: str | os.PathLike[str]) -> Choice:
         funds, academy.curve, calibration.models.get(academy.curve), academy.start_date
     )
     label = f"{model.label} with the parameters in {Path(parameters).name}"
-    return model.model_copy(update={"label": label}), origin._replace(
-        own_parameters=funds.model_dump(mode="json")
-    )
+    origin = origin._replace(own_parameters=funds.model_dump(mode="json"))
+    return model.model_copy(update={"label": label}), origin

@@ -78,6 +78,8 @@ def get_economy_simulation(
     dict with options such as `sheet`, `where`, `return`, `volatility` and `names`. A list
     joins several, such as a table and then mixes of its assets.
     """
+    from ausesg.generators.route import with_inputs  # the other generators need not load it
+
     request = make_request(
         *catalogue.economy(calibration),
         num_years,
@@ -89,8 +91,12 @@ def get_economy_simulation(
         matched=matched,
         measure=measure,
     )
-    request = catalogue.with_inputs(request, market, views, conditions, assets, cause)
-    return generate(request if maturities is None else with_maturities(request, maturities))
+    request = with_inputs(
+        request, market=market, views=views, assets=assets, conditions=conditions, cause=cause
+    )
+    if maturities is not None:
+        request = with_maturities(request, maturities)
+    return generate(request)
 
 
 @within_memory()

@@ -22,13 +22,17 @@ def main(settings: Settings) -> None:
     store.save(Digests(dict(zip(keys, digests, strict=True))))
 
 
-def _simulate(calibration: Calibration, wanted: Simulation, key: str) -> Digest:
+def _simulate(calibration: Calibration, simulation: Simulation, key: str) -> Digest:
+    """Write one model's scenarios, and summarise the first of their paths."""
     model, origin = catalogue.pick(calibration, key)
-    request = make_request(model, origin, wanted.years, wanted.paths, "quarter", seed=wanted.seed)
-    request = with_maturities(request, wanted.maturities)
+    request = make_request(
+        model, origin, simulation.years, simulation.paths, "quarter", seed=simulation.seed
+    )
+    request = with_maturities(request, simulation.maturities)
     out = store.OUTPUTS / "scenarios" / f"{key}.parquet"
     scale = partial(transformed, model) if isinstance(model, VarModel) else None
-    return digest(request, write_in_one_pass(request, out, MOST_DIGEST_PATHS), scale)
+    first_paths = write_in_one_pass(request, out, paths_to_return=MOST_DIGEST_PATHS)
+    return digest(request, first_paths, scale)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,9 @@ from ausesg.generators.scenarios import engine
 
 
 def limits():
-    return {own["num_threads"] for own in threadpool_info() if own["user_api"] == "blas"}
+    return {
+        library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"
+    }
 
 
 @pytest.fixture

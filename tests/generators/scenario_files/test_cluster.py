@@ -14,7 +14,7 @@ import pytest
 
 from ausesg import InputError, get_equity_simulation, get_var_simulations
 from ausesg.generators.core.model import Plan
-from ausesg.generators.scenario_files import parts, writer
+from ausesg.generators.scenario_files import blocks, writer
 from ausesg.generators.scenario_files.cluster import cluster
 from ausesg.generators.scenarios.request import Request
 from helpers import MODELS, command
@@ -45,14 +45,16 @@ def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypat
             writer.write_scenarios(request, tmp_path / "b.parquet", workers, progress=kill)
             assert local.workers[0].pid != victim
 
-            monkeypatch.setattr(parts, "_save", interrupt)  # on the client, which has no part in it
+            monkeypatch.setattr(
+                blocks, "_save_part", interrupt
+            )  # on the client, which has no part in it
             writer.write_scenarios(request, tmp_path / "b", workers)
 
             def become_other_code():
-                from ausesg.generators.scenario_files import cluster as own
+                from ausesg.generators.scenario_files import cluster as module
 
-                own._own_code.cache_clear()
-                own.fingerprint = lambda: "ausesg 9 f00d"
+                module._loaded_code.cache_clear()
+                module.fingerprint = lambda: "ausesg 9 f00d"
 
             with distributed.Client(local, set_as_default=False) as client:
                 client.run(become_other_code)
@@ -61,7 +63,7 @@ def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypat
         said = command(*var(tmp_path / "d.csv", "--scheduler", local.scheduler_address))
         assert "one has ausesg 9 f00d" in said
         with distributed.Client(local, set_as_default=False) as client:
-            client.run(lambda name: delattr(sys.modules[name], "_own_code"), cluster.__module__)
+            client.run(lambda name: delattr(sys.modules[name], "_loaded_code"), cluster.__module__)
         said = command(*var(tmp_path / "d.csv", "--scheduler", local.scheduler_address))
         assert "one has another release" in said
         assert not list(tmp_path.glob("d.*"))
@@ -80,16 +82,17 @@ LOSING = """
 import os, signal, sys
 from ausesg.cli import main
 from ausesg.generators.scenario_files import cluster
-from ausesg.generators.scenario_files import writer
+from ausesg.generators.scenario_files import blocks
 
-cluster.PATIENCE, victim, write = 1, int(sys.argv.pop()), writer._write_part
+cluster.SECONDS_TO_REGAIN_A_WORKER = 1
+victim, write = int(sys.argv.pop()), blocks._save_piece
 
-def write_and_kill(path, part):
-    write(path, part)
+def write_and_kill(path, piece):
+    write(path, piece)
     if path.name == "2.0":
         os.kill(victim, signal.SIGKILL)
 
-writer._write_part = write_and_kill
+blocks._save_piece = write_and_kill
 main()
 """
 

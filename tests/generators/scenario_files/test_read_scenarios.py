@@ -16,7 +16,7 @@ from ausesg import (
     get_var_simulations,
     read_scenarios,
 )
-from ausesg.generators.scenario_files import ordering, reading, rows
+from ausesg.generators.scenario_files import reading, rows
 from helpers import FORMAT_1, FORMAT_2, command
 
 pytestmark = pytest.mark.xdist_group("read_scenarios")
@@ -98,9 +98,9 @@ def test_a_file_holds_all_that_makes_it_again(tmp_path, monkeypatch, flags, reco
     (tmp_path / "a.yaml").write_text("half: {mix: {shares: 0.5, cash: 0.5}}\n")
     flags += " --years 1 --paths 50 --maturities 1 --market m.yaml --assets a.yaml --out q"
     assert command("simulate", "economy", *flags.split()) == 0
-    found, about = read_scenarios("q"), reading.open_scenarios("q").about
+    found, description = read_scenarios("q"), reading.open_scenarios("q").description
     assert {key: found.inputs[key] for key in recorded} == recorded
-    assert about["matched"] == keywords.get("matched", False)
+    assert description.matched == keywords.get("matched", False)
     again = get_economy_simulation(
         1, 50, seed=found.seed, maturities=[1], **found.inputs, **keywords
     )
@@ -143,11 +143,11 @@ def test_a_file_saved_again_in_any_order_streams_in_bounded_memory(
     table["date"], table["GDP"] = pd.to_datetime(table["date"]), 2 * table["GDP"]
     table.to_parquet(files / "b.parquet", row_group_size=777)
     readings, batches = [], rows.parquet_batches
-    monkeypatch.setattr(ordering, "MOST_HELD", 0)  # two blocks
-    monkeypatch.setattr(rows, "BATCH", 2000)
+    monkeypatch.setattr(rows, "MOST_UNFINISHED_BYTES", 0)  # two blocks
+    monkeypatch.setattr(rows, "VALUES_PER_BATCH", 2000)
     monkeypatch.setattr(rows, "parquet_batches", lambda *a: readings.append(a) or batches(*a))
     numbers, values = zip(*reading.open_scenarios(files / "b.parquet").blocks(), strict=True)
-    assert [len(own) for own in numbers] == [1000, 1000, 1000, 100]
+    assert [len(block) for block in numbers] == [1000, 1000, 1000, 100]
     np.testing.assert_array_equal(np.hstack(numbers), range(3100))
     np.testing.assert_array_equal(np.hstack(values), [2 * expected.GDP.T, expected.CPI.T])
     assert len(readings) == (1 if order == "path" else 2)
@@ -169,7 +169,7 @@ def test_a_file_saved_again_in_any_order_streams_in_bounded_memory(
     ],
 )
 def test_rows_that_differ_from_the_description_are_refused(files, monkeypatch, change, message):
-    monkeypatch.setattr(rows, "BATCH", 8000)
+    monkeypatch.setattr(rows, "VALUES_PER_BATCH", 8000)
     change(pd.read_parquet(files / "a.parquet")).to_parquet(files / "b.parquet")
     with pytest.raises(InputError, match=f"b.parquet: .*{message}"):
         read_scenarios(files / "b.parquet")

@@ -17,8 +17,8 @@ import pandas as pd
 import pytest
 
 from ausesg import InputError, read_scenarios
-from ausesg.generators.scenario_files import csv_table, csv_text, workbook
-from ausesg.generators.scenario_files.respelt import Dates, Names, is_same_id
+from ausesg.generators.scenario_files import csv_table, workbook
+from ausesg.generators.scenario_files.csv_cells import Dates, Names, is_same_id
 from helpers import command
 
 pytestmark = pytest.mark.xdist_group("resaved_csv")
@@ -130,7 +130,7 @@ def test_wide_files_from_excel_and_r(name):
 def test_any_mix_of_savings_gives_the_same_values(either, monkeypatch):
     draw = random.Random(1)
     for _ in range(150):
-        monkeypatch.setattr(csv_text, "CHUNK", draw.choice([777, 2**22]))
+        monkeypatch.setattr(csv_table, "BYTES_PER_CHUNK", draw.choice([777, 2**22]))
         either.assert_reads(saved_at_random(either.rows(), draw))
 
 
@@ -169,18 +169,18 @@ def test_spaces_after_the_separators_do_no_harm(either):
 @pytest.mark.parametrize("saved", ["as it was", "by Excel in Germany"])
 def test_a_sound_file_is_never_read_a_cell_at_a_time(either, monkeypatch, saved):
     monkeypatch.delattr(csv_table, "_cell_by_cell")
-    monkeypatch.setattr(csv_text, "CHUNK", 500)
+    monkeypatch.setattr(csv_table, "BYTES_PER_CHUNK", 500)
     rows = [[restyled(cell, "%d.%m.%Y", ",") for cell in row] for row in either.rows()]
     german = joined(rows, delimiter=";", lineterminator="\r\n")
     either.assert_reads(either.text if saved == "as it was" else german)
-    assert max(len(chunk.text) for chunk in csv_text.chunks(either.path)) < 1000
+    assert max(len(chunk.text) for chunk in csv_table.chunks(either.path)) < 1000
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_a_fault_is_placed_on_its_line_whatever_the_chunks(tidy, monkeypatch, line_end):
     draw = random.Random(3)
     for _ in range(30):
-        monkeypatch.setattr(csv_text, "CHUNK", draw.randint(20, 400))
+        monkeypatch.setattr(csv_table, "BYTES_PER_CHUNK", draw.randint(20, 400))
         rows = tidy.rows()
         spoilt = draw.randrange(1, len(rows))
         rows[spoilt][3] = "high"
@@ -242,7 +242,7 @@ def test_a_quotation_mark_left_open_is_named(tidy):
 
 
 def test_a_file_that_excel_could_not_hold_is_refused_for_that(either, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_ROWS", 10)
+    monkeypatch.setattr(workbook, "MOST_SHEET_ROWS", 10)
     either.assert_refused(joined(either.rows()[:10]), "all that Excel keeps")
     either.assert_refused(joined(either.rows()[:9]), "cut short or filtered")
 

@@ -17,7 +17,7 @@ from filelock import FileLock
 
 from ausesg import get_afns_simulation, get_equity_simulation, get_var_simulations
 from ausesg.generators.core.model import Plan
-from ausesg.generators.scenario_files import formats, writer
+from ausesg.generators.scenario_files import blocks, layouts, writer
 from ausesg.generators.scenarios.engine import threads
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.report.digest import digest
@@ -69,7 +69,7 @@ def test_the_command_and_the_library_agree(tmp_path, case, name):
 def test_a_full_disk_spares_the_earlier_result_and_a_rerun_resumes(tmp_path, monkeypatch, phase):
     out = tmp_path / "out.parquet"
     command(*var(out, "--seed", 1))
-    earlier, write = out.read_bytes(), writer._write_part
+    earlier, write = out.read_bytes(), blocks._save_piece
 
     def full(path, *arguments):
         if phase == "joining" or path.name == "3.0":
@@ -78,7 +78,7 @@ def test_a_full_disk_spares_the_earlier_result_and_a_rerun_resumes(tmp_path, mon
 
     with monkeypatch.context() as patch:
         patch.setattr(
-            *((formats.Parquet, "join") if phase == "joining" else (writer, "_write_part")), full
+            *((layouts.Parquet, "join") if phase == "joining" else (blocks, "_save_piece")), full
         )
         assert "No space left on device. Any earlier result is untouched" in command(*var(out))
     assert out.read_bytes() == earlier
@@ -87,7 +87,7 @@ def test_a_full_disk_spares_the_earlier_result_and_a_rerun_resumes(tmp_path, mon
 
     written = []
     monkeypatch.setattr(
-        writer, "_write_part", lambda path, part: (written.append(path.stem), write(path, part))
+        blocks, "_save_piece", lambda path, part: (written.append(path.stem), write(path, part))
     )
     assert command(*var(out)) == 0
     assert written == (["1"] if phase == "joining" else ["1", "3", "4"])
@@ -123,7 +123,7 @@ def test_blocks_that_cannot_be_resumed_are_made_again_and_that_is_said(
         assert command(*var(out)) == 130
     earlier = json.loads(note.read_text()) | change
     note.write_text(json.dumps(earlier))
-    writer._write_part(note.with_name("0.0"), b"what the other code made")
+    blocks._save_piece(note.with_name("0.0"), b"what the other code made")
     assert command(*var(out)) == 0
     news = capsys.readouterr().out.splitlines()[0]
     assert said in news
@@ -133,7 +133,7 @@ def test_blocks_that_cannot_be_resumed_are_made_again_and_that_is_said(
 
 
 def test_running_out_of_memory_is_said_plainly(tmp_path, monkeypatch):
-    monkeypatch.setattr(formats, "run_block", lambda *_: np.empty(2**58))
+    monkeypatch.setattr(blocks, "run_block", lambda *_: np.empty(2**58))
     assert re.match("Error: .* memory.* fewer paths", command(*var(tmp_path / "a.csv")))
 
 

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,8 +13,9 @@ import pandas as pd
 import pytest
 
 from ausesg import InputError, get_var_simulations, read_scenarios
+from ausesg.basics.remarks import as_remarks
 from ausesg.generators.core.model import Plan
-from ausesg.generators.scenario_files import parts, workbook, writer
+from ausesg.generators.scenario_files import blocks, workbook, writer
 from ausesg.generators.scenarios.engine import threads
 from ausesg.generators.scenarios.request import Origin, Request
 from helpers import MODELS, command
@@ -47,7 +49,7 @@ def assert_holds(folder, seed):
     ],
 )
 def test_the_name_chooses_the_format_unless_one_is_asked_for(out, asked, format):
-    assert writer.choose_format(out, asked)[0] == format
+    assert writer.choose_format(out, asked) == format
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def test_wide_has_a_row_per_path_and_variable_and_a_column_per_date(tmp_path, na
     assert [var(tmp_path / name, *options) for _ in range(2)] == [0, 0]
     table, expected = read(tmp_path / name), get_var_simulations(1, 3, seed=1)
     table = table.set_index(["path", "variable"])
-    assert list(table.index) == [(path, own) for path in (1, 2, 3) for own in ("GDP", "CPI")]
+    assert list(table.index) == [(path, key) for path in (1, 2, 3) for key in ("GDP", "CPI")]
     assert list(pd.to_datetime(table.columns)) == [expected.start_date, *expected.CPI.index]
     row = [expected.start["CPI"], *expected.CPI["trajectory_2"]]
     np.testing.assert_allclose(table.loc[2, "CPI"], row, rtol=1e-15)
@@ -72,9 +74,11 @@ def test_a_users_name_stays_text_and_a_long_description_stays_whole(tmp_path, na
     stored = json.dumps(MODELS["var"].model_dump(mode="json")).replace('"GDP"', '"=1+1, or so"')
     model, notes = (
         type(MODELS["var"]).model_validate_json(stored),
-        ["é " * workbook.MOST_CHARACTERS],
+        ["é " * workbook.MOST_CELL_CHARACTERS],
     )
-    request = Request(model, Plan(1, "year", ["=1+1, or so"]), 2, 1, origin=Origin(notes=notes))
+    request = Request(
+        model, Plan(1, "year", ["=1+1, or so"]), 2, 1, origin=Origin(notes=as_remarks(notes))
+    )
     with threads(1) as workers:
         writer.write_scenarios(request, tmp_path / name, workers, format)
     if format:
@@ -86,7 +90,7 @@ def test_a_users_name_stays_text_and_a_long_description_stays_whole(tmp_path, na
 
 
 def test_parts_are_written_once_appear_only_when_whole_and_resume(tmp_path, monkeypatch):
-    out, saved, save = tmp_path / "out", [], parts._save
+    out, saved, save = tmp_path / "out", [], blocks._save_part
 
     def record(path, content):
         saved.append(path.name[10])
@@ -97,7 +101,7 @@ def test_parts_are_written_once_appear_only_when_whole_and_resume(tmp_path, monk
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         save(path, content)
 
-    monkeypatch.setattr(parts, "_save", full)
+    monkeypatch.setattr(blocks, "_save_part", full)
     assert "No space left on device" in var(out)
     assert not out.exists()
     for unfinished in (out, tmp_path / "out.partial", tmp_path / "out.partial/parts"):
@@ -106,7 +110,7 @@ def test_parts_are_written_once_appear_only_when_whole_and_resume(tmp_path, monk
     torn = tmp_path / "out.partial/parts/part-000001.parquet"
     torn.write_bytes(torn.read_bytes()[:-9])
 
-    monkeypatch.setattr(parts, "_save", record)
+    monkeypatch.setattr(blocks, "_save_part", record)
     assert var(out) == 0
     assert sorted(saved) == ["1", "3"]
     assert_holds(out, read_scenarios(out).seed)
@@ -114,17 +118,21 @@ def test_parts_are_written_once_appear_only_when_whole_and_resume(tmp_path, monk
 
 def test_a_worker_without_the_disk_sends_its_part_to_the_client(tmp_path, monkeypatch):
     """The odd blocks are made where the folder does not exist."""
-    make, elsewhere = parts._make, tmp_path / "elsewhere"
+    make, elsewhere = blocks.PartStore.make, tmp_path / "elsewhere"
 
-    def apart(request, about, chosen, token, block):
-        return make(request, about, chosen, elsewhere / token.name if block % 2 else token, block)
+    def apart(store, block):
+        if block % 2:
+            store = replace(store, folder=elsewhere, token=elsewhere / store.token.name)
+        return make(store, block)
 
-    monkeypatch.setattr(parts, "_make", apart)
+    monkeypatch.setattr(blocks.PartStore, "make", apart)
     assert var(tmp_path / "out", "--seed", 1) == 0
     assert_holds(tmp_path / "out", 1)
     assert not elsewhere.exists()
 
-    monkeypatch.setattr(parts, "_make", lambda *_: None)  # it says that it saved, and did not
+    monkeypatch.setattr(
+        blocks.PartStore, "make", lambda *_: None
+    )  # it says that it saved, and did not
     assert "cannot see it" in var(tmp_path / "out", "--seed", 2)
     assert read_scenarios(tmp_path / "out").seed == 1
 

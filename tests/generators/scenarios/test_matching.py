@@ -8,10 +8,11 @@ from ausesg import get_economy_simulation, read_scenarios
 from ausesg.basics.errors import InputError
 from ausesg.generators import catalogue
 from ausesg.generators.core.model import Plan, streams
+from ausesg.generators.route import with_inputs
 from ausesg.generators.scenario_files.writer import write_scenarios
 from ausesg.generators.scenarios.engine import simulate, threads
+from ausesg.generators.scenarios.matching import whiten
 from ausesg.generators.scenarios.request import make_request
-from ausesg.generators.scenarios.whitening import whiten
 from helpers import assert_mean
 
 RATE, BREAKEVEN = 0.045, 0.025
@@ -66,7 +67,7 @@ def test_everything_reprices_at_every_date(years, paths, frequency, antithetic):
 
 def test_matching_moves_each_path_only_a_little():
     """So the targets are the model's own: a wrong one would show here as a drift."""
-    plain, matched = (neutral(5, 3000, matched=own, assets=ASSETS) for own in (False, True))
+    plain, matched = (neutral(5, 3000, matched=flag, assets=ASSETS) for flag in (False, True))
     for name in matched:
         index = plain.start[name] >= 1
         before, after = (np.log(q[name]) if index else q[name] for q in (plain, matched))
@@ -116,7 +117,7 @@ def test_a_guarantee_has_half_the_error_and_blacks_price():
     request = make_request(
         *catalogue.economy(None), years, paths, "year", measure="risk_neutral", variables=names
     )
-    model = catalogue.with_inputs(request, MARKET | {"volatilities": BLACK}, None, None).model
+    model = with_inputs(request, market=MARKET | {"volatilities": BLACK}).model
 
     def puts(seed, matched):
         options = {"seed": seed, "matched": matched, "measure": "risk_neutral", "variables": names}

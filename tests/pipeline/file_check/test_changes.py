@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from ausesg import InputError, read_scenarios
-from ausesg.generators.scenario_files import parts, value_sums, writer
+from ausesg.generators.scenario_files import blocks, value_sums
 from ausesg.generators.scenario_files.reading import open_scenarios
 from ausesg.pipeline.file_check.comparisons import Topic
 from ausesg.pipeline.file_check.run import check_file
@@ -115,7 +115,7 @@ def test_parts_saved_as_one_file_have_sums_of_only_the_first(folder, tmp_path):
 @pytest.mark.parametrize("damage", [None, [{"paths": [1], "sums": {}}], [{"paths": [1, 2]}]])
 def test_damaged_sums_are_refused(folder, damage):
     file = open_scenarios(folder / "a.csv")
-    file.about["value_sums"] = damage
+    file.description = file.description.model_copy(update={"value_sums": damage})
     with pytest.raises(InputError, match=r"a\.csv: the value_sums in its description are damaged"):
         check_file(file)
 
@@ -133,8 +133,8 @@ def test_a_resumed_run_has_the_sums_of_all_its_blocks(tmp_path, monkeypatch, nam
     out = tmp_path / name
     run = "simulate", "var", "--years", 1, "--paths", 12_500, "--variables", "GDP", "--out", out
     with monkeypatch.context() as patch:
-        patch.setattr(writer, "_write_part", fills_at_block_11(writer._write_part))
-        patch.setattr(parts, "_save", fills_at_block_11(parts._save))
+        patch.setattr(blocks, "_save_piece", fills_at_block_11(blocks._save_piece))
+        patch.setattr(blocks, "_save_part", fills_at_block_11(blocks._save_part))
         assert "to resume" in command(*run)
     for torn in tmp_path.glob("*.partial/3.sums"):
         torn.write_bytes(torn.read_bytes()[:-9])
@@ -172,8 +172,8 @@ def test_the_sums_are_those_that_the_manual_defines():
         for d, x in enumerate(row, 1):
             u, v = map(weight, divmod(splitmix(2**32 * p + d), 2**32))
             expected += f(x) * np.array([u, v, (p - 2001) * u, d * u])
-    found = value_sums.sums_of(np.array(list(paths)) - 1, np.array([list(paths.values())]), 2001)
-    np.testing.assert_allclose(found[0], expected, rtol=1e-13)
+    sums = value_sums.sums_of(np.array(list(paths)) - 1, np.array([list(paths.values())]), 2001)
+    np.testing.assert_allclose(sums[0], expected, rtol=1e-13)
 
 
 def test_an_asset_named_for_a_year_keeps_its_name_and_its_condition_is_tested(tmp_path):

@@ -50,9 +50,9 @@ def written(tmp_path_factory):
 
     def write(kind):
         if not (out := folder / f"{kind}.parquet").exists():
-            own = (folder / o if str(o).endswith(".yaml") else o for o in KINDS[kind])
-            usual = "--years", 10, "--paths", 1000, "--frequency", "year", "--seed", 1
-            assert command("simulate", "economy", *usual, *own, "--out", out) == 0
+            options = (folder / o if str(o).endswith(".yaml") else o for o in KINDS[kind])
+            size = "--years", 10, "--paths", 1000, "--frequency", "year", "--seed", 1
+            assert command("simulate", "economy", *size, *options, "--out", out) == 0
         return out
 
     return write
@@ -61,7 +61,7 @@ def written(tmp_path_factory):
 def checked(path, **changes):
     """With these changes to its description."""
     file = open_scenarios(path)
-    file.about |= changes
+    file.description = file.description.model_copy(update=changes)
     return check_file(file)
 
 
@@ -93,7 +93,7 @@ def damaged(source, folder, change):
 )
 def test_a_sound_file_passes(written, kind, topics):
     findings = checked(written(kind))
-    assert [own.text for own in concerns(findings) if own.status == "fail"] == []
+    assert [concern.text for concern in concerns(findings) if concern.status == "fail"] == []
     assert set(topics.split(", ")) <= set(findings.tests.query("status == 'pass'")["topic"])
 
 
@@ -104,12 +104,12 @@ def test_the_figures_are_those_of_the_values_in_the_file(written):
         tests[tests["variable"] == name].iloc[0] for name in ("discount_factor", "shares")
     )
     assert bond["price"] == pytest.approx(np.exp(-0.59))  # the market's, with its shift
-    assert bond["found"] * bond["price"] == pytest.approx(table.discount_factor.mean())
+    assert bond["observed"] * bond["price"] == pytest.approx(table.discount_factor.mean())
     discounted = table.discount_factor * table.shares
-    assert shares["found"] == pytest.approx(discounted.mean())
+    assert shares["observed"] == pytest.approx(discounted.mean())
     assert shares["error"] == pytest.approx(discounted.sem(), rel=0.1)
     option = tests[tests["topic"] == "Black volatilities"].iloc[0]
-    assert (option["given"], option["expected"]) == pytest.approx((0.19, 0.19))
+    assert (option["quoted"], option["expected"]) == pytest.approx((0.19, 0.19))
 
 
 def drift(*names, rate):
@@ -183,7 +183,7 @@ DAMAGE = [
 def test_a_damaged_file_fails_for_the_right_reason(written, tmp_path, kind, change, reason, alone):
     """Without its sums, as an earlier release wrote it."""
     findings = checked(damaged(written(kind), tmp_path, change), value_sums=[])
-    failures = [own.text for own in concerns(findings) if own.status == "fail"]
+    failures = [concern.text for concern in concerns(findings) if concern.status == "fail"]
     assert findings.failed and any(text.startswith(reason) for text in failures), failures
     assert not alone or len(failures) == 1, failures
 
@@ -198,7 +198,7 @@ def test_a_damaged_file_fails_for_the_right_reason(written, tmp_path, kind, chan
 )
 def test_paths_that_fit_their_model_fail_beside_other_quotes(written, quotes, reason):
     file = open_scenarios(written("plain"))
-    file.about["inputs"]["market"] |= quotes
+    file.description.market.update(quotes)
     assert set(check_file(file).tests.query("status == 'fail'")["topic"]) == {reason}
 
 
@@ -228,13 +228,14 @@ def test_a_file_without_todays_prices_is_tested_on_its_inputs(tmp_path):
     options += " --years 5 --paths 1000 --maturities 1,5 --curve 1=0.03,9=0.04"
     options += " --income-yields house_index=0.03"
     assert command("simulate", "afns", *options.split(), "--out", tmp_path / "q.parquet") == 0
-    now = check_file(file := open_scenarios(tmp_path / "q.parquet"))
-    file.about["prices"] = None
-    then = check_file(file)
+    now = checked(tmp_path / "q.parquet")
+    then = checked(tmp_path / "q.parquet", prices=None)
     assert not now.failed and "Martingales of stock_price" in then.untested[1]
     assert statuses(now)["Quoted curve"] == "pass" and "Quoted curve" not in statuses(then)
-    known = "topic == 'Martingales' and variable != 'stock_price'"
-    np.testing.assert_allclose(then.tests.query(known)["found"], now.tests.query(known)["found"])
+    priced = "topic == 'Martingales' and variable != 'stock_price'"
+    np.testing.assert_allclose(
+        then.tests.query(priced)["observed"], now.tests.query(priced)["observed"]
+    )
 
 
 def test_the_command_writes_one_page_that_keeps_text_as_text(written, tmp_path, capsys):
@@ -253,7 +254,7 @@ def test_conditions_that_the_files_dates_miss_are_named_once(tmp_path):
     conditions = "--conditions", "CPI.2031Q1=0.01,CPI.2031Q2=0.01,CPI.2031Q3=0.01"
     size = "--years", 8, "--paths", 20, "--frequency", "year", "--seed", 1
     assert command("simulate", "economy", *conditions, *size, "--out", tmp_path / "s.parquet") == 0
-    (said,) = (own for own in checked(tmp_path / "s.parquet").untested if "condition" in own)
+    (said,) = (text for text in checked(tmp_path / "s.parquet").untested if "condition" in text)
     assert said.startswith("The conditions CPI.2031Q1, CPI.2031Q2, CPI.2031Q3: the file's dates")
 
 

@@ -24,7 +24,7 @@ def simulated(folder, options):
 
 def breaches(path):
     file = open_scenarios(path)
-    del file.about["value_sums"]
+    file.description = file.description.model_copy(update={"value_sums": []})
     return list(check_file(file).tests.query("status == 'fail'")["detail"])
 
 
@@ -45,8 +45,8 @@ def test_a_value_of_1e9_is_found_among_few_paths(tmp_path, model, paths):
     for i, name in enumerate(open_scenarios(source).variables):
         values = stored(source)
         values[i, 1, -1] = 1e9
-        found = breaches(saved_again(source, tmp_path / "copy", values))
-        assert found[0].startswith(f"{name} is 1e+09 on path 2 at")
+        said = breaches(saved_again(source, tmp_path / "copy", values))
+        assert said[0].startswith(f"{name} is 1e+09 on path 2 at")
 
 
 def test_a_risk_neutral_yield_that_strays_is_found_among_few_paths(tmp_path):
@@ -54,8 +54,8 @@ def test_a_risk_neutral_yield_that_strays_is_found_among_few_paths(tmp_path):
     source = simulated(tmp_path, f"economy {options} --variables maturity_40qtrs")
     values = stored(source)
     values[0, 4, 1] = 0.3
-    (found,) = breaches(saved_again(source, tmp_path / "copy", values))
-    assert found.startswith("maturity_40qtrs is 0.3 on path 5")
+    (said,) = breaches(saved_again(source, tmp_path / "copy", values))
+    assert said.startswith("maturity_40qtrs is 0.3 on path 5")
 
 
 @pytest.mark.parametrize(

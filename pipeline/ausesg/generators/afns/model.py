@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ausesg.basics.errors import InputError, require_choice
+from ausesg.basics.remarks import Code, Noted, Remark, as_remarks
 from ausesg.basics.schema import Record
 from ausesg.generators.afns.deflator import DEFLATOR, Deflator
 from ausesg.generators.core.diffusion import Step
@@ -178,14 +179,14 @@ class AfnsModel(Model):
             {price.name: own for price, own in zip(self.prices, black, strict=True)},
         )
 
-    def remarks(self, plan: Plan, paths: int) -> tuple[list[str], list[str]]:
+    def remarks(self, plan: Plan, paths: int) -> Noted[None]:
         if not (deflator := self._deflator(plan)):
-            return [], []
+            return Noted(None)
         note = (
             "the deflator prices what depends on its own date's yields and stock price; for the "
             "house, or a payoff that depends on the path, use the measure risk_neutral"
         )
-        return list(deflator.warnings(paths)), [note]
+        return Noted(None, as_remarks(deflator.warnings(paths), Code.TOO_FEW_PATHS), [Remark(note)])
 
     def _deflator(self, plan: Plan) -> Deflator | None:
         if plan.measure != "real_world" or DEFLATOR.name not in (plan.variables or ()):

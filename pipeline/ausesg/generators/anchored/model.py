@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from ausesg.basics.schema import Record
-from ausesg.generators.core import quarterly
+from ausesg.generators.core import variables
 from ausesg.generators.core.bounds import bounded
 from ausesg.generators.core.matrices import Matrices, Matrix, Vector, require_shapes
 from ausesg.generators.core.model import Model, Plan, Process, streams
@@ -124,7 +124,7 @@ class AnchoredModel(Model):
                 values = inverse(
                     observe(self.series, self.softness, x, i), own.transform, own.start
                 )
-                quarterly.report(values, own.start, plan.frequency, target)
+                variables.write_at_frequency(values, own.start, plan.frequency, target)
 
         start = {series.name: series.start for series in self.series}
         names = streams("anchored", len(self.series) + 1)

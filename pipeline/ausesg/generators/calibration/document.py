@@ -20,7 +20,7 @@ from ausesg.basics.schema import Record, check_version, parse
 from ausesg.generators.calibration.families import AnyModel
 from ausesg.generators.core.model import Model
 
-FORMAT_VERSION = 3
+CALIBRATION_FORMAT = 3
 SHIPPED = {
     name: PACKAGE / "calibration" / name / "calibration.json" for name in ("paper", "latest")
 }
@@ -76,25 +76,25 @@ def content_id(content: dict[str, Any]) -> str:
 
     Layout, key order and 1 against 1.0 make no difference.
     """
-    rest = json.dumps({key: value for key, value in content.items() if key not in _UNHASHED})
-    numbers = json.loads(rest, parse_int=float)
-    canonical = json.dumps(numbers, sort_keys=True, separators=(",", ":"))
+    hashed = {key: value for key, value in content.items() if key not in _UNHASHED}
+    with_floats = json.loads(json.dumps(hashed), parse_int=float)
+    canonical = json.dumps(with_floats, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(canonical.encode()).hexdigest()[:16]
 
 
 def assemble(provenance: Provenance, models: dict[str, Any]) -> Calibration:
     content = {
-        "format_version": FORMAT_VERSION,
+        "format_version": CALIBRATION_FORMAT,
         "id": "",
         "provenance": provenance,
         "models": models,
-        "libraries": _installed(),
+        "libraries": _installed_versions(),
     }
     draft = Calibration.model_validate(content)
     return draft.model_copy(update={"id": content_id(draft.model_dump(mode="json"))})
 
 
-def _installed() -> dict[str, str]:
+def _installed_versions() -> dict[str, str]:
     versions = {"python": platform.python_version()}
     for name in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
@@ -127,7 +127,7 @@ def load_calibration(path: str | os.PathLike[str]) -> Calibration:
         raise InputError(f"{path}: truncated, or not JSON ({error}). {remedy}") from None
     if not isinstance(content, dict) or "format_version" not in content:
         raise InputError(f"{path}: not a calibration, as it has no format_version. {remedy}")
-    check_version(content, FORMAT_VERSION, path)
+    check_version(content, CALIBRATION_FORMAT, path)
     try:
         calibration = parse(Calibration, content, lambda _: str(path))
     except InputError as error:
@@ -146,6 +146,7 @@ def _shipped(name: str) -> Calibration:
 def resolve(
     calibration: Calibration | str | os.PathLike[str] | None, default: str = "paper"
 ) -> Calibration:
+    """The calibration that a generator's argument stands for."""
     calibration = default if calibration is None else calibration
     if isinstance(calibration, str) and calibration in SHIPPED:
         note_input(SHIPPED[calibration])
@@ -164,4 +165,6 @@ def find_model(calibration: Calibration, key: str) -> Model:
 
 
 def usable_models(calibration: Calibration) -> dict[str, Model]:
-    return {key: m for key, m in calibration.models.items() if m.verdict.status != "fail"}
+    return {
+        key: model for key, model in calibration.models.items() if model.verdict.status != "fail"
+    }

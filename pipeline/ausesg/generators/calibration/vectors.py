@@ -9,7 +9,7 @@ from ausesg.generators.core.model import STEPS_A_YEAR, Model, Plan
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.variables import maturity
 
-PATHS, YEARS = 3, 2
+VECTOR_PATHS, VECTOR_YEARS = 3, 2
 
 
 def make_vectors(calibration: Calibration) -> dict[str, Any]:
@@ -19,24 +19,9 @@ def make_vectors(calibration: Calibration) -> dict[str, Any]:
     for key, model in usable_models(calibration).items():
         for measure in model.measures():
             for frequency in STEPS_A_YEAR:
-                plan = Plan(YEARS, frequency, _with_those_on_request(model, measure), measure)
-                process = model.process(plan)
-                shocks = rng.standard_normal((len(process.streams), process.steps, PATHS))
-                shocks[..., -1] *= 3  # to reach the bounds and the rare regimes
-                shocks = shocks.round(3)
-                paths = np.empty((len(process.variables), PATHS, plan.dates))
-                process.evolve(shocks, paths)
-                names = [variable.name for variable in process.variables]
-                cases.append(
-                    {
-                        "model": key,
-                        "measure": measure,
-                        "frequency": frequency,
-                        "streams": process.streams,
-                        "shocks": shocks.T.tolist(),  # path, step, shock
-                        "paths": dict(zip(names, paths.tolist(), strict=True)),  # path, date
-                    }
-                )
+                plan = Plan(VECTOR_YEARS, frequency, _every_variable(model, measure), measure)
+                case = {"model": key, "measure": measure, "frequency": frequency}
+                cases.append(case | _shocks_and_paths(model, plan, rng))
     return {
         "format_version": 1,
         "calibration_id": calibration.id,
@@ -45,10 +30,25 @@ def make_vectors(calibration: Calibration) -> dict[str, Any]:
     }
 
 
-def _with_those_on_request(model: Model, measure: str) -> list[str] | None:
+def _shocks_and_paths(model: Model, plan: Plan, rng: np.random.Generator) -> dict[str, Any]:
+    process = model.process(plan)
+    shocks = rng.standard_normal((len(process.streams), process.steps, VECTOR_PATHS))
+    shocks[..., -1] *= 3  # to reach the bounds and the rare regimes
+    shocks = shocks.round(3)
+    paths = np.empty((len(process.variables), VECTOR_PATHS, plan.dates))
+    process.evolve(shocks, paths)
+    names = [variable.name for variable in process.variables]
+    return {
+        "streams": process.streams,
+        "shocks": shocks.T.tolist(),  # path, step, shock
+        "paths": dict(zip(names, paths.tolist(), strict=True)),  # path, date
+    }
+
+
+def _every_variable(model: Model, measure: str) -> list[str] | None:
+    """Only the economy model has some that come on request. None stands for the usual ones."""
     if not isinstance(model, EconomyModel):
         return None
     usual = model.process(Plan(1, "year", measure=measure)).variables
-    return list(
-        dict.fromkeys([v.name for v in usual if maturity(v.name)] + [*model.offered(measure)])
-    )
+    yields = [variable.name for variable in usual if maturity(variable.name)]
+    return list(dict.fromkeys([*yields, *model.offered(measure)]))

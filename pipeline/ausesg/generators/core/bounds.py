@@ -11,6 +11,7 @@ from ausesg.generators.core.variables import Array
 
 
 def bounded(x: Array, floor: float | None, softness: float) -> Array:
+    """g(x), in a form that cannot overflow."""
     if floor is None:
         return x
     u = (x - floor) / softness
@@ -18,7 +19,10 @@ def bounded(x: Array, floor: float | None, softness: float) -> Array:
 
 
 def unbounded(y: Array, floor: float | None, softness: float) -> Array:
-    return y if floor is None else y + softness * np.log(-np.expm1((floor - y) / softness))
+    """The inverse of g."""
+    if floor is None:
+        return y
+    return y + softness * np.log(-np.expm1((floor - y) / softness))
 
 
 def log_odds(rate: Any, ceiling: Any) -> Array:

@@ -17,6 +17,14 @@ from ausesg.generators.core.matrices import (
 from ausesg.generators.core.variables import Array
 
 
+def decayed(speed: Array | float, years: Array | float) -> Array:
+    """The integral of exp(-k u) from 0 to t, which is (1 - exp(-k t)) / k.
+
+    It is the exposure of a bond with t years to run to a factor that reverts at the speed k.
+    """
+    return -np.expm1(-speed * years) / speed
+
+
 def discretise(K: Array, theta: Array, Sigma: Array, dt: float) -> tuple[Array, Array, Array]:
     """(c, F, Q) of X' = c + F X + N(0, Q), from Van Loan's block exponential. K may be singular.
 
@@ -29,11 +37,16 @@ def discretise(K: Array, theta: Array, Sigma: Array, dt: float) -> tuple[Array, 
     size = 2 * n + 1
     doublings = max(0, math.frexp(8 * dt * np.abs(K).max())[1])
     h = dt / 2.0**doublings
-    block, term, total = np.zeros((size, size)), np.zeros((n, size)), np.zeros((n, size))
+    block = np.zeros((size, size))
+    term = np.zeros((n, size))  # the first rows of a term of the Taylor series
+    total = np.zeros((n, size))
     for i in range(n):
-        block[i, -1], term[i, i], total[i, i] = theta[i], 1.0, 1.0
+        block[i, -1] = theta[i]
+        term[i, i] = 1.0
+        total[i, i] = 1.0
         for j in range(n):
-            block[i, j], block[n + i, n + j] = -K[i, j], K[j, i]
+            block[i, j] = -K[i, j]
+            block[n + i, n + j] = K[j, i]
             for k in range(n):
                 block[i, n + j] += Sigma[i, k] * Sigma[j, k]
     for order in range(1, 14):
@@ -42,10 +55,13 @@ def discretise(K: Array, theta: Array, Sigma: Array, dt: float) -> tuple[Array, 
             for j in range(size):
                 term[i, j] *= h / order
                 total[i, j] += term[i, j]
-    c, F = total[:, -1].copy(), total[:, :n].copy()
+    c = total[:, -1].copy()
+    F = total[:, :n].copy()
     Q = total[:, n:-1].copy() @ F.T
     for _ in range(doublings):
-        c, F, Q = c + F @ c, F @ F, Q + F @ Q @ F.T
+        c = c + F @ c
+        Q = Q + F @ Q @ F.T
+        F = F @ F
     return c, F, Q
 
 
@@ -80,17 +96,20 @@ class Step(Record):
 def autoregress(c: Array, A: Array, L: Array, history: Array, shocks: Array) -> Array:
     """x[t] = c + sum of A[i] x[t - 1 - i] + L z[t], as (series, step, path); `history` is latest
     first."""
-    (p, n, _), (_, steps, paths) = A.shape, shocks.shape
+    lags, n, _ = A.shape
+    _, steps, paths = shocks.shape
     # Each step has the rows (z, 1, x). All that x[t] needs then lies just above it, so that a step
     # is one product.
     height = 2 * n + 1
-    rows = np.empty((p + steps, height, paths))
-    rows[:p, :n], rows[p:, :n], rows[:, n] = 0, shocks.swapaxes(0, 1), 1
-    rows[:p, -n:] = history[::-1, :, None]
-    older = (np.pad(matrix, ((0, 0), (0, n + 1))) for matrix in A[:0:-1])
-    weights, flat = np.hstack([*older, A[0], L, c[:, None]]), rows.reshape(-1, paths)
+    rows = np.empty((lags + steps, height, paths))
+    rows[:lags, :n] = 0
+    rows[lags:, :n] = shocks.swapaxes(0, 1)
+    rows[:, n] = 1
+    rows[:lags, -n:] = history[::-1, :, None]
+    older_lags = (np.pad(matrix, ((0, 0), (0, n + 1))) for matrix in A[:0:-1])
+    weights = np.hstack([*older_lags, A[0], L, c[:, None]])
+    stacked = rows.reshape(-1, paths)
     for t in range(steps):
-        np.matmul(
-            weights, flat[t * height + n + 1 : (t + p) * height + n + 1], out=rows[t + p, -n:]
-        )
-    return rows[p:, -n:].swapaxes(0, 1)
+        first = t * height + n + 1
+        np.matmul(weights, stacked[first : first + lags * height], out=rows[t + lags, -n:])
+    return rows[lags:, -n:].swapaxes(0, 1)

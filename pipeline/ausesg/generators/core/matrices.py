@@ -35,8 +35,9 @@ Matrices = Annotated[Array, *_field(3)]
 
 def require_shapes(record: object, **shapes: tuple[int, ...]) -> None:
     for name, shape in shapes.items():
-        if (found := getattr(record, name).shape) != shape:
-            raise ValueError(f"{name} should have shape {shape}, not {found}")
+        actual = getattr(record, name).shape
+        if actual != shape:
+            raise ValueError(f"{name} should have shape {shape}, not {actual}")
 
 
 def lower_factor(covariance: Array, name: str = "covariance") -> Array:
@@ -52,5 +53,6 @@ def lower_factor(covariance: Array, name: str = "covariance") -> Array:
 def require_factor(covariance: Array, cholesky: Array, name: str = "covariance") -> None:
     lower_factor(covariance, name)
     scale = np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
-    if np.triu(cholesky, 1).any() or (abs(cholesky @ cholesky.T - covariance) > 1e-9 * scale).any():
+    misses = abs(cholesky @ cholesky.T - covariance)
+    if np.triu(cholesky, 1).any() or (misses > 1e-9 * scale).any():
         raise ValueError(f"cholesky is not the lower factor of the {name} matrix")

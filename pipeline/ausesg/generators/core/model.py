@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from ausesg.basics.errors import require_choice
+from ausesg.basics.remarks import Noted
 from ausesg.basics.schema import Record
 from ausesg.generators.core.prices import Prices
 from ausesg.generators.core.variables import Array, Variable
@@ -23,8 +24,11 @@ class Verdict(Record):
 
 
 def judge(failures: Iterable[str] = (), warnings: Iterable[str] = ()) -> Verdict:
-    bad, doubtful = list(failures), list(warnings)
-    return Verdict(status="fail" if bad else "warn" if doubtful else "pass", reasons=bad + doubtful)
+    failures = list(failures)
+    reasons = [*failures, *warnings]
+    if failures:
+        return Verdict(status="fail", reasons=reasons)
+    return Verdict(status="warn" if reasons else "pass", reasons=reasons)
 
 
 class Estimate(Record):
@@ -68,9 +72,11 @@ class Plan:
 
     @property
     def dates(self) -> int:
+        """How many there are after the start."""
         return self.years * STEPS_A_YEAR[self.frequency]
 
     def choose(self, usual: list[Variable], extra: Sequence[Variable] = ()) -> list[Variable]:
+        """Those that the plan names, from either list, or else the usual ones."""
         if self.variables is None:
             return usual
         offered = {variable.name: variable for variable in (*usual, *extra)}
@@ -108,9 +114,9 @@ class Model(Record):
         """What its risk-neutral paths must reprice."""
         return None
 
-    def remarks(self, plan: Plan, paths: int) -> tuple[list[str], list[str]]:
+    def remarks(self, plan: Plan, paths: int) -> Noted[None]:
         """Warnings and notes that depend on what is asked for."""
-        return [], []
+        return Noted(None)
 
     def longest_maturity(self) -> int:
         """In years, if it has a curve."""
@@ -129,4 +135,5 @@ class FailedModel(Model):
 
 
 def streams(name: str, count: int) -> list[str]:
+    """The names of so many random streams."""
     return [f"{name}.{i}" for i in range(count)]

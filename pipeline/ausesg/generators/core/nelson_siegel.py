@@ -27,9 +27,15 @@ def convexity(decay: float, Sigma: Array, tau: Array) -> Array:
     """
     pp = qq = rr = pq = pr = qr = 0.0
     for j in range(3):
-        p, q, r = Sigma[0, j], Sigma[1, j] + Sigma[2, j], Sigma[2, j]
-        pp, qq, rr = pp + p * p, qq + q * q, rr + r * r
-        pq, pr, qr = pq + p * q, pr + p * r, qr + q * r
+        p = Sigma[0, j]
+        q = Sigma[1, j] + Sigma[2, j]
+        r = Sigma[2, j]
+        pp += p * p
+        qq += q * q
+        rr += r * r
+        pq += p * q
+        pr += p * r
+        qr += q * r
     a = np.empty(len(tau))
     for i in range(len(tau)):
         x = decay * tau[i]

@@ -25,8 +25,10 @@ class Claim:
 
     def discounted(self, paths: Mapping[str, Array]) -> Array:
         """The discounted payoff over today's price (path, date). Its true mean is 1."""
-        own = paths[self.variable]
-        value = (np.exp(-self.term * own) if self.term else own) / self.price
+        payoff = paths[self.variable]
+        if self.term:
+            payoff = np.exp(-self.term * payoff)
+        value = payoff / self.price
         for name in self.times:
             value *= paths[name]
         return value
@@ -49,6 +51,10 @@ class Prices:
     def bond(self, months: Months) -> Array:
         return np.exp(-self.yields[months - 1] * months / 12)
 
+    def _indexed_bond(self, months: Months) -> Array:
+        assert self.breakeven is not None
+        return self.bond(months) * np.exp(self.breakeven[months - 1] * months / 12)
+
     def claims(self, start: Mapping[str, float], months: Months) -> Iterator[Claim]:
         """Of those variables in `start` that have a price. Each comes after those in its `times`,
         and is left out without them."""
@@ -56,13 +62,10 @@ class Prices:
             return
         yield Claim(DISCOUNT.name, self.bond(months), times=())
         if CPI in start and self.breakeven is not None:
-            now, later = months, months + round(12 * self.real_term)
-            indexed = [self.bond(m) * np.exp(self.breakeven[m - 1] * m / 12) for m in (now, later)]
-            yield Claim(CPI, start[CPI] * indexed[0])
+            yield Claim(CPI, start[CPI] * self._indexed_bond(months))
             if REAL_YIELD in start:
-                yield Claim(
-                    REAL_YIELD, start[CPI] * indexed[1], self.real_term, (DISCOUNT.name, CPI)
-                )
+                price = start[CPI] * self._indexed_bond(months + round(12 * self.real_term))
+                yield Claim(REAL_YIELD, price, self.real_term, times=(DISCOUNT.name, CPI))
         for name, level in start.items():
             if term := yield_term(name):
                 yield Claim(name, self.bond(months + round(12 * term)), term)
@@ -72,24 +75,26 @@ class Prices:
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {
             "yields": self.yields.tolist(),
-            "volatilities": {name: own.tolist() for name, own in self.volatilities.items()},
+            "volatilities": {name: by_term.tolist() for name, by_term in self.volatilities.items()},
             "breakeven": None if self.breakeven is None else self.breakeven.tolist(),
         }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         return cls(
-            np.array(stored["yields"], float),
-            {name: float(rate) for name, rate in stored["payouts"].items()},
-            {name: np.array(own, float) for name, own in stored["volatilities"].items()},
-            None if stored["breakeven"] is None else np.array(stored["breakeven"], float),
-            stored["real_term"],
-            stored["rates"],
-            stored["onsets"],
+            yields=np.array(stored["yields"], float),
+            payouts={name: float(rate) for name, rate in stored["payouts"].items()},
+            volatilities={
+                name: np.array(by_term, float) for name, by_term in stored["volatilities"].items()
+            },
+            breakeven=None if stored["breakeven"] is None else np.array(stored["breakeven"], float),
+            real_term=stored["real_term"],
+            rates=stored["rates"],
+            onsets=stored["onsets"],
         )
 
 
 def yield_term(name: str) -> float | None:
     """In years, if this is the name of a zero-coupon yield."""
-    found = re.fullmatch(r"maturity_([1-9]\d{0,2})qtrs", name)
-    return int(found[1]) / 4 if found else None
+    match = re.fullmatch(r"maturity_([1-9]\d{0,2})qtrs", name)
+    return int(match[1]) / 4 if match else None

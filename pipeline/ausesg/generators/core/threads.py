@@ -10,7 +10,7 @@ from threadpoolctl import LibController, ThreadpoolController
 
 _lock = threading.Lock()
 _holders = 0
-_before: dict[str, tuple[LibController, int]] = {}  # by file, each library and the user's limit
+_users_limits: dict[str, tuple[LibController, int]] = {}  # by the library's file
 
 
 @cache
@@ -33,7 +33,7 @@ def one_blas_thread() -> Iterator[None]:
     global _holders
     with _lock:
         for library in _libraries("scipy.linalg" in sys.modules):
-            _before.setdefault(library.filepath, (library, library.get_num_threads()))
+            _users_limits.setdefault(library.filepath, (library, library.get_num_threads()))
             _limit(library, 1)
         _holders += 1
     try:
@@ -41,5 +41,6 @@ def one_blas_thread() -> Iterator[None]:
     finally:
         with _lock:
             _holders -= 1
-            while _before and not _holders:
-                _limit(*_before.popitem()[1])
+            while _users_limits and not _holders:
+                _, (library, threads) = _users_limits.popitem()
+                _limit(library, threads)

@@ -1,4 +1,4 @@
-"""What a modelled series is, and its transform in both directions."""
+"""What a modelled series is, its transform in both directions, and its dates."""
 
 from typing import Literal
 
@@ -41,8 +41,10 @@ class Modelled(Variable):
 
 def forward(levels: Array, transform: Transform, differenced: bool = False) -> Array:
     """Transform along the first axis, leaving NaN where an earlier value is needed."""
-    values = np.log(levels) if transform == "log_growth" else levels
-    for _ in range((transform == "log_growth") + differenced):
+    values = levels
+    if transform == "log_growth":
+        values = np.diff(np.log(levels), axis=0, prepend=np.nan)
+    if differenced:
         values = np.diff(values, axis=0, prepend=np.nan)
     return values
 
@@ -60,3 +62,16 @@ def inverse(values: Array, transform: Transform, start: float) -> Array:
     if transform == "log_growth":
         np.exp(accumulate(values, np.log(start)), out=values)
     return values
+
+
+def write_at_frequency(levels: Array, start: float, frequency: str, out: Array) -> None:
+    """Write quarterly levels (quarter, path) to `out` (path, date). A year is the mean of its
+    quarters, and months lie on the straight line between them."""
+    if frequency == "quarter":
+        out[:] = levels.T
+    elif frequency == "year":
+        out[:] = levels.reshape(-1, 4, levels.shape[1]).mean(axis=1).T
+    else:
+        change = np.diff(levels, axis=0, prepend=start)
+        for month in range(3):
+            out[:, month::3] = (levels - change * ((2 - month) / 3)).T

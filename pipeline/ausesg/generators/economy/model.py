@@ -1,9 +1,10 @@
-"""The economy model as it is stored."""
+"""The economy model as it is stored, and the process that it gives under each measure."""
 
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from ausesg.basics.errors import InputError, listing
 from ausesg.generators.core.matrices import Vector, require_shapes
@@ -13,18 +14,24 @@ from ausesg.generators.core.variables import DISCOUNT, Array, Variable, zero_cou
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import monthly_process
 from ausesg.generators.economy.real_world import paths as real_world
-from ausesg.generators.economy.real_world.state import OPENING, RealWorld
+from ausesg.generators.economy.real_world.state import OPENING_STEPS, RealWorld
+from ausesg.generators.economy.real_world.stress import Stress
 from ausesg.generators.economy.risk_neutral import paths as risk_neutral
-from ausesg.generators.economy.risk_neutral.parameters import FACTORS, RiskNeutral
+from ausesg.generators.economy.risk_neutral.parameters import FACTOR_COUNT, RiskNeutral
 from ausesg.generators.economy.risk_neutral.prices import todays_prices
-from ausesg.generators.economy.satellites.paths import with_satellites
-from ausesg.generators.economy.satellites.series import (
+from ausesg.generators.economy.satellites import (
     RECESSION,
     Satellite,
-    needed,
+    satellites_behind,
     streams_of,
+    with_satellites,
 )
-from ausesg.generators.economy.variables import LONGEST, USUAL_MATURITIES, VARIABLES, maturity
+from ausesg.generators.economy.variables import (
+    LONGEST_MATURITY,
+    USUAL_MATURITIES,
+    VARIABLES,
+    maturity,
+)
 
 
 class EconomyModel(Model):
@@ -37,80 +44,109 @@ class EconomyModel(Model):
     real_world: RealWorld
     risk_neutral: RiskNeutral
     satellites: dict[str, list[Satellite]] = Field(default_factory=dict)  # by measure
+    # A user's views and conditions set these two, which are never stored. The offsets are added to
+    # the readouts, and run by month from the start to the horizon.
+    view_offsets: SkipJsonSchema[dict[str, Vector]] = Field(default_factory=dict, exclude=True)
+    stress: SkipJsonSchema[Stress | None] = Field(default=None, exclude=True)
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
         require_shapes(self, curve_yields=self.curve_maturities.shape)
         for measure, satellites in self.satellites.items():
-            known = {v.name for v in self.variables} | ({RECESSION} & set(self.real_world.readouts))
-            for own in satellites:
-                if unknown := sorted(n for n in own.drivers - known if not maturity(n)):
-                    raise ValueError(f"{measure} {own.name} needs {listing(unknown)} before it")
-                known.add(own.name)
+            earlier = {variable.name for variable in self.variables}
+            if RECESSION in self.real_world.readouts:
+                earlier.add(RECESSION)
+            for satellite in satellites:
+                unknown = sorted(name for name in satellite.drivers - earlier if not maturity(name))
+                if unknown:
+                    raise ValueError(
+                        f"{measure} {satellite.name} needs {listing(unknown)} before it"
+                    )
+                earlier.add(satellite.name)
         return self
 
-    def measures(self) -> list[str]:
-        return ["real_world", "risk_neutral"]
+    def process(self, plan: Plan) -> Process:
+        """The core under the plan's measure, then its satellites, all on stressed normals if there
+        are conditions."""
+        if plan.measure == "risk_neutral":
+            core_streams = streams("economy.neutral", FACTOR_COUNT + len(self.risk_neutral.assets))
+            opening_steps = 0
+            chunks = risk_neutral.chunks(self.risk_neutral, self.starting_yields, plan.years)
+        else:
+            core_streams = streams("economy", self.real_world.normals)
+            opening_steps = OPENING_STEPS
+            chunks = real_world.chunks(self.real_world, self.starting_yields, self.view_offsets)
 
-    def longest_maturity(self) -> int:
-        return LONGEST
+        variables = self._choose(plan)
+        names = [variable.name for variable in variables]
+        satellites = satellites_behind(names, self.satellites.get(plan.measure, ()))
+        all_streams = list(dict.fromkeys([*core_streams, *streams_of(satellites)]))
+        if satellites:
+            indices = {variable.name for variable in self.variables if variable.unit == "index"}
+            chunks = with_satellites(
+                chunks, satellites, all_streams, len(core_streams), opening_steps, indices
+            )
 
-    def starting_yields(self, tau: Array) -> Array:
-        points = dict(zip(self.curve_maturities.tolist(), self.curve_yields.tolist(), strict=True))
-        return curve.extend(points, self.ultimate_forward, np.asarray(tau, float))
+        process = monthly_process(
+            self.start_date, plan, variables, all_streams, opening_steps, chunks
+        )
+        if self.stress and plan.measure == "real_world":
+            return self.stress.applied_to(process)
+        return process
 
-    def payouts(self) -> dict[str, float]:
-        """By risk-neutral index V, the rate q at which E[discount V(t)] = V(0) exp(-q t)."""
-        funds = {name: 0.0 for name, own in VARIABLES.items() if own.kind == "return"}
-        found = funds | {name: own.income_yield for name, own in self.risk_neutral.assets.items()}
-        for own in self.satellites.get("risk_neutral", ()):
-            if own.unit == "index":
-                found[own.name] = own.payout(found)
-        return found
-
-    def todays_prices(self, plan: Plan) -> Prices:
-        return todays_prices(self.risk_neutral, self.starting_yields, self.payouts(), plan.years)
+    def _choose(self, plan: Plan) -> list[Variable]:
+        offered = self.offered(plan.measure)
+        asked = plan.variables or ()
+        of_either_measure = (*self.offered("real_world"), DISCOUNT.name)
+        lacking = [name for name in of_either_measure if name in asked and name not in offered]
+        if lacking:
+            raise InputError(
+                f"variables: the measure {plan.measure} has no {listing(lacking)}. Use the other "
+                f"measure, or choose from the yields and: {listing(offered, 20)}."
+            )
+        on_request = [offered.pop(name) for name in self.on_request(plan.measure)]
+        on_request += [zero_coupon_yield(term) for term in map(maturity, asked) if term]
+        usual = [*map(zero_coupon_yield, USUAL_MATURITIES), *offered.values()]
+        return plan.choose(usual, on_request)
 
     def offered(self, measure: str) -> dict[str, Variable]:
         """All but the yields, with those that come only on request."""
         core = self.variables
         if measure == "risk_neutral":
-            core = [DISCOUNT, *(v for v in core if VARIABLES[v.name].neutral)]
-        added = (own.variable for own in self.satellites.get(measure, ()))
+            core = [DISCOUNT, *(variable for variable in core if VARIABLES[variable.name].neutral)]
+        added = (satellite.variable for satellite in self.satellites.get(measure, ()))
         return {variable.name: variable for variable in (*core, *added)}
 
     def on_request(self, measure: str) -> list[str]:
-        last = {own.name: own for own in self.satellites.get(measure, ())}
-        return [name for name, own in last.items() if own.on_request]
+        """Of two satellites with one name, the later decides."""
+        by_name = {satellite.name: satellite for satellite in self.satellites.get(measure, ())}
+        return [name for name, satellite in by_name.items() if satellite.on_request]
+
+    def satellite_names(self) -> set[str]:
+        return {satellite.name for satellite in self.satellites.get("real_world", ())}
 
     def with_satellites(self, measure: str, satellites: list[Satellite]) -> Self:
         return self.model_copy(update={"satellites": self.satellites | {measure: satellites}})
 
-    def process(self, plan: Plan) -> Process:
-        if plan.measure == "risk_neutral":
-            core = streams("economy.neutral", FACTORS + len(self.risk_neutral.assets))
-            opening = 0
-            chunks = risk_neutral.chunks(self.risk_neutral, self.starting_yields, plan.years)
-        else:
-            core, opening = streams("economy", self.real_world.normals), OPENING
-            chunks = real_world.chunks(self.real_world, self.starting_yields)
-        chosen = self._choose(plan)
-        added = needed(self.satellites.get(plan.measure, ()), (v.name for v in chosen))
-        names = list(dict.fromkeys([*core, *streams_of(added)]))
-        if added:
-            indices = {v.name for v in self.variables if v.unit == "index"}
-            chunks = with_satellites(chunks, len(core), opening, indices, added, names)
-        process = monthly_process(self.start_date, plan, chosen, names, opening, chunks)
-        return self.real_world.steered(process) if plan.measure == "real_world" else process
+    def measures(self) -> list[str]:
+        return ["real_world", "risk_neutral"]
 
-    def _choose(self, plan: Plan) -> list[Variable]:
-        offered, names = self.offered(plan.measure), plan.variables or ()
-        known = (*self.offered("real_world"), DISCOUNT.name)
-        if lacking := [name for name in known if name in names and name not in offered]:
-            raise InputError(
-                f"variables: the measure {plan.measure} has no {listing(lacking)}. Use the other "
-                f"measure, or choose from the yields and: {listing(offered, 20)}."
-            )
-        extra = [offered.pop(name) for name in self.on_request(plan.measure)]
-        extra += [zero_coupon_yield(t) for t in map(maturity, names) if t]
-        return plan.choose([*map(zero_coupon_yield, USUAL_MATURITIES), *offered.values()], extra)
+    def longest_maturity(self) -> int:
+        return LONGEST_MATURITY
+
+    def starting_yields(self, terms: Array) -> Array:
+        points = dict(zip(self.curve_maturities.tolist(), self.curve_yields.tolist(), strict=True))
+        return curve.extend(points, self.ultimate_forward, np.asarray(terms, float))
+
+    def payouts(self) -> dict[str, float]:
+        """By risk-neutral index V, the rate q at which E[discount V(t)] = V(0) exp(-q t)."""
+        payouts = {name: 0.0 for name in VARIABLES if VARIABLES[name].kind == "return"}
+        for name, asset in self.risk_neutral.assets.items():
+            payouts[name] = asset.income_yield
+        for satellite in self.satellites.get("risk_neutral", ()):
+            if satellite.unit == "index":
+                payouts[satellite.name] = satellite.payout(payouts)
+        return payouts
+
+    def todays_prices(self, plan: Plan) -> Prices:
+        return todays_prices(self.risk_neutral, self.starting_yields, self.payouts(), plan.years)

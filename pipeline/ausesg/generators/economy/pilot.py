@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from math import ceil
 from statistics import NormalDist
 
 import numpy as np
@@ -15,10 +16,10 @@ from ausesg.basics.processes import cores
 from ausesg.generators.core.model import Model, Plan
 from ausesg.generators.core.variables import Array
 
-PATHS = 1000  # in a block
-GRIDS = 32
-YEARS = 10  # stated figures hold over this many, and views from then on
-BLOCKS = 5  # of paths over those years; the later ones get one
+PILOT_BLOCK = 1000  # paths
+QUANTILE_GRIDS = 32
+DECADE = 10  # assets' stated figures hold over the first, and views from then on
+FIRST_DECADE_BLOCKS = 5  # the later decades get one
 
 
 def pilot(model: Model, plan: Plan, blocks: int) -> dict[str, Array]:
@@ -28,27 +29,28 @@ def pilot(model: Model, plan: Plan, blocks: int) -> dict[str, Array]:
     random order. Every month then has its share of recessions, and means have little error.
     """
     process = model.process(plan)
-    grid = _quantiles()[13 * np.arange(process.steps) % GRIDS]
+    grid_of_step = 13 * np.arange(process.steps) % QUANTILE_GRIDS  # each in turn, scattered
+    quantiles = _quantile_grids()[grid_of_step]
 
     def run(block: int) -> Array:
-        z = np.empty((len(process.streams), *grid.shape))
-        for name, out in zip(process.streams, z, strict=True):
+        normals = np.empty((len(process.streams), *quantiles.shape))
+        for name, of_stream in zip(process.streams, normals, strict=True):
             rng = np.random.Generator(np.random.SFC64([zlib.crc32(name.encode()), block]))
-            rng.permuted(grid, axis=1, out=out)
-        paths = np.empty((len(process.variables), PATHS, plan.dates))
-        process.evolve(z, paths)
-        return paths
+            rng.permuted(quantiles, axis=1, out=of_stream)
+        values = np.empty((len(process.variables), PILOT_BLOCK, plan.dates))
+        process.evolve(normals, values)
+        return values
 
     with ThreadPoolExecutor(cores()) as executor:
-        paths = np.concatenate(list(executor.map(run, range(blocks))), axis=1)
+        values = np.concatenate(list(executor.map(run, range(blocks))), axis=1)
     return {
-        variable.name: np.insert(own.T, 0, process.start[variable.name], axis=0)
-        for variable, own in zip(process.variables, paths, strict=True)
+        variable.name: np.insert(paths.T, 0, process.start[variable.name], axis=0)
+        for variable, paths in zip(process.variables, values, strict=True)
     }
 
 
 def whole_decades(years: int) -> int:
-    return YEARS * -(-years // YEARS)
+    return DECADE * ceil(years / DECADE)
 
 
 def yearly_returns(
@@ -56,19 +58,23 @@ def yearly_returns(
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """By index, its log returns (year, path) over the first ten years, and their means by year to
     the horizon. After the first decade, a year's mean is its decade's."""
-    wanted = list(dict.fromkeys(names))
-    first = pilot(model, Plan(YEARS, "year", wanted, measure), BLOCKS)
-    returns = {name: np.diff(np.log(values), axis=0) for name, values in first.items()}
-    means = {name: own.mean(axis=1) for name, own in returns.items()}
-    if years > YEARS and measure == "real_world":
-        for name, values in pilot(model, Plan(whole_decades(years), "year", wanted), 1).items():
-            decades = np.diff(np.log(values[YEARS::YEARS]).mean(axis=1)) / YEARS
-            means[name] = np.append(means[name], decades.repeat(YEARS))
+    names = list(dict.fromkeys(names))
+    first_decade = pilot(model, Plan(DECADE, "year", names, measure), FIRST_DECADE_BLOCKS)
+    returns = {name: np.diff(np.log(paths), axis=0) for name, paths in first_decade.items()}
+    means = {name: returns[name].mean(axis=1) for name in returns}
+    if years > DECADE and measure == "real_world":
+        to_horizon = pilot(model, Plan(whole_decades(years), "year", names), blocks=1)
+        for name, paths in to_horizon.items():
+            mean_logs = np.log(paths[DECADE::DECADE]).mean(axis=1)
+            by_decade = np.diff(mean_logs) / DECADE
+            means[name] = np.append(means[name], by_decade.repeat(DECADE))
     return returns, means
 
 
 @cache
-def _quantiles() -> Array:
+def _quantile_grids() -> Array:
     """(grid, path). The grids interleave, so that together they reach far into the tails."""
-    count, quantile = GRIDS * PATHS, NormalDist().inv_cdf
-    return np.array([quantile((i + 0.5) / count) for i in range(count)]).reshape(PATHS, GRIDS).T
+    count = QUANTILE_GRIDS * PILOT_BLOCK
+    quantile = NormalDist().inv_cdf
+    quantiles = np.array([quantile((i + 0.5) / count) for i in range(count)])
+    return quantiles.reshape(PILOT_BLOCK, QUANTILE_GRIDS).T

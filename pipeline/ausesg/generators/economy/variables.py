@@ -4,10 +4,13 @@ from typing import Literal, NamedTuple
 
 from ausesg.generators.core.prices import yield_term
 
-LONGEST = 50  # years, of a yield
+LONGEST_MATURITY = 50  # years, of a yield
 USUAL_MATURITIES = (0.25, 1, 2, 3, 5, 7, 10, 20, 30)
-BOND, INDEXED_BOND = 5, 10  # the maturities that the two bond funds hold, in years
-SHORT, SPREAD = "zcp3m_yield", "zcp10y_spread"  # the curve's ends, as a dataset names them
+BOND_MATURITY, INDEXED_BOND_MATURITY = 5, 10  # in years, of what the two bond funds hold
+SHORT_YIELD, TERM_SPREAD = "zcp3m_yield", "zcp10y_spread"  # as a dataset names the curve's ends
+CASH = "cash"
+REAL_INDICES = ("GDP", "AUD")  # those that do not grow with the cash rate
+SET_BY_MODEL = (CASH, "CPI", "wages", *REAL_INDICES)  # a user's assets cannot restate these
 
 
 class Declared(NamedTuple):
@@ -37,9 +40,9 @@ VARIABLES = {
     "ASX200": Declared("Share prices", "index", "ASX200", "needed", neutral=True, nominal=True),
     "AUD": Declared("The dollar", "index", "AUD", "needed"),
     "cash": Declared("Cash, total return", "return", neutral=True),
-    "bonds": Declared(f"{BOND}-year bonds, total return", "return", neutral=True),
+    "bonds": Declared(f"{BOND_MATURITY}-year bonds, total return", "return", neutral=True),
     "indexed_bonds": Declared(
-        f"{INDEXED_BOND}-year indexed bonds, total return",
+        f"{INDEXED_BOND_MATURITY}-year indexed bonds, total return",
         "return",
         built_from=("real_yield",),
         neutral=True,
@@ -70,23 +73,31 @@ VARIABLES = {
         neutral=True,
     ),
 }
-RATES = tuple(name for name, own in VARIABLES.items() if own.kind == "rate")
-INDICES = tuple(name for name, own in VARIABLES.items() if own.kind == "index")
-READOUT = {name: own.readout for name, own in VARIABLES.items() if own.readout}
+RATES = tuple(name for name, declared in VARIABLES.items() if declared.kind == "rate")
+INDICES = tuple(name for name, declared in VARIABLES.items() if declared.kind == "index")
+READOUT = {name: declared.readout for name, declared in VARIABLES.items() if declared.readout}
 # Those whose readout is a log that grows without end.
 GROWING = tuple(name for name in READOUT if name not in RATES)
 # Each total return that is a price with its income, and those two.
-WITH_INCOME = {name: own.built_from for name, own in VARIABLES.items() if len(own.built_from) == 2}
+WITH_INCOME = {
+    name: declared.built_from
+    for name, declared in VARIABLES.items()
+    if len(declared.built_from) == 2
+}
 # The total returns that have risk of their own, and the risk-neutral asset behind each.
 TOTAL_RETURNS = {name: price for name, (price, _) in WITH_INCOME.items()} | {
     name: name for name in GROWING if name not in INDICES
 }
 # The series that the fit looks for in a dataset, and those that it cannot do without.
-ROLES = (SHORT, SPREAD, *(name for name, own in VARIABLES.items() if own.data))
-NEEDED = (SHORT, SPREAD, *(name for name, own in VARIABLES.items() if own.data == "needed"))
+ROLES = (SHORT_YIELD, TERM_SPREAD, *(name for name, declared in VARIABLES.items() if declared.data))
+NEEDED_ROLES = (
+    SHORT_YIELD,
+    TERM_SPREAD,
+    *(name for name, declared in VARIABLES.items() if declared.data == "needed"),
+)
 
 
 def maturity(name: object) -> float | None:
     """In years, if this is the name of a yield that the economy can give."""
     term = yield_term(str(name))
-    return term if term and term <= LONGEST else None
+    return term if term and term <= LONGEST_MATURITY else None

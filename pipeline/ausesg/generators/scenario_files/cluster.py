@@ -13,38 +13,19 @@ from ausesg.basics.errors import InputError
 from ausesg.basics.fingerprint import fingerprint
 from ausesg.generators.scenarios.engine import Workers
 
-TIMEOUT = 10  # seconds, to connect and to see a first worker
-PATIENCE = 60  # seconds, for a cluster that has lost every worker to get one back
-_RESUME = "then run the same command to resume."
+SECONDS_TO_CONNECT = 10  # and then to see a first worker
+SECONDS_TO_REGAIN_A_WORKER = 60  # for a cluster that has lost them all
+_THEN_RESUME = "then run the same command to resume."
 # Other code may lack the very function that it is sent. Dask passes that on only as text.
-_NOT_LOADED = re.compile(
+_SIGNS_OF_OTHER_CODE = re.compile(
     "No module named 'ausesg|attribute .*'ausesg|'ausesg.* has no attribute|"
     "deserialization of the task graph"
 )
 
 
-@cache
-def _own_code() -> str:
-    """Kept from the first call, as a process goes on running what it loaded after an upgrade."""
-    return fingerprint()
-
-
-def _other_code(address: str, code: str, found: str) -> InputError:
-    return InputError(
-        f"{address} needs machines that all run this code, {code}, but one has {found}. "
-        f"Install the same ausesg on each and restart them, {_RESUME}"
-    )
-
-
-def _if_same_code(address: str, code: str, function: Callable[[Any], Any], item: Any) -> Any:
-    """A worker can join at any time, so each block checks its own."""
-    if _own_code() != code:
-        raise _other_code(address, code, _own_code())
-    return function(item)
-
-
 @contextmanager
 def cluster(address: str) -> Iterator[Workers]:
+    """The workers of the Dask scheduler at this address."""
     try:
         from distributed import Client
     except ImportError:
@@ -52,43 +33,57 @@ def cluster(address: str) -> Iterator[Workers]:
     for name in ("distributed.client", "distributed.batched", "asyncio"):  # these log tracebacks
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=TIMEOUT, set_as_default=False)
+        client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler at {address} ({error}). Check the address.") from None
     with client:
-        with _plain_losses(client, address):
-            try:
-                client.wait_for_workers(1, timeout=TIMEOUT)
-            except TimeoutError:
-                raise InputError(f"{address} has no workers. Start one, and run again.") from None
-            if others := set(client.run(_own_code).values()) - {_own_code()}:
-                raise _other_code(address, _own_code(), min(others))
-            count = sum(client.nthreads().values())
-        submit, result = (partial(own, client, address) for own in (_submit, _result))
-        yield Workers(submit, count, False, result)
+        with _explaining_losses(client, address):
+            _require_workers_with_this_code(client, address)
+            thread_count = sum(client.nthreads().values())
+        yield Workers(
+            submit=partial(_submit, client, address),
+            count=thread_count,
+            local=False,
+            result=partial(_result, client, address),
+        )
+
+
+def _require_workers_with_this_code(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=SECONDS_TO_CONNECT)
+    except TimeoutError:
+        raise InputError(f"{address} has no workers. Start one, and run again.") from None
+    other_codes = set(client.run(_loaded_code).values()) - {_loaded_code()}
+    if other_codes:
+        raise _other_code_error(address, _loaded_code(), min(other_codes))
 
 
 def _submit(client: Any, address: str, function: Callable[[Any], Any], item: Any) -> Any:
-    with _plain_losses(client, address):
-        return client.submit(_if_same_code, address, _own_code(), function, item, pure=False)
+    with _explaining_losses(client, address):
+        return client.submit(_run_if_same_code, address, _loaded_code(), function, item, pure=False)
 
 
 def _result(client: Any, address: str, future: Any) -> Any:
-    """Dask itself would wait for a worker for ever."""
-    with _plain_losses(client, address):
+    """Wait for a future's result. Dask itself would wait for ever if no worker were left."""
+    with _explaining_losses(client, address):
         while True:
             with suppress(TimeoutError):
                 return future.result(timeout=1)
             if not client.nthreads():
-                print(f"No worker is left. Waiting {PATIENCE} s for one.", file=sys.stderr)
-                try:
-                    client.wait_for_workers(1, timeout=PATIENCE)
-                except TimeoutError:
-                    raise InputError(f"{address} has no workers. Start one, {_RESUME}") from None
+                _wait_for_a_worker(client, address)
+
+
+def _wait_for_a_worker(client: Any, address: str) -> None:
+    print(f"No worker is left. Waiting {SECONDS_TO_REGAIN_A_WORKER} s for one.", file=sys.stderr)
+    try:
+        client.wait_for_workers(1, timeout=SECONDS_TO_REGAIN_A_WORKER)
+    except TimeoutError:
+        raise InputError(f"{address} has no workers. Start one, {_THEN_RESUME}") from None
 
 
 @contextmanager
-def _plain_losses(client: Any, address: str) -> Iterator[None]:
+def _explaining_losses(client: Any, address: str) -> Iterator[None]:
+    """Turn Dask's errors about lost workers, schedulers and code into plain messages."""
     from distributed import KilledWorker
 
     try:
@@ -96,11 +91,34 @@ def _plain_losses(client: Any, address: str) -> Iterator[None]:
     except KilledWorker:
         raise InputError(
             f"a block kills the workers of {address}. Give them more memory and check that they "
-            f"have this ausesg, {_RESUME}"
+            f"have this ausesg, {_THEN_RESUME}"
         ) from None
     except Exception as error:  # a client without its scheduler fails in many ways
-        if _NOT_LOADED.search(str(error)):
-            raise _other_code(address, _own_code(), "another release, or none") from None
+        if _SIGNS_OF_OTHER_CODE.search(str(error)):
+            raise _other_code_error(address, _loaded_code(), "another release, or none") from None
         if client.status == "running" and not isinstance(error, CancelledError | OSError):
             raise
-        raise InputError(f"lost the scheduler at {address}. Restart it, {_RESUME}") from None
+        raise InputError(f"lost the scheduler at {address}. Restart it, {_THEN_RESUME}") from None
+
+
+@cache
+def _loaded_code() -> str:
+    """The fingerprint of this process's code.
+
+    It is kept from the first call, as a process goes on running what it loaded after an upgrade.
+    """
+    return fingerprint()
+
+
+def _other_code_error(address: str, code: str, other_code: str) -> InputError:
+    return InputError(
+        f"{address} needs machines that all run this code, {code}, but one has {other_code}. "
+        f"Install the same ausesg on each and restart them, {_THEN_RESUME}"
+    )
+
+
+def _run_if_same_code(address: str, code: str, function: Callable[[Any], Any], item: Any) -> Any:
+    """A worker can join at any time, so each block checks the worker that runs it."""
+    if _loaded_code() != code:
+        raise _other_code_error(address, code, _loaded_code())
+    return function(item)

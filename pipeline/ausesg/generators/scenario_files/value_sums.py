@@ -11,32 +11,37 @@ This is a stored format, which docs/checking.md sets out. Nothing in it may chan
 need a new key.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from math import ceil
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
 from ausesg.generators.core.variables import Array
+from ausesg.generators.scenario_files.description import Description
 from ausesg.generators.scenarios.engine import Paths
 from ausesg.generators.scenarios.randomness import BLOCK
 
-KEY = "value_sums"  # in the description
 SHIFT = 0.125  # f measures a change against |x| + SHIFT
-MOST_GROUPS = 10  # in one file, so that the description does not grow with the paths
-AT_ONCE = 2**15  # values of a variable, so that the work stays in the processor's cache
+MOST_SUM_GROUPS = 10  # in one file, so that the description does not grow with the paths
+VALUES_SUMMED_AT_ONCE = 2**15  # of one variable, so that the work stays in the processor's cache
 
 
 class Group(TypedDict):
+    """A group of paths and their sums, as a description stores it."""
+
     paths: list[int]  # the first and the last, counted from 1
     sums: dict[str, list[float]]  # the four of each variable
 
 
-def weights(numbers: Paths, dates: int) -> Array:
-    """u and v (2, path, date), each between 1 and 2 in size and of either sign. They are the two
-    halves of output number 2^32 p + d of SplitMix64 (Steele, Lea and Flood, 2014), from seed 0."""
+def weights(numbers: Paths, date_count: int) -> Array:
+    """The weights u and v (2, path, date), each between 1 and 2 in size and of either sign.
+
+    They come from the two halves of z, which is output number 2^32 p + d of SplitMix64 (Steele, Lea
+    and Flood, 2014) from seed 0.
+    """
     p = (numbers + 1).astype(np.uint64)
-    d = np.arange(1, dates + 1, dtype=np.uint64)
+    d = np.arange(1, date_count + 1, dtype=np.uint64)
     z = (p[:, None] << np.uint64(32)) + d
     z *= np.uint64(0x9E3779B97F4A7C15)
     z ^= z >> np.uint64(30)
@@ -59,9 +64,9 @@ def nearly_log(values: Array) -> Array:
     shifted += SHIFT
     bits = shifted.view(np.int64)
     bits -= np.float64(SHIFT).view(np.int64)
-    size = bits.astype(float)
-    size *= 2.0**-52
-    return np.copysign(size, values, out=size)
+    magnitude = bits.astype(float)
+    magnitude *= 2.0**-52
+    return np.copysign(magnitude, values, out=magnitude)
 
 
 def as_stored(values: Array, format: str) -> Array:
@@ -74,38 +79,41 @@ def as_stored(values: Array, format: str) -> Array:
 
 
 def sums_of(numbers: Paths, stored: Array, first: int) -> Array:
-    """(variable, 4), from values (variable, path, date) in a group that starts at path `first`.
+    """The four sums (variable, 4) of stored values (variable, path, date).
 
+    `numbers` count the paths from 0, and `first` is their group's first path, counted from 1.
     Nothing here goes through BLAS, whose rounding depends on its number of threads.
     """
-    variables, paths, dates = stored.shape
-    u_by_path, v_by_path = np.empty((2, variables, paths))
-    ud_by_path = np.empty((variables, paths))
-    step = max(AT_ONCE // dates, 1)
-    for start in range(0, paths, step):
-        some = slice(start, start + step)
-        u, v = weights(numbers[some], dates)
-        ud = u * np.arange(1, dates + 1)
-        for i in range(variables):
-            f = nearly_log(stored[i, some])
-            u_by_path[i, some] = np.einsum("pd,pd->p", u, f)
-            v_by_path[i, some] = np.einsum("pd,pd->p", v, f)
-            ud_by_path[i, some] = np.einsum("pd,pd->p", ud, f)
-    up_by_path = (numbers + 1 - first) * u_by_path
-    return np.sum([u_by_path, v_by_path, up_by_path, ud_by_path], axis=2).T
+    variable_count, path_count, date_count = stored.shape
+    # Each path's sums over its dates: of u f, of v f, and of d u f.
+    uf, vf, duf = np.empty((3, variable_count, path_count))
+    paths_at_once = max(VALUES_SUMMED_AT_ONCE // date_count, 1)
+    for start in range(0, path_count, paths_at_once):
+        paths = slice(start, start + paths_at_once)
+        u, v = weights(numbers[paths], date_count)
+        du = u * np.arange(1, date_count + 1)
+        for variable in range(variable_count):
+            f = nearly_log(stored[variable, paths])
+            uf[variable, paths] = np.einsum("pd,pd->p", u, f)
+            vf[variable, paths] = np.einsum("pd,pd->p", v, f)
+            duf[variable, paths] = np.einsum("pd,pd->p", du, f)
+    puf = (numbers + 1 - first) * uf  # (p - first) u f
+    return np.sum([uf, vf, puf, duf], axis=2).T
 
 
-def of_block(about: Mapping[str, Any], numbers: Paths, values: Array) -> Group:
-    """One block's share of its group's sums. Each part of a folder is written alone, and so is a
-    group of its own."""
-    format, paths = about["format"], about["paths"]
-    names = [variable["name"] for variable in about["variables"]]
-    size = BLOCK if format == "parts" else BLOCK * ceil(paths / (BLOCK * MOST_GROUPS))
-    before = int(numbers[0]) // size * size
-    sums = sums_of(numbers, as_stored(values, format), before + 1)
+def of_block(description: Description, numbers: Paths, values: Array) -> Group:
+    """One block's share of its group's sums, from its values (variable, path, date)."""
+    if description.format == "parts":
+        group_size = BLOCK  # each part is written alone, and so is a group of its own
+    else:
+        group_size = BLOCK * ceil(description.paths / (BLOCK * MOST_SUM_GROUPS))
+    paths_before = int(numbers[0]) // group_size * group_size
+    first_path = paths_before + 1
+    last_path = min(paths_before + group_size, description.paths)
+    sums = sums_of(numbers, as_stored(values, description.format), first_path)
     return Group(
-        paths=[before + 1, min(before + size, paths)],
-        sums=dict(zip(names, sums.tolist(), strict=True)),
+        paths=[first_path, last_path],
+        sums=dict(zip(description.variable_names, sums.tolist(), strict=True)),
     )
 
 

@@ -1,52 +1,48 @@
 """The one writer of scenario files.
 
-Finished blocks are kept in OUT.partial, so a rerun resumes. OUT itself is touched only by the
+Finished blocks are kept in OUT.partial, so that a rerun resumes. OUT itself is touched only by the
 last step, a rename.
 """
 
 import json
 import os
-import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+from rich.filesize import decimal
 
 from ausesg.basics import files
 from ausesg.basics.errors import InputError, require_choice
 from ausesg.generators.core.variables import Array
-from ausesg.generators.scenario_files import parts, room, value_sums
-from ausesg.generators.scenario_files.description import About, beside, describe
-from ausesg.generators.scenario_files.formats import Academy, Csv, Format, Parquet, kept_paths
-from ausesg.generators.scenario_files.staging import PARTS, resume, staging
-from ausesg.generators.scenario_files.wide import WideCsv, WideWorkbook
-from ausesg.generators.scenarios.engine import Paths, Workers, blocks, choose_subset, kept_in
+from ausesg.generators.scenario_files import destination, layouts, value_sums
+from ausesg.generators.scenario_files.blocks import (
+    Job,
+    PieceStore,
+    Progress,
+    finish_blocks,
+    write_parts,
+)
+from ausesg.generators.scenario_files.description import Description, beside, describe
+from ausesg.generators.scenario_files.layouts import Layout
+from ausesg.generators.scenarios.engine import (
+    Workers,
+    available_memory,
+    block_memory,
+    choose_subset,
+)
+from ausesg.generators.scenarios.randomness import BLOCK
 from ausesg.generators.scenarios.request import Request
 
-Progress = Callable[[str, int, int], None]  # phase, steps done, steps in all
-Encoded = tuple[list[pa.Buffer], value_sums.Group]  # a block's parts, and its share of the sums
-FORMATS: dict[str, Format] = {
-    "parquet": Parquet(),
-    "parts": Parquet(),
-    "csv": Csv(),
-    "wide": WideCsv(),
-    "academy": Academy(),
+LAYOUT_BY_FORMAT: dict[str, Layout] = {
+    "parquet": layouts.Parquet(),
+    "parts": layouts.Parquet(),
+    "csv": layouts.Csv(),
+    "wide": layouts.WideCsv(),
+    "academy": layouts.Academy(),
 }
-
-
-def choose_format(out: str | Path, asked: str | None) -> tuple[str, Format]:
-    """As asked, or else by the ending. Parquet to a name that ends in a slash goes in parts."""
-    ending, slash = Path(out).suffix.lower().lstrip("."), str(out).endswith(("/", os.sep))
-    name = asked or {"xlsx": "wide", "": "parts"}.get(ending, ending)
-    if slash and (name == "parquet" or (not asked and name not in FORMATS)):
-        name = "parts"
-    require_choice(f"the format of {out} (its ending, or --format)", name, FORMATS)
-    if name == "wide" and ending not in ("csv", "xlsx"):
-        raise InputError(f"{out}: --format wide writes CSV or a workbook. End it in .csv or .xlsx.")
-    return name, WideWorkbook() if (name, ending) == ("wide", "xlsx") else FORMATS[name]
 
 
 def write_scenarios(
@@ -57,157 +53,168 @@ def write_scenarios(
     progress: Progress = lambda *_: None,
     any_seed: bool = False,
     tell: Callable[[str], None] = print,
-) -> About:
-    """With `any_seed`, an unfinished run that differs only in its seed is resumed. `tell` hears at
-    once of any that cannot be."""
-    format, form = choose_format(out, format)
-    out, about, names = Path(out), describe(request, format), form.files(request)
-    room.check_place(out, format, form.described_beside)
-    if format == "parts":
-        out = out.resolve() if out.is_symlink() else out  # so that they land on the disk it names
-        room.check_disk(out, parts.size(request, about))
-    else:  # the blocks stay until the result is whole
-        room.check_disk(out, 2 * form.size(request, request.process()))
-    room.check_memory(request, workers)
-    with staging(out) as folder:
-        about["seed"] = resume(folder, about, any_seed, tell)
-        request = replace(request, seed=about["seed"])
-        chosen = choose_subset(request, workers)
-        wanted = [block for block in blocks(request) if len(kept_in(block, request, chosen))]
-        if chosen is not None and not isinstance(form, Parquet):  # every part would repeat it
-            about["chosen_paths"] = (chosen + 1).tolist()
+) -> Description:
+    """Write the request's paths to `out`, and return their description.
 
-        def simulated(done: int) -> None:
-            progress("simulating", done, len(wanted))
+    With `any_seed`, an unfinished run that differs only in its seed is resumed. `tell` hears at
+    once of an unfinished run that cannot be resumed.
+    """
+    format = choose_format(out, format)
+    out = Path(out)
+    layout = _choose_layout(out, format)
+    description = describe(request, format)
+    file_names = layout.file_names(request)
+    destination.check_place(out, format, layout.described_beside)
+    if format == "parts" and out.is_symlink():
+        out = out.resolve()  # so that the parts land on the disk that the link names
+    destination.check_disk(out, _bytes_on_disk(request, description, layout))
+    _check_memory(request, workers)
 
+    with destination.locked_partial(out) as folder:
+        seed = destination.resume(folder, description, any_seed, tell)
+        job = _prepare(request, description, layout, seed, workers)
         if format == "parts":
-            parts.write_parts(request, about, chosen, wanted, folder / PARTS, workers, simulated)
-            _swap_in(folder / PARTS, out)
-        else:
-            encode = partial(_encode, request, about, form, chosen)
-            about[value_sums.KEY] = _write_blocks(
-                encode, wanted, len(names), folder, workers, simulated
-            )
-            _join(form, names, wanted, folder, about, progress)
-            _publish(folder, out, about, form)
-    return about
+            write_parts(folder / destination.PARTS_FOLDER, job, workers, progress)
+            _swap_in(folder / destination.PARTS_FOLDER, out)
+            return job.description
+        pieces = PieceStore(folder, job, layout, len(file_names))
+        block_numbers = job.block_numbers()
+        finish_blocks(pieces, block_numbers, workers, progress)
+        block_sums = map(pieces.read_sums, block_numbers)
+        description = job.description.with_sums(value_sums.added_up(block_sums))
+        _join(pieces, file_names, description, progress)
+        _publish(folder, out, description, layout)
+        return description
 
 
-def write_in_one_pass(request: Request, out: Path, keep: int) -> Array:
-    """The same Parquet file, on this thread and with no parts to resume from. Return its first
-    `keep` paths (variable, path, date)."""
-    process, form, first = request.process(), Parquet(), []
-    about = describe(request, "parquet")
-    room.check_disk(out, form.size(request, process))
+def write_in_one_pass(request: Request, out: Path, paths_to_return: int) -> Array:
+    """Write the same Parquet file on this thread, with nothing to resume from.
 
-    def encoded() -> Iterator[pa.Buffer]:
-        shares = []
-        for block in blocks(request):
-            kept, values = kept_paths(request, process, None, block)
-            if kept[0] < keep:
-                first.append(values[:, : keep - kept[0]])
-            shares.append(value_sums.of_block(about, kept, values))
-            yield from form.encode(request, process, kept, values)
-        about[value_sums.KEY] = value_sums.added_up(shares)
-
-    with files.atomic(out) as target:
-        form.join(encoded(), about, target)
-    return np.concatenate(first, axis=1)
-
-
-def _encode(
-    request: Request, about: About, form: Format, chosen: Paths | None, block: int
-) -> Encoded:
+    Return its first paths (variable, path, date).
+    """
     process = request.process()
-    numbers, values = kept_paths(request, process, chosen, block)
-    share = value_sums.of_block(about, numbers, values)
-    return form.encode(request, process, numbers, values), share
+    job = Job(request, describe(request, "parquet"))
+    destination.check_disk(out, layouts.Parquet().size(request))
+    first_paths = []
+    block_sums = []
+    with (
+        files.atomic(out) as target,
+        layouts.parquet_writer(target, job.description.variable_names) as writer,
+    ):
+        for block in job.block_numbers():
+            numbers, values, sums = job.simulate(process, block)
+            if numbers[0] < paths_to_return:
+                first_paths.append(values[:, : paths_to_return - numbers[0]])
+            block_sums.append(sums)
+            writer.write_table(layouts.tidy_table(request, process, numbers, values))
+        description = job.description.with_sums(value_sums.added_up(block_sums))
+        writer.add_key_value_metadata(layouts.as_metadata(description))
+    return np.concatenate(first_paths, axis=1)
 
 
-def _write_blocks(
-    encode: Callable[[int], Encoded],
-    wanted: Sequence[int],
-    count: int,
-    folder: Path,
-    workers: Workers,
-    progress: Callable[[int], None],
-) -> list[value_sums.Group]:
-    """Each block has a part of each of the result's `count` files, and a share of the sums of its
-    values. Return those sums."""
+def choose_format(out: str | Path, asked: str | None) -> str:
+    """The format that was asked for, or else the one that the name's ending implies.
 
-    def share_of(block: int) -> value_sums.Group:
-        return json.loads((folder / f"{block}.sums").read_bytes())
+    Parquet goes in parts if the name ends in a slash.
+    """
+    ending = _ending(out)
+    format = asked or {"xlsx": "wide", "": "parts"}.get(ending, ending)
+    names_a_folder = str(out).endswith(("/", os.sep))
+    ending_is_no_format = not asked and format not in LAYOUT_BY_FORMAT  # as in v1.2/
+    if names_a_folder and (format == "parquet" or ending_is_no_format):
+        format = "parts"
+    require_choice(f"the format of {out} (its ending, or --format)", format, LAYOUT_BY_FORMAT)
+    if format == "wide" and ending not in ("csv", "xlsx"):
+        raise InputError(f"{out}: --format wide writes CSV or a workbook. End it in .csv or .xlsx.")
+    return format
 
-    def is_finished(block: int) -> bool:
-        try:
-            share_of(block)
-        except (FileNotFoundError, ValueError):
-            return False
-        return all(_is_whole(folder / f"{block}.{i}") for i in range(count))
 
-    todo = [block for block in wanted if not is_finished(block)]
-    encoded = zip(todo, workers.map(encode, todo), strict=True)
-    for done, (block, (contents, share)) in enumerate(encoded, len(wanted) - len(todo) + 1):
-        (folder / f"{block}.sums").write_text(json.dumps(share))
-        for i, content in enumerate(contents):
-            _write_part(folder / f"{block}.{i}", content)
-        progress(done)
-    return value_sums.added_up(map(share_of, wanted))
+def _choose_layout(out: Path, format: str) -> Layout:
+    if format == "wide" and _ending(out) == "xlsx":
+        return layouts.WideWorkbook()
+    return LAYOUT_BY_FORMAT[format]
+
+
+def _ending(out: str | Path) -> str:
+    return Path(out).suffix.lower().lstrip(".")
+
+
+def _bytes_on_disk(request: Request, description: Description, layout: Layout) -> int:
+    """The most room that the run takes while it is written."""
+    if description.format != "parts":
+        return 2 * layout.size(request)  # the pieces stay until the result is whole
+    # Each part holds the description and its sums twice: for ausesg, and escaped for pandas.
+    footer_bytes = 3 * len(json.dumps(description.to_json())) + 400 * len(description.variables)
+    part_count = -(-request.paths // BLOCK)
+    return layout.size(request) + footer_bytes * part_count
+
+
+def _check_memory(request: Request, workers: Workers) -> None:
+    needed_bytes = 3 * workers.count * block_memory(request, request.process())
+    if workers.local and needed_bytes > available_memory():
+        raise InputError(
+            f"{workers.count} workers need {decimal(needed_bytes)} of memory, more than is free. "
+            "Use fewer --workers, --years or --variables."
+        )
+
+
+def _prepare(
+    request: Request, description: Description, layout: Layout, seed: int, workers: Workers
+) -> Job:
+    """The job with this seed, and with the paths of its subset chosen if it has one."""
+    request = replace(request, seed=seed)
+    description = description.model_copy(update={"seed": seed})
+    chosen = choose_subset(request, workers)
+    if chosen is not None and not isinstance(layout, layouts.Parquet):  # each part would repeat it
+        description = description.model_copy(update={"chosen_paths": (chosen + 1).tolist()})
+    return Job(request, description, chosen)
 
 
 def _join(
-    form: Format,
-    names: list[str],
-    wanted: Sequence[int],
-    folder: Path,
-    about: About,
+    pieces: PieceStore,
+    file_names: Sequence[str],
+    description: Description,
     progress: Progress,
 ) -> None:
-    def parts_of(i: int) -> Iterable[pa.Buffer]:
-        for done, block in enumerate(wanted, i * len(wanted) + 1):
-            yield _read_part(folder / f"{block}.{i}")[1]
-            progress("joining", done, len(names) * len(wanted))
+    """Put the pieces together as OUT.partial/result, which is a file or a folder of them."""
+    block_numbers = pieces.job.block_numbers()
+    step_count = len(file_names) * len(block_numbers)
 
-    for i, name in enumerate(names):
-        with files.atomic(folder / "result" / name) as target:
-            form.join(parts_of(i), about, target)
+    def pieces_of(file_number: int) -> Iterator[pa.Buffer]:
+        for step, block in enumerate(block_numbers, file_number * len(block_numbers) + 1):
+            yield pieces.read_piece(block, file_number)
+            progress("joining", step, step_count)
 
-
-def _write_part(path: Path, content: pa.Buffer) -> None:
-    """A checksum comes first. That shows a torn part without waiting for the disk each time."""
-    with path.open("wb") as stream:
-        stream.writelines([zlib.crc32(content).to_bytes(4), content])
+    for file_number, name in enumerate(file_names):
+        with files.atomic(pieces.folder / "result" / name) as target:
+            pieces.layout.join(pieces_of(file_number), description, target)
 
 
-def _read_part(path: Path) -> tuple[int, pa.Buffer]:
-    with pa.OSFile(str(path)) as stream:
-        return int.from_bytes(stream.read(4)), stream.read_buffer()
+def _publish(folder: Path, out: Path, description: Description, layout: Layout) -> None:
+    """Move the joined result to `out`.
 
-
-def _is_whole(path: Path) -> bool:
-    checksum, content = _read_part(path) if path.exists() else (0, b"")
-    return len(content) > 0 and checksum == zlib.crc32(content)
-
-
-def _publish(folder: Path, out: Path, about: About, form: Format) -> None:
-    """Parquet and workbooks hold their own description. The others get it in a file of its own."""
-    room.check_place(out, about["format"], form.described_beside)  # as things are after the run
+    Parquet and workbooks hold their description. The other layouts get it in a file of its own.
+    """
+    destination.check_place(out, description.format, layout.described_beside)  # after the run, too
     result = folder / "result"
     if result.is_dir():
-        files.write_json(result / "about.json", about)
-    elif form.described_beside:
-        files.write_json(folder / "sidecar", about)
+        files.write_json(result / "about.json", description.to_json())
+    elif layout.described_beside:
+        files.write_json(folder / "sidecar", description.to_json())
     result.replace(out)
-    if form.described_beside:
+    if layout.described_beside:
         (folder / "sidecar").replace(beside(out))
 
 
-def _swap_in(result: Path, out: Path) -> None:
-    """No rename replaces a folder that holds files, so the earlier result steps aside first."""
-    room.check_place(out, "parts", False)  # a file may have been put there during the run
-    earlier = out.replace(result.with_name("earlier")) if out.exists() else None
+def _swap_in(parts_folder: Path, out: Path) -> None:
+    """Move a folder of parts to `out`.
+
+    No rename replaces a folder that holds files, so an earlier result steps aside first.
+    """
+    destination.check_place(out, "parts", described_beside=False)  # after the run, too
+    earlier = out.replace(parts_folder.with_name("earlier")) if out.exists() else None
     try:
-        result.replace(out)
+        parts_folder.replace(out)
     except BaseException:
         if earlier and not out.exists():
             earlier.replace(out)

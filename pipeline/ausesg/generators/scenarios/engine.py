@@ -47,8 +47,9 @@ class Workers:
             while running:
                 yield self.result(running.popleft())
         finally:
-            for future in running if self.local else ():  # a cluster drops what nobody holds
-                future.cancel()
+            if self.local:  # a cluster drops what nobody holds
+                for future in running:
+                    future.cancel()
 
 
 @contextmanager
@@ -74,14 +75,21 @@ def run_block(request: Request, process: Process, block: int, out: Array | None 
     return out
 
 
+def block_count(request: Request) -> int:
+    return -(-request.paths // BLOCK)  # rounded up
+
+
 def blocks(request: Request) -> range:
-    return range(-(-request.paths // BLOCK))
+    return range(block_count(request))
 
 
 def kept_in(block: int, request: Request, chosen: Paths | None) -> Paths:
     """The numbers of a block's paths that were asked for."""
-    first, end = block * BLOCK, min((block + 1) * BLOCK, request.paths)
-    return np.arange(first, end) if chosen is None else chosen[(first <= chosen) & (chosen < end)]
+    first = block * BLOCK
+    end = min(first + BLOCK, request.paths)
+    if chosen is None:
+        return np.arange(first, end)
+    return chosen[(first <= chosen) & (chosen < end)]
 
 
 def choose_subset(request: Request, workers: Workers) -> Paths | None:
@@ -97,27 +105,31 @@ def choose_subset(request: Request, workers: Workers) -> Paths | None:
         list(workers.map(partial(_significance, ranking), blocks(request)))
     )
     order = np.argsort(significance[: request.paths], kind="stable")
-    return np.sort(
-        order[(2 * np.arange(request.subset) + 1) * request.paths // (2 * request.subset)]
-    )
+    middles = (2 * np.arange(request.subset) + 1) * request.paths // (2 * request.subset)
+    return np.sort(order[middles])
 
 
 def _significance(request: Request, block: int) -> Array:
-    return np.sqrt((run_block(request, request.process(), block)[0] ** -2.0).sum(axis=1))
+    """The root of the sum, over the months, of 1 / wealth^2."""
+    wealth = run_block(request, request.process(), block)[0]
+    return np.sqrt((wealth**-2.0).sum(axis=1))
 
 
 def map_paths(request: Request, reduce: Callable[[Array], Array]) -> Array:
     """What `reduce` keeps of each path, (path, ...), without ever holding all the paths."""
     assert not request.matched
-    process, own = request.process(), threading.local()
+    process = request.process()
+    scratch = threading.local()  # a thread reuses its memory
 
     def run(block: int) -> Array:
-        if not hasattr(own, "paths"):  # a thread reuses its memory
-            own.shocks = None
-            own.paths = np.empty((len(process.variables), BLOCK, request.plan.dates))
-        own.shocks = draw_block(process, request.seed, block, request.antithetic, own.shocks)
-        process.evolve(own.shocks, own.paths)
-        return reduce(own.paths).copy()
+        if not hasattr(scratch, "paths"):
+            scratch.shocks = None
+            scratch.paths = np.empty((len(process.variables), BLOCK, request.plan.dates))
+        scratch.shocks = draw_block(
+            process, request.seed, block, request.antithetic, scratch.shocks
+        )
+        process.evolve(scratch.shocks, scratch.paths)
+        return reduce(scratch.paths).copy()
 
     with threads() as workers:
         return np.concatenate(list(workers.map(run, blocks(request))))[: request.paths]
@@ -134,10 +146,8 @@ def available_memory() -> int:
 
 def block_memory(request: Request, process: Process) -> int:
     """Roughly the bytes that one worker needs."""
-    shocks, values = (
-        len(process.streams) * process.steps,
-        len(process.variables) * request.plan.dates,
-    )
+    shocks = len(process.streams) * process.steps  # on one path
+    values = len(process.variables) * request.plan.dates
     if request.matched:
         largest = max(len(batch_of(blocks(request)[-1], request.paths)), BLOCK)
         return 8 * largest * (4 * shocks + 3 * values + 4 * request.plan.dates)
@@ -149,27 +159,37 @@ def simulate(request: Request, count: int | None = None) -> tuple[Process, Paths
     process = request.process()
     shape = (len(process.variables), request.subset or request.paths, request.plan.dates)
     with threads(count) as workers:
-        busy = min(workers.count, -(-request.paths // BLOCK))
-        needed = 8 * shape[0] * shape[1] * shape[2] + busy * block_memory(request, process)
-        needed += 100 * shape[1] + 24 * request.paths  # column names, and the subset's ranking
-        if needed > (free := available_memory()):
-            raise InputError(
-                f"these scenarios need {decimal(needed)} of memory, and {decimal(free)} is free. "
-                "Ask for fewer paths or variables, or stream them to a file with `ausesg simulate`."
-            )
+        _require_memory(request, process, shape, workers)
         chosen = choose_subset(request, workers)
         numbers = np.arange(request.paths) if chosen is None else chosen
         values = np.empty(shape)
 
         def fill(block: int) -> None:
             kept = kept_in(block, request, chosen)
-            if len(kept):
-                at = np.searchsorted(numbers, kept[0])
-                target = values[:, at : at + len(kept)]
-                if len(kept) == BLOCK:
-                    run_block(request, process, block, target)
-                else:
-                    target[:] = run_block(request, process, block)[:, kept % BLOCK]
+            if not len(kept):
+                return
+            first = np.searchsorted(numbers, kept[0])
+            target = values[:, first : first + len(kept)]
+            if len(kept) == BLOCK:
+                run_block(request, process, block, target)
+            else:
+                target[:] = run_block(request, process, block)[:, kept % BLOCK]
 
-        deque(workers.map(fill, blocks(request)), maxlen=0)
+        for _ in workers.map(fill, blocks(request)):
+            pass  # each block is written in place
     return process, numbers, values
+
+
+def _require_memory(
+    request: Request, process: Process, shape: tuple[int, int, int], workers: Workers
+) -> None:
+    variables, kept_paths, dates = shape
+    busy_workers = min(workers.count, block_count(request))
+    needed = 8 * variables * kept_paths * dates + busy_workers * block_memory(request, process)
+    needed += 100 * kept_paths + 24 * request.paths  # column names, and the subset's ranking
+    free = available_memory()
+    if needed > free:
+        raise InputError(
+            f"these scenarios need {decimal(needed)} of memory, and {decimal(free)} is free. "
+            "Ask for fewer paths or variables, or stream them to a file with `ausesg simulate`."
+        )

@@ -12,7 +12,7 @@ from ausesg.generators.core.variables import DISCOUNT, Array, Variable
 from ausesg.generators.economy.variables import INDICES
 from ausesg.generators.scenarios.request import whole_number
 
-RISKLESS = 1e-12  # a volatility below this is rounding, and has no correlations
+LEAST_REAL_VOLATILITY = 1e-12  # one below this is rounding, and has no correlations
 
 
 def total_returns(
@@ -30,19 +30,18 @@ def total_returns(
 
     def is_price(name: str) -> bool:
         for _ in assets:  # no chain of followers is longer
-            if not (followed := assets.get(name, {}).get("follows")):
+            followed = assets.get(name, {}).get("follows")
+            if not followed:
                 break
             name = followed
         is_a_states_houses = name.startswith("home_index_") and name not in assets
         return name in (DISCOUNT.name, *INDICES) or is_a_states_houses
 
-    return [
-        own.name
-        for own in variables
-        if own.unit == "index"
-        and abs(start[own.name] - 1) < 1e-12
-        and not (model == "economy" and is_price(own.name))
-    ]
+    indices = [variable.name for variable in variables if variable.unit == "index"]
+    from_one = [name for name in indices if abs(start[name] - 1) < 1e-12]
+    if model == "economy":
+        return [name for name in from_one if not is_price(name)]
+    return from_one
 
 
 class Returns:
@@ -57,7 +56,8 @@ class Returns:
                 "these scenarios hold no total return, such as shares or cash. The economy and "
                 "equity models have them: keep some among the `variables`."
             )
-        self.names, self.years = list(names), whole_number("years", years)
+        self.names = list(names)
+        self.years = whole_number("years", years)
         self._steps = STEPS_A_YEAR[frequency]
         self._count = 0
         self._mean = np.zeros(len(names))
@@ -65,19 +65,22 @@ class Returns:
 
     def add(self, values: Array | Sequence[Array]) -> None:
         """Take in paths (variable, path, date) that start at 1."""
-        if (held := values[0].shape[1] // self._steps) < self.years:
+        horizon = values[0].shape[1] // self._steps
+        if horizon < self.years:
             raise InputError(
                 f"returns over {self.years} years need as long a projection, and these scenarios "
-                f"end at year {held}. Give years={held}, or project further."
+                f"end at year {horizon}. Give years={horizon}, or project further."
             )
         year_ends = slice(self._steps - 1, self._steps * self.years, self._steps)
         with np.errstate(divide="ignore", invalid="ignore"):  # an altered file may hold anything
-            logs = np.log([own[:, year_ends] for own in values])
+            logs = np.log([paths[:, year_ends] for paths in values])
             r = np.diff(logs, prepend=0).reshape(len(logs), -1)
-            count, mean = r.shape[1], r.mean(axis=1)
+            count = r.shape[1]
+            mean = r.mean(axis=1)
             r -= mean[:, None]
             # Two groups' sums of squares add, with a term for the gap between their means.
-            gap, share = mean - self._mean, count / (self._count + count)
+            gap = mean - self._mean
+            share = count / (self._count + count)
             self._squares += r @ r.T + self._count * share * np.outer(gap, gap)
             self._mean += share * gap
         self._count += count
@@ -87,9 +90,9 @@ class Returns:
         with np.errstate(divide="ignore", invalid="ignore"):
             covariance = self._squares / (self._count - 1)
         volatility = np.sqrt(covariance.diagonal())
-        scale = np.where(volatility > RISKLESS, volatility, np.nan)
+        scale = np.where(volatility > LEAST_REAL_VOLATILITY, volatility, np.nan)
         correlation = np.clip(covariance / np.outer(scale, scale), -1, 1)
-        np.fill_diagonal(correlation, scale / scale)
+        np.fill_diagonal(correlation, scale / scale)  # 1, or NaN without a volatility
         figures = ["return", "volatility"]
         others = [f"correlation with {name}" if name in figures else name for name in self.names]
         return pd.DataFrame(

@@ -1,6 +1,5 @@
 """What every generator returns."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -21,9 +20,9 @@ from ausesg.basics.errors import (
     within_memory,
 )
 from ausesg.generators.core.model import STEPS_A_YEAR, Plan, Process
+from ausesg.generators.core.prices import yield_term
 from ausesg.generators.core.variables import Array, Variable
 from ausesg.generators.scenarios.engine import Paths, simulate
-from ausesg.generators.scenarios.fan import draw_fan
 from ausesg.generators.scenarios.request import Request
 from ausesg.generators.scenarios.returns import Returns, total_returns
 
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+BLUE = "#0072B2"
 
 
 def future_dates(process: Process, plan: Plan) -> pd.DatetimeIndex:
@@ -41,12 +41,15 @@ def dates_after(start_date: str, plan: Plan) -> pd.DatetimeIndex:
     """Whole steps after the start: on its day of the month, or month-ends after a month-end."""
     start = np.datetime64(start_date)
     month = start.astype("M8[M]")
-    one_day, one_month = np.timedelta64(1, "D"), np.timedelta64(1, "M")
+    one_day = np.timedelta64(1, "D")
+    one_month = np.timedelta64(1, "M")
     step = 12 // STEPS_A_YEAR[plan.frequency] * one_month
     months = month + np.arange(1, plan.dates + 1) * step
     days = (months + one_month).astype("M8[D]") - one_day
-    if (start + one_day).astype("M8[M]") == month:
-        days = np.minimum(days, months.astype("M8[D]") + (start - month.astype("M8[D]")))
+    starts_at_month_end = (start + one_day).astype("M8[M]") != month
+    if not starts_at_month_end:
+        days_into_month = start - month.astype("M8[D]")
+        days = np.minimum(days, months.astype("M8[D]") + days_into_month)
     return pd.DatetimeIndex(days.astype("M8[s]"), name="date")
 
 
@@ -120,12 +123,10 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
         index's growth as a decimal. Yearly means have no first change: the start is a quarter."""
         frames, variables = {}, {}
         for name, frame in self.items():
-            own, before = (
-                self._variables[name],
-                frame.shift(fill_value=np.nan if self._averaged else self.start[name]),
-            )
-            frames[name] = frame / before - 1 if own.unit == "index" else frame - before
-            variables[name] = Variable(name=name, label=f"{own.label}, change", unit="decimal")
+            variable = self._variables[name]
+            before = frame.shift(fill_value=np.nan if self._averaged else self.start[name])
+            frames[name] = frame / before - 1 if variable.unit == "index" else frame - before
+            variables[name] = Variable(name=name, label=f"{variable.label}, change", unit="decimal")
         title = f"changes, {self._title}"
         return replace(
             self, start=self.start * np.nan, _title=title, _variables=variables, _frames=frames
@@ -142,17 +143,17 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
 
     def curve(self, date: Any = None) -> pd.Series | pd.DataFrame:
         """The yields by maturity in years: at the start, or on a date with a column per path."""
-        found = {name: re.fullmatch(r"maturity_(\d+)qtrs", name) for name in self}
-        names = dict(sorted((int(own[1]) / 4, name) for name, own in found.items() if own))
+        names = dict(sorted((term, name) for name in self if (term := yield_term(name))))
         if not names:
             raise InputError("these scenarios hold no yields. Ask for some with `maturities`.")
         years = pd.Index(names, name="years")
         if date is None:
             return self.start[list(names.values())].set_axis(years)
         dates = self[names[years[0]]].index
-        if (at := dates.get_indexer(pd.to_datetime([date], errors="coerce"))[0]) < 0:
+        row = dates.get_indexer(pd.to_datetime([date], errors="coerce"))[0]
+        if row < 0:
             raise InputError(f"{date!r} is none of the dates {listing(dates.date, 3)}.")
-        return pd.DataFrame([self[name].iloc[at] for name in names.values()], years)
+        return pd.DataFrame([self[name].iloc[row] for name in names.values()], years)
 
     @within_memory()
     def to_frame(self) -> pd.DataFrame:
@@ -160,7 +161,8 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
         first = next(iter(self.values()))
         numbers = first.columns.str.removeprefix("trajectory_").astype("int64")
         keys = {"path": numbers.repeat(len(first)), "date": np.tile(first.index, len(numbers))}
-        return pd.DataFrame(keys | {name: f.to_numpy().T.ravel() for name, f in self.items()})
+        columns = {name: frame.to_numpy().T.ravel() for name, frame in self.items()}
+        return pd.DataFrame(keys | columns)
 
     def plot(self, variable: str | None = None, ax: "Axes | None" = None) -> "Axes":
         """A fan chart of one variable, by default the first."""
@@ -182,10 +184,19 @@ class ScenarioSet(Mapping[str, pd.DataFrame]):
 def summarise(frame: pd.DataFrame, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
     values: Array = frame.to_numpy()
     columns: dict[str, Any] = {"mean": values.mean(axis=1), "std": frame.std(axis=1)}
-    columns |= zip(
-        (f"{100 * q:g}%" for q in quantiles), np.quantile(values, quantiles, axis=1), strict=True
-    )
+    for share, by_date in zip(quantiles, np.quantile(values, quantiles, axis=1), strict=True):
+        columns[f"{100 * share:g}%"] = by_date
     return pd.DataFrame(columns, frame.index)
+
+
+def draw_fan(axes: "Axes", summary: pd.DataFrame) -> None:
+    """`summary` has a row per date, with the columns 5%, 25%, 50%, 75% and 95%."""
+    for low, high, alpha in (("5%", "95%", 0.18), ("25%", "75%", 0.35)):
+        label = f"{low} to {high} of paths"
+        axes.fill_between(
+            summary.index, summary[low], summary[high], color=BLUE, alpha=alpha, lw=0, label=label
+        )
+    axes.plot(summary.index, summary["50%"], color=BLUE, label="median")
 
 
 def as_frames(
@@ -201,22 +212,25 @@ def as_frames(
 
 
 def generate(request: Request) -> ScenarioSet:
+    """Simulate a request in memory, and raise its warnings."""
     process, numbers, values = simulate(request)
     variables = {variable.name: variable for variable in process.variables}
-    for warning in request.origin.warnings:
-        warn(warning)
+    origin = request.origin
+    for warning in origin.warnings:
+        warn(warning.text)
+    warnings = [f"warning: {text}" for text in request.warnings]
     return ScenarioSet(
-        pd.Series({name: process.start[name] for name in variables}),
-        pd.Timestamp(process.start_date),
-        request.seed,
-        request.origin.calibration_id,
-        request.origin.synthetic,
-        request.origin.inputs or {},
-        [*(f"warning: {reason}" for reason in request.warnings), *request.origin.notes],
-        f"{request.model.label}, {request.plan.measure.replace('_', '-')}",
-        request.origin.model,
-        request.plan.frequency,
-        process.averaged,
-        variables,
-        as_frames(variables, future_dates(process, request.plan), numbers, values),
+        start=pd.Series({name: process.start[name] for name in variables}),
+        start_date=pd.Timestamp(process.start_date),
+        seed=request.seed,
+        calibration_id=origin.calibration_id,
+        synthetic=origin.synthetic,
+        inputs=origin.inputs or {},
+        notes=[*warnings, *(note.text for note in origin.notes)],
+        _title=f"{request.model.label}, {request.plan.measure.replace('_', '-')}",
+        _model=origin.model,
+        _frequency=request.plan.frequency,
+        _averaged=process.averaged,
+        _variables=variables,
+        _frames=as_frames(variables, future_dates(process, request.plan), numbers, values),
     )

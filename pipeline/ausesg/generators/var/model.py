@@ -5,7 +5,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from ausesg.generators.core import quarterly
+from ausesg.generators.core import variables
 from ausesg.generators.core.diffusion import autoregress
 from ausesg.generators.core.matrices import Matrices, Matrix, Vector, require_factor, require_shapes
 from ausesg.generators.core.model import Model, Plan, Process, streams
@@ -78,7 +78,7 @@ class VarModel(Model):
                     levels[series.name] = np.exp(sums, out=sums)
             levels |= {f.name: levels[f.follows] + f.margin for f in self.followers}
             for variable, target in zip(chosen, out, strict=True):
-                quarterly.report(
+                variables.write_at_frequency(
                     levels[variable.name], start[variable.name], plan.frequency, target
                 )
 

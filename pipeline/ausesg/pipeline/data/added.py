@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ausesg.generators.economy.satellites.series import CREDIT
-from ausesg.generators.economy.variables import NEEDED
+from ausesg.generators.economy.satellites import CREDIT
+from ausesg.generators.economy.variables import NEEDED_ROLES
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.data.findings import Finding
 
@@ -51,7 +51,9 @@ def left_out(data: Data) -> dict[str, str]:
 
 
 def economy_findings(data: Data) -> Iterator[Finding]:
-    if not set(NEEDED) <= set(data.dataset.cast()):  # there is no such model, and its fit says why
+    if not set(NEEDED_ROLES) <= set(
+        data.dataset.cast()
+    ):  # there is no such model, and its fit says why
         return
     for name, reason in left_out(data).items():
         yield Finding(name, "economy model", "warn", f"left out, as {reason}")

@@ -10,8 +10,8 @@ from ausesg.basics.errors import suggest
 from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Record
 from ausesg.generators.core.variables import DISCOUNT, Modelled
-from ausesg.generators.economy.satellites.series import CREDIT, RECESSION
-from ausesg.generators.economy.variables import ROLES, SPREAD, VARIABLES
+from ausesg.generators.economy.satellites import CREDIT, RECESSION
+from ausesg.generators.economy.variables import ROLES, TERM_SPREAD, VARIABLES
 from ausesg.pipeline.data.declarations import Curve, Joining, Series
 
 FORMAT_VERSION = 3
@@ -54,7 +54,7 @@ class Dataset(Record):
             if name in CREDIT and self.series[name].unit == "index":
                 raise ValueError(f"series.{name}: a spread is a rate; correct its unit")
             if joining.follows:
-                before = [*(role for role in self.cast() if role != SPREAD), *list(added)[:i]]
+                before = [*(role for role in self.cast() if role != TERM_SPREAD), *list(added)[:i]]
                 alike = [n for n in before if self.is_index(n) == self.is_index(name)]
                 require(f"series.{name}.economy.follows", joining.follows, alike)
         levels = [

@@ -1,4 +1,7 @@
-"""What every test gives, and the one limit that they are all held to."""
+"""What every test gives, and the one limit that they are all held to.
+
+A test fails only if |observed - expected| > allowance + limit * standard error.
+"""
 
 from enum import StrEnum
 from typing import Any
@@ -7,21 +10,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-FALSE_ALARMS = 0.01  # the most that a sound file's chance of any failure may be
-FEWEST = 20  # independent paths, for a standard error to mean anything
-EXACT = 1e-6  # what rounding may leave of an identity, even in a file saved with fewer digits
+FALSE_ALARM_CHANCE = 0.01  # the most that a sound file's chance of any failure may be
+FEWEST_PATHS_FOR_A_MEAN = 20  # independent ones, or its standard error means nothing
+# What rounding may leave of an identity, even in a file that was saved with fewer digits.
+ROUNDING_ALLOWANCE = 1e-6
 
 
 class Topic(StrEnum):
     UNCHANGED = "Unchanged since it was written"
     VALUES = "Possible values"
-    # The rest ask whether the file agrees with its inputs.
+    # The others ask whether the file agrees with its inputs.
     QUOTES = "Quoted curve"
     CURVE = "Starting curve"
     MARTINGALES = "Martingales"
     BLACK = "Black volatilities"
     SWAPTIONS = "Swaptions"
-    OWN = "Own volatilities"
+    OWN_VOLATILITIES = "Own volatilities"
     CORRELATIONS = "Correlations"
     VIEWS = "Views"
     CONDITIONS = "Conditions"
@@ -32,61 +36,72 @@ def compare(
     topic: Topic,
     subject: str,
     place: Any,
-    found: Any,
+    observed: Any,
     expected: Any,
     error: Any = 0.0,
     allowance: Any = 0.0,
-    **shown: Any,
+    **more_columns: Any,
 ) -> pd.DataFrame:
-    """A row for each place. `excess` is the gap beyond the allowance, in standard errors.
+    """A table with a row for each place, such as a date, at which two figures are compared.
 
-    Without an error the test is exact, and without an expected value or an allowance there is none.
-    `shown` adds columns, or replaces them by the same figures in the reader's terms. A test that is
-    `weak` can fail, but could have missed a gross error, and so never counts as a pass.
+    Its `excess` is the gap beyond the allowance, in standard errors. With an error of 0 the test
+    is exact. If the expected value or the allowance is NaN, the figure is shown but not tested.
     """
-    beyond = np.maximum(np.abs(np.atleast_1d(found) - expected) - allowance, 0)
+    beyond_allowance = np.maximum(np.abs(np.atleast_1d(observed) - expected) - allowance, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        excess = np.where(beyond == 0, 0, beyond / error)
-    tested = ~np.isnan(np.add(expected, allowance))
-    excess = np.where(tested, np.where(np.isnan(excess), np.inf, excess), np.nan)
-    columns = {"topic": topic, "subject": subject, "place": place, "excess": excess}
-    figures = {
-        "found": found,
+        excess = np.where(beyond_allowance == 0, 0, beyond_allowance / error)
+    excess = np.where(np.isnan(excess), np.inf, excess)  # a figure that is no number fails
+    is_tested = ~np.isnan(np.add(expected, allowance))
+    columns = {
+        "topic": topic,
+        "subject": subject,
+        "place": place,
+        "excess": np.where(is_tested, excess, np.nan),
+        "observed": observed,
         "expected": expected,
         "error": error,
         "sampled": np.not_equal(error, 0),
+        # The caller may replace these.
+        "years": np.nan,  # the term, against which a chart draws the row
+        "quoted": np.nan,  # the user's quote, which is shown beside the model's figure
+        "form": ".2%",  # how the figures are printed: a format, or "bp"
+        "detail": "",  # what is wrong, where no figure says it
+        "weak": False,  # the test can fail, but could miss a gross error, and so never passes
     }
-    usual = {"years": np.nan, "given": np.nan, "form": ".2%", "detail": "", "weak": False}
-    return pd.DataFrame(columns | figures | usual | shown)
+    return pd.DataFrame(columns | more_columns)
 
 
-def verdict(topic: Topic, subject: str, fault: str = "") -> pd.DataFrame:
-    """Of a test that has no figure."""
-    return compare(topic, subject, "", float(bool(fault)), 0.0, detail=fault)
+def pass_or_fail(topic: Topic, subject: str, fault: str = "") -> pd.DataFrame:
+    """The row of a test that has no figure. It fails if there is a fault."""
+    return compare(topic, subject, "", observed=1.0 if fault else 0.0, expected=0.0, detail=fault)
 
 
 def not_tested(topic: Topic, subject: str) -> pd.DataFrame:
-    return compare(topic, subject, "", np.nan, np.nan)
+    return compare(topic, subject, "", observed=np.nan, expected=np.nan)
 
 
-def judge(table: pd.DataFrame, independent: int) -> tuple[pd.DataFrame, float]:
-    """With each row's status, and the limit in standard errors.
+def judge(table: pd.DataFrame, independent_paths: int) -> tuple[pd.DataFrame, float]:
+    """The table with each row's status, and the limit in standard errors.
 
-    The limit is Bonferroni's: each of m sampled tests may fail by chance FALSE_ALARMS / m of the
-    time. That holds however the tests are correlated.
+    The limit is Bonferroni's: each of m sampled tests may fail by chance FALSE_ALARM_CHANCE / m of
+    the time. That holds however the tests are correlated.
     """
-    excess = table["excess"].mask(table["sampled"] & (independent < FEWEST))
-    sampled = max((table["sampled"] & excess.notna()).sum(), 1)
-    limit = float(-stdtrit(max(independent, FEWEST) - 1, FALSE_ALARMS / 2 / sampled))
+    excess = table["excess"]
+    if independent_paths < FEWEST_PATHS_FOR_A_MEAN:
+        excess = excess.mask(table["sampled"])
+    sampled_count = max((table["sampled"] & excess.notna()).sum(), 1)
+    degrees_of_freedom = max(independent_paths, FEWEST_PATHS_FOR_A_MEAN) - 1
+    limit = float(-stdtrit(degrees_of_freedom, FALSE_ALARM_CHANCE / 2 / sampled_count))
     status = np.select(
-        [excess > limit, excess.isna() | table["weak"]], ["fail", "not tested"], "pass"
+        [excess > limit, excess.isna() | table["weak"]], ["fail", "not tested"], default="pass"
     )
     return table.assign(excess=excess, status=status), limit
 
 
-def year(month: float) -> str:
+def date_in_words(month: float) -> str:
+    """The place of a comparison, so many months after the start."""
     return f"year {month / 12:g}" if month % 3 == 0 else f"month {month:g}"
 
 
-def years_to(first: int, last: int) -> str:
+def years_in_words(first: int, last: int) -> str:
     return f"years {first} to {last}" if last > first else f"year {last}"

@@ -1,4 +1,4 @@
-"""One pass through a file, which feeds every subject, and the findings."""
+"""The check itself: one pass through a file, which feeds every subject, and the findings."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -8,26 +8,32 @@ import pandas as pd
 
 from ausesg.basics.errors import InputError, within_memory
 from ausesg.generators.core.threads import one_blas_thread
-from ausesg.generators.core.variables import DISCOUNT, Array
+from ausesg.generators.core.variables import DISCOUNT
 from ausesg.generators.scenario_files.reading import ScenarioFile
 from ausesg.generators.scenarios.randomness import BLOCK
-from ausesg.pipeline.file_check.comparisons import FEWEST, Topic, judge, verdict
-from ausesg.pipeline.file_check.known_prices import known_prices
-from ausesg.pipeline.file_check.subjects.black import Black
-from ausesg.pipeline.file_check.subjects.copies import Copies
-from ausesg.pipeline.file_check.subjects.martingales import Martingales
-from ausesg.pipeline.file_check.subjects.over_cash import OverCash
-from ausesg.pipeline.file_check.subjects.rules import Rules
-from ausesg.pipeline.file_check.subjects.stated_assets import StatedAssets
-from ausesg.pipeline.file_check.subjects.subject import Subject
+from ausesg.pipeline.file_check.comparisons import (
+    FEWEST_PATHS_FOR_A_MEAN,
+    Topic,
+    judge,
+    pass_or_fail,
+)
+from ausesg.pipeline.file_check.subjects.martingales import Martingales, todays_prices
+from ausesg.pipeline.file_check.subjects.options import BlackVolatilities
+from ausesg.pipeline.file_check.subjects.possible_values import (
+    Identities,
+    Rules,
+    StartingValues,
+    UsableNumbers,
+)
+from ausesg.pipeline.file_check.subjects.stated_figures import ReturnsOverCash, StatedAssets
+from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
 from ausesg.pipeline.file_check.subjects.summaries import Summaries
 from ausesg.pipeline.file_check.subjects.swaptions import Swaptions
 from ausesg.pipeline.file_check.subjects.unchanged import Unchanged
-from ausesg.pipeline.file_check.subjects.values import Identities, Numbers, Starts
-from ausesg.pipeline.file_check.subjects.what_if import Conditions, Views
-from ausesg.pipeline.file_check.subjects.wild_values import WildValues
+from ausesg.pipeline.file_check.subjects.views_and_conditions import Conditions, Views
+from ausesg.pipeline.file_check.subjects.wild_values import CopiedPaths, WildValues
 
-WHOLE = "Every path has every date, once"
+WHOLE_FILE_RULE = "Every path has every date, once"
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Findings:
     limit: float  # in standard errors
     untested_values: list[str]  # what could not be tested of the file itself, and why
     untested_inputs: list[str]  # and of its agreement with its inputs
-    summaries: Summaries | None  # none of a file whose values cannot be used
+    summaries: Summaries | None  # None if the file's values cannot be used
 
     @property
     def failed(self) -> bool:
@@ -47,63 +53,108 @@ class Findings:
     def untested(self) -> list[str]:
         return self.untested_values + self.untested_inputs
 
+    def tests_of(self, topic: Topic) -> pd.DataFrame:
+        return self.tests[self.tests["topic"] == topic]
+
 
 @within_memory()
 @one_blas_thread()
 @np.errstate(all="ignore")  # a damaged file may hold anything, and what overflows then fails
 def check_file(file: ScenarioFile) -> Findings:
-    unchanged, numbers, summaries = Unchanged(file), Numbers(file), Summaries(file)
-    wild_values, copies = WildValues(file), Copies(file)
-    rules: list[Rules] = [Starts(file), wild_values, copies]
-    if file.about["model"] == "economy":
+    """Test that the file is unchanged, that its values are possible, and that it agrees with its
+    inputs."""
+    unchanged = Unchanged(file)
+    numbers = UsableNumbers(file)
+    summaries = Summaries(file)
+    wild_values = WildValues(file)
+    copied_paths = CopiedPaths(file)
+    rules: list[Rules] = [StartingValues(file), wild_values, copied_paths]
+    if file.description.model == "economy":
         rules.append(Identities(file))
-    inputs, untested_inputs = _inputs(file)
-    fault = _read(file, unchanged, numbers, [*rules, *inputs, summaries])
-    independent = file.count // 2 if file.about["antithetic"] else file.count
+    if file.description.measure == "real_world":
+        agreements, untested_inputs = _real_world_subjects(file)
+    else:
+        agreements, untested_inputs = _risk_neutral_subjects(file)
 
-    tables = [verdict(Topic.VALUES, WHOLE, fault)]
-    if not fault:
-        tables += _tables([unchanged, numbers])
-    if fault or numbers.broken:
-        tests, limit = judge(pd.concat(tables, ignore_index=True), independent)
-        rest = "Everything else: first the file must be whole, and hold only possible numbers."
-        return Findings(file, tests, limit, [*unchanged.untested, rest], [], None)
+    fault_in_rows = _feed(file, unchanged, numbers, others=[*rules, *agreements, summaries])
 
-    table = pd.concat(tables + _tables([*rules, *inputs]), ignore_index=True)
-    untested_inputs += _reasons(inputs)
-    if table["sampled"].any() and independent < FEWEST:
+    independent_paths = file.count // 2 if file.description.antithetic else file.count
+    tables = [pass_or_fail(Topic.VALUES, WHOLE_FILE_RULE, fault_in_rows)]
+    if not fault_in_rows:
+        tables += _comparisons([unchanged, numbers])
+    if fault_in_rows or numbers.broken:
+        tests, limit = judge(pd.concat(tables, ignore_index=True), independent_paths)
+        untested_values = [
+            *unchanged.untested,
+            "Everything else: first the file must be whole, and hold only possible numbers.",
+        ]
+        return Findings(file, tests, limit, untested_values, untested_inputs=[], summaries=None)
+
+    tables += _comparisons([*rules, *agreements])
+    table = pd.concat(tables, ignore_index=True)
+    untested_values = _untested([unchanged, *rules, summaries])
+    untested_inputs += _untested(agreements)
+    has_means = table["sampled"].any()
+    if has_means and independent_paths < FEWEST_PATHS_FOR_A_MEAN:
         untested_inputs.append(
-            f"Any mean over paths: that needs {FEWEST} independent paths or more."
+            f"Any mean over paths: that needs {FEWEST_PATHS_FOR_A_MEAN} independent paths or more."
         )
-    elif table["sampled"].any() and (wild_values.broken or copies.broken):
+    elif has_means and (wild_values.broken or copied_paths.broken):
         table["weak"] |= table["sampled"]
         untested_inputs.append(
             "The means over paths that did not fail: with wild values or copied paths, their "
             "standard errors cannot be trusted."
         )
-    tests, limit = judge(table, independent)
-    untested_values = _reasons([unchanged, *rules, summaries])
+    tests, limit = judge(table, independent_paths)
     return Findings(file, tests, limit, untested_values, untested_inputs, summaries)
 
 
-def _tables(subjects: Iterable[Subject]) -> list[pd.DataFrame]:
-    return [table for subject in subjects for table in subject.comparisons()]
+def _real_world_subjects(file: ScenarioFile) -> tuple[list[Subject], list[str]]:
+    """The subjects that compare the paths with their inputs, and what none of them can test."""
+    description = file.description
+    untested = []
+    if not (description.views or description.conditions or description.assets):
+        untested.append(
+            "Agreement with inputs: the file has no views, conditions or assets to agree with."
+        )
+    if description.market:
+        untested.append("The market: real-world paths only start from it, and reprice nothing.")
+    if "deflator" in file.variables:
+        untested.append("The deflator: only risk-neutral paths are tested against prices.")
+    return [Views(file), Conditions(file), StatedAssets(file)], untested
 
 
-def _reasons(subjects: Iterable[Subject]) -> list[str]:
-    return [reason for subject in subjects for reason in subject.untested]
+def _risk_neutral_subjects(file: ScenarioFile) -> tuple[list[Subject], list[str]]:
+    """The subjects that compare the paths with today's prices, and what none of them can test."""
+    if DISCOUNT.name not in file.variables:
+        return [], [
+            f"Martingales, the starting curve and volatilities: the file lacks {DISCOUNT.name}. "
+            "Keep it among the --variables."
+        ]
+    prices, untested = todays_prices(file)
+    subjects = [
+        Martingales(file, prices),
+        BlackVolatilities(file, prices),
+        Swaptions(file, prices),
+        ReturnsOverCash(file, prices),
+        StatedAssets(file),
+    ]
+    return subjects, untested
 
 
-def _read(file: ScenarioFile, unchanged: Unchanged, numbers: Numbers, rest: list[Subject]) -> str:
-    """Feed the subjects, but the `rest` only while the values are numbers that they can use. Return
-    what is wrong with the file's rows, if anything is."""
+def _feed(
+    file: ScenarioFile, unchanged: Unchanged, numbers: UsableNumbers, others: list[Subject]
+) -> str:
+    """Give each batch to the subjects, and return what is wrong with the file's rows, if anything.
+
+    The `others` are fed only while the values are numbers that they can use.
+    """
     try:
-        for batch in _batches(file):
-            paths = dict(zip(file.variables, batch, strict=True))
+        for paths in _batches(file):
             unchanged.add(paths)
             numbers.add(paths)
             if not numbers.broken:
-                for subject in rest:
+                for subject in others:
                     subject.add(paths)
     except InputError as error:
         if isinstance(error.__context__, MemoryError):
@@ -112,36 +163,20 @@ def _read(file: ScenarioFile, unchanged: Unchanged, numbers: Numbers, rest: list
     return ""
 
 
-def _inputs(file: ScenarioFile) -> tuple[list[Subject], list[str]]:
-    """The subjects that compare the file with its inputs, and what none of them can test."""
-    if file.about["measure"] == "real_world":
-        given, untested = file.about["inputs"], []
-        if not any(given.get(key) for key in ("views", "conditions", "assets")):
-            untested.append(
-                "Agreement with inputs: the file has no views, conditions or assets to agree with."
-            )
-        if given.get("market"):
-            untested.append("The market: real-world paths only start from it, and reprice nothing.")
-        if "deflator" in file.variables:
-            untested.append("The deflator: only risk-neutral paths are tested against prices.")
-        return [Views(file), Conditions(file), StatedAssets(file)], untested
-    if DISCOUNT.name not in file.variables:
-        return [], [
-            f"Martingales, the starting curve and volatilities: the file lacks {DISCOUNT.name}. "
-            "Keep it among the --variables."
-        ]
-    prices, missing = known_prices(file)
-    priced = (kind(file, prices) for kind in (Martingales, Black, Swaptions, OverCash))
-    return [*priced, StatedAssets(file)], missing
+def _batches(file: ScenarioFile) -> Iterator[Batch]:
+    """The file's blocks of paths. A short last one is too small alone, so joins the one before."""
+    blocks = (values for _, values in file.blocks())  # each is (variable, path, date)
+    paths_left = file.count
+    for values in blocks:
+        paths_left -= values.shape[1]
+        if paths_left < BLOCK:
+            values = np.concatenate([values, *blocks], axis=1)
+        yield dict(zip(file.variables, values, strict=True))
 
 
-def _batches(file: ScenarioFile) -> Iterator[Array]:
-    """Values (variable, path, date). A part block is too small alone, and joins the one before."""
-    blocks, left = file.blocks(), file.count
-    for _, values in blocks:
-        left -= values.shape[1]
-        yield (
-            np.concatenate([values, *(own for _, own in blocks)], axis=1)
-            if left < BLOCK
-            else values
-        )
+def _comparisons(subjects: Iterable[Subject]) -> list[pd.DataFrame]:
+    return [table for subject in subjects for table in subject.comparisons()]
+
+
+def _untested(subjects: Iterable[Subject]) -> list[str]:
+    return [reason for subject in subjects for reason in subject.untested]

@@ -17,7 +17,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure as Canvas
 from matplotlib.transforms import ScaledTranslation
 
-from ausesg.generators.scenarios.fan import BLUE as BLUE
+from ausesg.generators.scenarios.scenario_set import BLUE as BLUE
 
 ORANGE = "#D55E00"
 GREEN = "#009E73"

@@ -9,8 +9,8 @@ import pytest
 
 from ausesg import InputError, get_economy_simulation
 from ausesg.generators.economy import pilot
-from ausesg.generators.economy.inputs.assets.correlations import Pair, nearest
 from ausesg.generators.economy.inputs.assets.loadings import Solver
+from ausesg.generators.economy.inputs.correlations import Pair, nearest
 from helpers import assert_mean
 
 
@@ -34,7 +34,7 @@ KEPT = [*ASSETS, "shares", "bonds", "CPI", "home_index"]
 @pytest.fixture
 def quick(monkeypatch):
     """For tests that do not need the figures to be exact."""
-    monkeypatch.setattr(pilot, "BLOCKS", 1)
+    monkeypatch.setattr(pilot, "FIRST_DECADE_BLOCKS", 1)
 
 
 def run(years, paths, assets, frequency="year", **more):
@@ -51,7 +51,7 @@ def log_returns(paths):
 
 
 def assert_risks_are_met(returns, but=()):
-    table = pd.DataFrame({name: own[:10].ravel() for name, own in returns.items()})
+    table = pd.DataFrame({name: by_year[:10].ravel() for name, by_year in returns.items()})
     for name in STATED:
         assert table[name].std() == pytest.approx(ASSETS[name]["volatility"], rel=0.03)
         for other, correlation in ASSETS[name]["correlation"].items():
@@ -94,8 +94,8 @@ def test_a_follower_has_its_own_risk_and_the_same_expected_value(paths):
 def test_what_the_model_sets_is_shown_beside_the_stated_figure(paths):
     (note,) = (note for note in paths.notes if "volatility of cash" in note)
     assert "stated 1.00%" in note
-    own = float(note.split()[-1].rstrip("%")) / 100
-    assert own == pytest.approx(log_returns(paths)["cash"][:10].std(), rel=0.05)
+    noted = float(note.split()[-1].rstrip("%")) / 100
+    assert noted == pytest.approx(log_returns(paths)["cash"][:10].std(), rel=0.05)
 
 
 def test_risk_neutral_assets_earn_cash_less_their_fee_and_keep_their_risks():
@@ -124,7 +124,7 @@ def test_nothing_else_moves_an_assets_paths_and_it_moves_nothing_else(quick, tmp
     for name in names:
         np.testing.assert_array_equal(whole[name][:24], other[name])
 
-    growth = {name: np.exp(own) for name, own in log_returns(whole).items()}
+    growth = {name: np.exp(logs) for name, logs in log_returns(whole).items()}
     mixed = sum(weight * growth[name] for name, weight in ASSETS["balanced"]["mix"].items())
     np.testing.assert_allclose(growth["balanced"], mixed * 0.994 ** (1 / 12))
 

@@ -6,8 +6,8 @@ from scipy.optimize import minimize
 from scipy.special import rel_entr
 
 from ausesg import InputError, get_economy_simulation
-from ausesg.generators.economy.inputs.conditions import apply
-from ausesg.generators.economy.inputs.conditions.outcomes import Conditions, outcomes
+from ausesg.generators.economy.inputs.conditions import meet_conditions
+from ausesg.generators.economy.inputs.conditions.outcomes import Conditions, as_outcomes
 from ausesg.generators.economy.inputs.conditions.tilt import Tilt
 from ausesg.generators.economy.inputs.given import read
 from helpers import assert_mean
@@ -86,11 +86,13 @@ def test_a_downturn_by_quarter_is_met_by_a_recession():
         "unemployment_rate": np.array([46, 56, 68, 80, 90, 98, 103, 105]) / 1000,
         "home_index": np.array([-20, -40, -55, -60, -60, -50, -45, -35]) / 1000,
     }
-    conditions = {name: dict(zip(quarters, own, strict=True)) for name, own in path.items()}
-    base, held = (run(2, 1000, "quarter", conditions=own) for own in (None, conditions))
-    for name, own in path.items():
+    conditions = {
+        name: dict(zip(quarters, by_quarter, strict=True)) for name, by_quarter in path.items()
+    }
+    base, held = (run(2, 1000, "quarter", conditions=given) for given in (None, conditions))
+    for name, by_quarter in path.items():
         assert_mean(
-            (held if name == "unemployment_rate" else held.changes())[name].to_numpy().T, own
+            (held if name == "unemployment_rate" else held.changes())[name].to_numpy().T, by_quarter
         )
     assert any("includes a recession" in note for note in held.notes)
     for name in (
@@ -117,8 +119,8 @@ def test_a_downturn_by_quarter_is_met_by_a_recession():
     ],
 )
 def test_each_period_covers_its_months(start, when, months):
-    (found,) = outcomes({"GDP": {when: 0.0}}, start)
-    assert (found.first, found.last) == months
+    (found,) = as_outcomes({"GDP": {when: 0.0}}, start)
+    assert (found.first_month, found.last_month) == months
 
 
 def test_a_rise_in_rates_is_a_boom_unless_policy_causes_it():
@@ -146,7 +148,7 @@ def by_quarter(names, years):
 def test_too_many_conditions_are_refused_before_any_pilot_path(monkeypatch, tmp_path):
     at_the_limit = by_quarter(["GDP", "CPI", "wages"], 50)
     assert read(Conditions, at_the_limit).model_dump() == at_the_limit
-    monkeypatch.delattr(apply, "Pilot")
+    monkeypatch.delattr(meet_conditions, "OutcomeModel")
     too_many = at_the_limit | {"AUD": {1: 0.0}}
     (file := tmp_path / "stress.yaml").write_text(repr(too_many))
     for given, place in ((too_many, "conditions"), (file, "stress.yaml")):

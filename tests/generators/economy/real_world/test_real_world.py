@@ -8,8 +8,7 @@ from scipy.stats import kurtosis, skew
 from ausesg import InputError, get_economy_simulation
 from ausesg.generators.calibration.document import resolve
 from ausesg.generators.core.model import Plan
-from ausesg.generators.economy.real_world.moments import moments
-from ausesg.generators.economy.real_world.state import OPENING
+from ausesg.generators.economy.real_world.state import OPENING_STEPS, moments
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
 from helpers import FORMAT_1, assert_mean, command
@@ -98,13 +97,13 @@ def test_the_means_and_variances_are_those_of_the_linear_model():
 def test_recessions_last_and_never_stack():
     """The state jumps to 1 and decays. It is stored less its mean, p / (p + decay)."""
     world, rng = LATEST.real_world, np.random.default_rng(0)
-    z = np.zeros((world.normals, OPENING + 120, 4000))
+    z = np.zeros((world.normals, OPENING_STEPS + 120, 4000))
     z[-1] = rng.standard_normal(z.shape[1:])  # events, and no ordinary shock
     p, decay = world.jumps.chances[1], 0.8 / 12
     usual = p / (p + decay)
     chunks = world.pinned({"recession": -usual}).run(z)
     depth = usual + np.vstack([chunk["recession"][1:].copy() for chunk in chunks])
-    started = z[-1, OPENING:] < world.jumps.thresholds[1]
+    started = z[-1, OPENING_STEPS:] < world.jumps.thresholds[1]
     assert 0.99 < depth[started].max() < 1.001
     assert depth[started].min() > 1 - decay - 1e-9
     assert_mean(depth[-1], usual)
@@ -121,9 +120,9 @@ def test_world_shares_are_hedged_ones_less_the_dollar(paths):
 
 
 def test_risk_neutral_houses_have_the_real_worlds_volatility_over_cash(paths):
-    own = LATEST.risk_neutral.assets["home_index"].own_volatility[0]
+    volatility = LATEST.risk_neutral.assets["home_index"].own_volatility[0]
     assert np.log(paths["home_index"] / paths["cash"])[120].std() / 10**0.5 == pytest.approx(
-        own, rel=0.1
+        volatility, rel=0.1
     )
 
 

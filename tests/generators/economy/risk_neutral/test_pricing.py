@@ -132,9 +132,9 @@ def test_everything_reprices_for_sixty_years():
 
 @pytest.mark.parametrize("factor", [0.8, 1])
 def test_the_reports_martingale_tests_catch_a_wrong_volatility(factor):
-    own = LATEST.risk_neutral
-    step = own.month.model_copy(update={"cholesky": factor * own.month.cholesky})
-    model = LATEST.model_copy(update={"risk_neutral": own.model_copy(update={"month": step})})
+    fitted = LATEST.risk_neutral
+    step = fitted.month.model_copy(update={"cholesky": factor * fitted.month.cholesky})
+    model = LATEST.model_copy(update={"risk_neutral": fitted.model_copy(update={"month": step})})
     _, *checks = martingale_checks(
         model, list(assets(model, 5)), "year", 10_000, SETTINGS.validation
     )
@@ -156,13 +156,13 @@ def test_the_deflator_reprices_bonds_the_stock_and_an_option_at_ten_years():
     bond = np.exp(-5 * p.maturity_20qtrs.iloc[4].to_numpy())
     assert_mean(p.deflator.iloc[4].to_numpy() * bond, np.exp(-10 * start["maturity_40qtrs"]))
 
-    own = {k / 4: start[f"maturity_{k}qtrs"] for k in range(1, 41)}
+    starting_curve = {k / 4: start[f"maturity_{k}qtrs"] for k in range(1, 41)}
     q = get_afns_simulation(
         1,
         100_000,
         "year",
         measure="risk_neutral",
-        curve=own,
+        curve=starting_curve,
         variables=["discount_factor", *names],
         **options,
     )
@@ -208,7 +208,7 @@ def test_the_deflators_effective_share_is_that_of_its_paths():
         1, 100_000, "year", seed=1, variables=["deflator"]
     ).deflator.iloc[0]
     model = MODELS["afns.interest_rate.independent"]
-    own = Deflator(model.state, model.real_world.year, model.risk_neutral.year, np.ones(1), [])
-    assert own.effective_share() == pytest.approx(
+    deflator = Deflator(model.state, model.real_world.year, model.risk_neutral.year, np.ones(1), [])
+    assert deflator.effective_share() == pytest.approx(
         deflator.mean() ** 2 / (deflator**2).mean(), rel=0.05
     )

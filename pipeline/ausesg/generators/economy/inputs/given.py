@@ -1,4 +1,4 @@
-"""Read an input that is given as a dict, a pandas object or a YAML file."""
+"""Read an input that is given as a dict, a pandas object or a YAML file, and check its figures."""
 
 import os
 import re
@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,10 @@ from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validato
 from ausesg.basics.errors import InputError
 from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Record, number_as_text, parse
-from ausesg.generators.economy.model import EconomyModel
+from ausesg.generators.economy.satellites import Satellite
 
 Given = Mapping[str, Any] | str | os.PathLike[str] | None  # the values, or a YAML file of them
+HIGHEST_RATE = 0.25  # a level or a view above this was probably written in per cent
 
 
 def as_number(value: Any) -> Any:
@@ -25,15 +26,22 @@ def as_number(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     text = value.strip().lower().replace("\N{MINUS SIGN}", "-")
-    found = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+))\s*(%|bp|)(?:(?<=bp)s)?", text)
-    return float(found[1] + {"%": "e-2", "bp": "e-4", "": ""}[found[2]]) if found else value
+    match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+))\s*(%|bps?|)", text)
+    if not match:
+        return value
+    digits, unit = match.groups()
+    exponent = {"%": "e-2", "bp": "e-4", "bps": "e-4", "": ""}[unit]
+    return float(digits + exponent)
 
 
 def decimal(low: float, high: float, example: str) -> WrapValidator:
+    """Checks a field that holds a decimal from `low` to `high`."""
+
     def check(given: Any, as_float: ValidatorFunctionWrapHandler) -> float:
         if given is None or given is pd.NA or (isinstance(given, float) and np.isnan(given)):
             raise ValueError("the value is blank or NaN. Fill it in, or leave this entry out")
-        if isinstance(given := as_number(given), str):
+        given = as_number(given)
+        if isinstance(given, str):
             raise ValueError(f"{given!r:.40} is not a number. Write decimals: {example}")
         value: float = as_float(given)
         if not low <= value <= high:
@@ -62,19 +70,10 @@ class Named(Input):
     levels_of_names: ClassVar[int] = 1
 
 
-class Applied(NamedTuple):
-    """The model with some inputs applied, and what the user should know of them."""
-
-    model: EconomyModel
-    inputs: dict[str, Any]  # by keyword, as they can be given again
-    warnings: list[str]
-    notes: list[str]
+InputKind = TypeVar("InputKind", bound=Input)
 
 
-I = TypeVar("I", bound=Input)  # noqa: E741
-
-
-def read(kind: type[I], given: Given) -> I:
+def read(kind: type[InputKind], given: Given) -> InputKind:
     if isinstance(given, str | os.PathLike):
         return read_yaml(Path(given), kind)
     return parse(kind, {} if given is None else given, lambda _: kind.__name__.lower())
@@ -88,17 +87,32 @@ def require_real_world(what: str, measure: str) -> None:
         )
 
 
+def require_possible(place: str, satellite: Satellite, value: float, above: float) -> None:
+    """Refuse a level or a view that a satellite cannot have, when its base rate is at `above`."""
+    if satellite.unit != "index" and value > HIGHEST_RATE:
+        raise InputError(f"{place} is {value:g}. Write decimals: 0.04 for 4%.")
+    low, high = satellite.limits(above)
+    if low < value < high:
+        return
+    side, bound = ("above", low) if value <= low else ("below", high)
+    fault = f"{place} is {value:.2%}, and the model keeps it {side} {bound:.2%}"
+    if satellite.above:
+        raise InputError(f"{fault}, as {satellite.above} is {above:.2%}. Change one, or give both.")
+    raise InputError(f"{fault}. Move it inside.")
+
+
 def plain(content: Any, levels_of_names: int = 0) -> Any:
     """Series, numpy's numbers, dates and JSON's quoted numeric keys as YAML would give them."""
     if isinstance(content, pd.DataFrame):
-        quotes = "expiry" in content  # a row each, where conditions have a column each
-        content = (
-            content.to_dict("records") if quotes else {k: v.dropna() for k, v in content.items()}
-        )
+        if "expiry" in content:  # a row for each swaption
+            content = content.to_dict("records")
+        else:  # a column for each variable's conditions
+            content = {name: column.dropna() for name, column in content.items()}
     if isinstance(content, Mapping | pd.Series):
         as_key = number_as_text if levels_of_names > 0 else _key
         pairs = [(as_key(key), plain(value, levels_of_names - 1)) for key, value in content.items()]
-        if twice := [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]:
+        counts = Counter(key for key, _ in pairs)
+        if twice := [key for key, count in counts.items() if count > 1]:
             raise ValueError(f"{twice[0]} is given twice. Keep one")
         return dict(pairs)
     if isinstance(content, np.ndarray):

@@ -1,35 +1,45 @@
-"""The real-world state: linear, on fat-tailed shocks."""
+"""The real-world state s, which is linear in fat-tailed shocks e. Each month:
+
+    s = transition s + impact e
+    e = sigma * (C z) + I_surge J_surge + I_recession (1 - crowding . s) J_recession - their mean
+
+z holds independent standard normals, and I is 1 in a month when that event starts. The manual's
+equations for inflation, rates, houses and the rest are the rows of `transition` and `impact`. The
+fit writes them, in pipeline/families/economy/estimation/equations.py.
+"""
 
 from collections.abc import Iterator, Mapping
 from math import erfc
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from ausesg.basics.schema import Record
 from ausesg.generators.core.bounds import from_log_odds, log_odds
 from ausesg.generators.core.matrices import Matrix, Vector, require_shapes
-from ausesg.generators.core.model import Process
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
-from ausesg.generators.economy.chunks import CHUNK
-from ausesg.generators.economy.variables import LONGEST
+from ausesg.generators.economy.chunks import MONTHS_A_CHUNK
+from ausesg.generators.economy.variables import LONGEST_MATURITY
 
-OPENING = 2  # steps of normals that draw a path's own means, hidden states and volatilities
-FACTORS = ("short", "bend", "long", "ultimate")
-KNOTS = curve.SHORT, curve.MIDDLE, curve.LONG, LONGEST
-MOVED = {"long": "real_long", "breakeven": "premium"}  # the state that a readout is set by
+OPENING_STEPS = 2  # of normals, which draw a path's own means, hidden states and volatilities
+SURGE_EVENT, RECESSION_EVENT = 0, 1  # their places in the arrays of Jumps
+CURVE_FACTORS = ("short", "bend", "long", "ultimate")  # "bend" is the curvature
+RIPPLE_KNOTS = curve.SHORT_TERM, curve.MIDDLE_TERM, curve.LONG_TERM, LONGEST_MATURITY
+STATE_BEHIND = {"long": "real_long", "breakeven": "premium"}  # others have the readout's name
 
 
 class Clustering(Record):
-    """Log volatilities: v = persistence v + loading z, from a draw with sd `spread`."""
+    """Each group of shocks has a log volatility v = persistence v + loading z.
 
-    persistence: Vector
-    spread: Vector
-    loading: Matrix  # (volatility, normal)
-    group: list[int]  # each shock's volatility
+    It starts from a draw with the standard deviation `spread`, and sigma = exp(v - spread^2).
+    """
+
+    persistence: Vector  # the manual's phi, by group
+    spread: Vector  # the manual's nu
+    loading: Matrix  # (group, normal)
+    group: list[int]  # of each shock
     recent: Vector  # each shock's log volatility today, over its usual one
     fading: float  # of that, a month
 
@@ -38,15 +48,16 @@ class Jumps(Record):
     """The last normal brings a surge above one threshold, and a recession below the other."""
 
     thresholds: Vector
-    sizes: Matrix  # (surge and recession, shock)
+    sizes: Matrix  # J (surge and recession, shock)
     mean: Vector  # taken off every month
-    # A recession that starts during another only tops it up: its size is times 1 - crowding . s.
+    # A recession that starts during another only tops it up: its size is times 1 - crowding . s,
+    # which is the manual's 1 - mean R - R.
     crowding: Vector | None = None
     steerable: bool = False  # conditions may change their chances
 
     @property
     def chances(self) -> Array:
-        """A month."""
+        """Of a surge and of a recession, in a month."""
         return np.array([erfc(abs(limit) / 2**0.5) / 2 for limit in self.thresholds])
 
 
@@ -59,11 +70,11 @@ class RealWorld(Record):
     uncertainty: Matrix  # a path starts from state + uncertainty z
     transition: Matrix
     impact: Matrix
-    cholesky: Matrix
+    cholesky: Matrix  # C
     clustering: Clustering
     jumps: Jumps
-    readouts: dict[str, Vector]
-    floor: float
+    readouts: dict[str, Vector]  # weights on the states, such as those that give the CPI's log
+    floor: float  # under yields
     softness: float
     fading: float  # a month, of the starting curve's distance from the model's shape
     ceiling: float | None = Field(default=None, gt=0)  # of the unemployment rate
@@ -71,7 +82,9 @@ class RealWorld(Record):
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
-        n, k, groups = len(self.states), len(self.shocks), len(self.clustering.spread)
+        n = len(self.states)
+        k = len(self.shocks)
+        groups = len(self.clustering.spread)
         require_shapes(self, state=(n,), uncertainty=(n, n), transition=(n, n), impact=(n, k))
         require_shapes(self, cholesky=(k, k))
         require_shapes(self.clustering, persistence=(groups,), recent=(k,))
@@ -81,7 +94,7 @@ class RealWorld(Record):
             require_shapes(self.jumps, crowding=(n,))
         if self.policy is not None:
             require_shapes(self, policy=(k,))
-        if n + groups > OPENING * self.normals:
+        if n + groups > OPENING_STEPS * self.normals:
             raise ValueError("the opening steps hold too few normals for these states")
         if np.triu(self.cholesky, 1).any() or (self.cholesky.diagonal() <= 0).any():
             raise ValueError("cholesky is not the lower factor of a positive definite covariance")
@@ -89,35 +102,116 @@ class RealWorld(Record):
 
     @property
     def normals(self) -> int:
+        """How many a step takes: one for each shock, one for each group, and one for the events."""
         return self.clustering.loading.shape[1]
 
-    def pinned(self, values: Mapping[str, float]) -> Self:
-        """With these readouts starting at these values on every path."""
-        state, uncertainty = self.state.copy(), self.uncertainty.copy()
-        for name, value in values.items():
-            row, moved = self.readouts[name], self.states.index(MOVED.get(name, name))
-            state[moved] += value - row @ state
-            uncertainty[moved] -= row @ uncertainty
-        return self.model_copy(update={"state": state, "uncertainty": uncertainty})
+    def run(self, normals: Array) -> Iterator[dict[str, Array]]:
+        """From normals (stream, step, path), each chunk's readouts (1 + month, path), which the
+        next chunk overwrites."""
+        state_count, shock_count = self.impact.shape
+        # A month has the rows (s, e), so that a step is one product with (transition, impact).
+        rows = np.empty((MONTHS_A_CHUNK + 1, state_count + shock_count, normals.shape[2]))
+        states, shocks = np.split(rows, [state_count], axis=1)
+        weights = np.hstack([self.transition, self.impact])
+        moving = _moving_state_count(weights)
+
+        states[0], log_volatilities = self._draw_start(normals[:, :OPENING_STEPS])
+        states[1:, moving:] = states[0, moving:]
+        monthly_normals = normals[:, OPENING_STEPS:].swapaxes(0, 1)
+        for first_month in range(0, len(monthly_normals), MONTHS_A_CHUNK):
+            z = monthly_normals[first_month : first_month + MONTHS_A_CHUNK]
+            months = len(z)
+            log_volatilities = self._step_log_volatilities(z, log_volatilities)
+            self._fill_ordinary_shocks(shocks[:months], z, log_volatilities, first_month)
+            self._add_surges(shocks[:months], z)
+            for t in range(months):
+                self._add_recessions(shocks[t], z[t], states[t])
+                np.matmul(weights[:moving], rows[t], out=states[t + 1, :moving])
+            by_state = states[: months + 1].swapaxes(0, 1)
+            yield {name: _read_out(row, by_state) for name, row in self.readouts.items()}
+            states[0] = states[months]
+
+    def _draw_start(self, opening: Array) -> tuple[Array, Array]:
+        """Each path's first states (state, path) and log volatilities (1, group, path)."""
+        z = opening.swapaxes(0, 1).reshape(-1, opening.shape[2])
+        spread = self.clustering.spread
+        for_states, for_volatilities = np.split(z, [len(self.states)])
+        states = self.state[:, None] + self.uncertainty @ for_states
+        log_volatilities = spread[:, None] * for_volatilities[: len(spread)]
+        return states, log_volatilities[None]
+
+    def _step_log_volatilities(self, z: Array, earlier: Array) -> Array:
+        """v (month, group, path), from the last of the earlier months' on."""
+        log_volatilities = self.clustering.loading @ z
+        last_month = earlier[-1]
+        for this_month in log_volatilities:
+            this_month += self.clustering.persistence[:, None] * last_month
+            last_month = this_month
+        return log_volatilities
+
+    def _fill_ordinary_shocks(
+        self, shocks: Array, z: Array, log_volatilities: Array, first_month: int
+    ) -> None:
+        """shocks (month, shock, path) = sigma * (C z), less its own mean and the jumps'."""
+        clustering = self.clustering
+        shock_count = len(self.shocks)
+        # A shock that has lately been larger than usual starts so.
+        still_felt = clustering.fading ** np.arange(first_month, first_month + len(z))
+        recent_size = np.exp(np.outer(still_felt, clustering.recent))  # (month, shock)
+        np.matmul(recent_size[:, :, None] * self.cholesky, z[:, :shock_count], out=shocks)
+
+        # A shock's covariance with its own log volatility would otherwise give it a mean.
+        leverage = (self.cholesky * clustering.loading[clustering.group, :shock_count]).sum(axis=1)
+        bias = recent_size * leverage
+        sigma = np.exp(log_volatilities - clustering.spread[:, None] ** 2)  # its square has mean 1
+        for shock, group in enumerate(clustering.group):  # skipping the zeros saves time
+            if bias[0, shock]:
+                shocks[:, shock] -= bias[:, shock, None]
+            shocks[:, shock] *= sigma[:, group]
+            if self.jumps.mean[shock]:
+                shocks[:, shock] -= self.jumps.mean[shock]
+
+    def _add_surges(self, shocks: Array, z: Array) -> None:
+        """shocks (month, shock, path) += I_surge J_surge."""
+        months, paths = np.nonzero(z[:, -1] > self.jumps.thresholds[SURGE_EVENT])
+        shocks[months, :, paths] += self.jumps.sizes[SURGE_EVENT]
+
+    def _add_recessions(self, shocks: Array, z: Array, states: Array) -> None:
+        """One month's shocks (shock, path) += I_recession (1 - crowding . s) J_recession."""
+        paths = np.flatnonzero(z[-1] < self.jumps.thresholds[RECESSION_EVENT])
+        crowding = self.jumps.crowding
+        room = 1 if crowding is None else 1 - crowding @ states[:, paths]
+        shocks[:, paths] += self.jumps.sizes[RECESSION_EVENT][:, None] * room
 
     def start(self, readout: str) -> float:
         return float(self.readouts[readout] @ self.state)
 
+    def pinned(self, starts: Mapping[str, float]) -> Self:
+        """With these readouts starting at these values on every path."""
+        state = self.state.copy()
+        uncertainty = self.uncertainty.copy()
+        for name, start in starts.items():
+            weights = self.readouts[name]
+            moved = self.states.index(STATE_BEHIND.get(name, name))
+            state[moved] += start - weights @ state
+            uncertainty[moved] -= weights @ uncertainty
+        return self.model_copy(update={"state": state, "uncertainty": uncertainty})
+
     @property
     def factors(self) -> tuple[str, ...]:
         """The readouts that make the curve."""
-        return (*FACTORS, "ripple") if "ripple" in self.readouts else FACTORS
+        return (*CURVE_FACTORS, "ripple") if "ripple" in self.readouts else CURVE_FACTORS
 
-    def shape(self, tau: Array) -> Array:
+    def shape(self, terms: Array) -> Array:
         """(maturity, factor): each shadow yield's weights.
 
-        The ripple is small, and is felt between the KNOTS. Without it, a mix of four bonds could
+        The ripple is small, and is felt between its knots. Without it, a mix of four bonds could
         hedge nearly all risk and keep some of their return.
         """
-        along = np.interp(np.log(tau), np.log(KNOTS), range(len(KNOTS)))
-        return np.column_stack([curve.shape(tau), np.sin(np.pi * along) ** 2])[
-            :, : len(self.factors)
-        ]
+        among_knots = np.interp(np.log(terms), np.log(RIPPLE_KNOTS), range(len(RIPPLE_KNOTS)))
+        on_ripple = np.sin(np.pi * among_knots) ** 2
+        weights = np.column_stack([curve.shape(terms), on_ripple])
+        return weights[:, : len(self.factors)]
 
     def level(self, readout: str, x: Array) -> Array:
         """From a readout: exp(x), or for unemployment 1 / (exp(-x) + 1 / ceiling)."""
@@ -125,77 +219,51 @@ class RealWorld(Record):
             return from_log_odds(x, self.ceiling)
         return np.exp(x)
 
-    def unlevel(self, readout: str, level: float) -> float:
-        capped = readout == "unemployment" and self.ceiling
-        return float(log_odds(level, self.ceiling) if capped else np.log(level))
-
-    def steered(self, process: Process) -> Process:
-        """With what conditions do to its normals."""
-        return process
-
-    def offset(self, readouts: dict[str, Array], first: int) -> dict[str, Array]:
-        """The readouts (month, path) from month `first` on, with what views add."""
-        return readouts
-
-    def run(self, z: Array) -> Iterator[dict[str, Array]]:
-        """From normals (stream, step, path), each chunk's readouts (1 + month, path), which the
-        next chunk overwrites."""
-        (n, k), paths, cluster = self.impact.shape, z.shape[2], self.clustering
-        opening = z[:, :OPENING].swapaxes(0, 1).reshape(-1, paths)
-        v = cluster.spread[:, None] * opening[n : n + len(cluster.spread)]
-        weights = np.hstack([self.transition, self.impact])
-        moving = 1 + np.flatnonzero((weights != np.eye(n, n + k)).any(axis=1))[-1]  # then the means
-        # Each month has the rows (s, e), so that a step is one product.
-        rows = np.empty((CHUNK + 1, n + k, paths))
-        rows[0, :n] = self.state[:, None] + self.uncertainty @ opening[:n]
-        rows[1:, moving:n] = rows[0, moving:n]
-        for first in range(0, z.shape[1] - OPENING, CHUNK):
-            normals = z[:, OPENING + first :][:, :CHUNK].swapaxes(0, 1)
-            months = len(normals)
-            v = self._shocks(normals, v, first, rows[:months, n:])
-            for t, struck in enumerate(normals[:, -1] < self.jumps.thresholds[1]):
-                self._start_recessions(rows[t], np.flatnonzero(struck))
-                np.matmul(weights[:moving], rows[t], out=rows[t + 1, :moving])
-            states = rows[: months + 1].swapaxes(0, 1)
-            yield self.offset(
-                {name: _read(states, row) for name, row in self.readouts.items()}, first
-            )
-            rows[0, :n] = rows[months, :n]
-
-    def _shocks(self, z: Array, v: Array, first: int, e: Array) -> Array:
-        """Fill e (month, shock, path), and return the log volatilities after the last month."""
-        cluster, jumps, k = self.clustering, self.jumps, len(self.shocks)
-        recent = np.exp(
-            np.outer(cluster.fading ** np.arange(first, first + len(z)), cluster.recent)
-        )
-        np.matmul(recent[:, :, None] * self.cholesky, z[:, :k], out=e)
-        logs = cluster.loading @ z
-        for now in logs:
-            now += cluster.persistence[:, None] * v
-            v = now
-        # A shock's covariance with its own log volatility would otherwise give it a mean.
-        bias = recent * (self.cholesky * cluster.loading[cluster.group, :k]).sum(axis=1)
-        volatility = np.exp(logs - cluster.spread[:, None] ** 2)  # whose square has mean 1
-        for i, group in enumerate(cluster.group):
-            if bias[0, i]:
-                e[:, i] -= bias[:, i, None]
-            e[:, i] *= volatility[:, group]
-            if jumps.mean[i]:
-                e[:, i] -= jumps.mean[i]
-        month, path = np.nonzero(z[:, -1] > jumps.thresholds[0])
-        e[month, :, path] += jumps.sizes[0]
-        return v
-
-    def _start_recessions(self, rows: Array, paths: NDArray[np.intp]) -> None:
-        """Add them to this month's shocks, on these paths. The rows are (s, e)."""
-        n, crowding = len(self.states), self.jumps.crowding
-        room = 1 if crowding is None else 1 - crowding @ rows[:n, paths]
-        rows[n:, paths] += self.jumps.sizes[1][:, None] * room
+    def readout_at(self, readout: str, level: float) -> float:
+        """The inverse of `level`."""
+        if readout == "unemployment" and self.ceiling:
+            return float(log_odds(level, self.ceiling))
+        return float(np.log(level))
 
 
-def _read(states: Array, weights: Array) -> Array:
-    """Most readouts are one state, and need no copy."""
+def _moving_state_count(weights: Array) -> int:
+    """The states after so many are a path's long-run means, which a step leaves as they are."""
+    moves = (weights != np.eye(*weights.shape)).any(axis=1)
+    return 1 + np.flatnonzero(moves)[-1]
+
+
+def _read_out(weights: Array, states: Array) -> Array:
+    """weights . states. Most readouts are one state, and need no copy."""
     used = np.flatnonzero(weights)
     if len(used) == 1 and weights[used[0]] == 1:
         return states[used[0]]
     return np.tensordot(weights[used], states[used], 1)
+
+
+def moments(world: RealWorld, months: int) -> tuple[Array, Array]:
+    """The readouts' means (1 + month, readout) and covariances, in closed form.
+
+    The state's mean s and covariance P step as s = F s and P = F P F' + impact Var(e) impact'.
+    """
+    clustering, jumps = world.clustering, world.jumps
+    readouts = np.array(list(world.readouts.values()))
+    ordinary_covariance = world.cholesky @ world.cholesky.T
+    crowding = np.zeros(len(world.states)) if jumps.crowding is None else jumps.crowding
+    # On average, a recession under way takes this much off the next one.
+    recession_impact = world.impact @ jumps.sizes[RECESSION_EVENT]
+    F = world.transition - jumps.chances[RECESSION_EVENT] * np.outer(recession_impact, crowding)
+
+    s = world.state
+    P = world.uncertainty @ world.uncertainty.T
+    means, covariances = [], []
+    for month in range(months + 1):
+        means.append(readouts @ s)
+        covariances.append(readouts @ P @ readouts.T)
+        recent_size = np.exp(clustering.recent * clustering.fading**month)
+        mean_square_room = np.array([1, (1 - crowding @ s) ** 2 + crowding @ P @ crowding])
+        jump_squares = (jumps.sizes.T * jumps.chances * mean_square_room) @ jumps.sizes
+        jump_covariance = jump_squares - np.outer(jumps.mean, jumps.mean)
+        covariance = ordinary_covariance * np.outer(recent_size, recent_size) + jump_covariance
+        s = F @ s
+        P = F @ P @ F.T + world.impact @ covariance @ world.impact.T
+    return np.array(means), np.array(covariances)

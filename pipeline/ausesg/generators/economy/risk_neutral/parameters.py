@@ -13,12 +13,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ausesg.basics.schema import Record
-from ausesg.generators.core.diffusion import Step
+from ausesg.generators.core.diffusion import Step, decayed
 from ausesg.generators.core.matrices import Matrix, Vector, lower_factor, require_shapes
+from ausesg.generators.core.prices import Months
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
 
-FACTORS = 5
+FACTOR_COUNT = 5  # of X
 
 
 class Rates(Record):
@@ -30,10 +31,10 @@ class Rates(Record):
 
     def covariance(self, years: float) -> Array:
         """Of x and y after so long: that of their shocks, times (1 - e^-(k + k') t) / (k + k')."""
-        speeds, cross = np.array([self.a, self.b]), self.rho * self.sigma * self.eta
-        both = speeds + speeds[:, None]
+        speeds = np.array([self.a, self.b])
+        cross = self.rho * self.sigma * self.eta
         shocks = np.array([[self.sigma**2, cross], [cross, self.eta**2]])
-        return shocks * -np.expm1(-both * years) / both
+        return shocks * decayed(speeds + speeds[:, None], years)
 
 
 class Inflation(Record):
@@ -57,6 +58,14 @@ class Asset(Record):
     own_volatility: Vector  # a year, by month; the last repeats
     with_bonds: float = Field(default=0.0, exclude=True)  # only a market sets it
 
+    def monthly_deviations(self, months: Months) -> Array:
+        """The standard deviation of its own shock in each of these months, counted from 0."""
+        return np.asarray(self.own_volatility.take(months, mode="clip") / 12**0.5)
+
+    def rate_deviations(self, step: Step, months: Months) -> Array:
+        """The standard deviation of duration dx in each of these months."""
+        return np.where(months >= self.onset, self.duration * step.cholesky[0, 0], 0.0)
+
 
 class RiskNeutral(Record):
     rates: Rates
@@ -72,20 +81,26 @@ class RiskNeutral(Record):
     def _is_valid(self) -> Self:
         require_shapes(self, breakeven=self.breakeven_maturities.shape)
         require_shapes(self, cholesky=(len(self.assets),) * 2)
-        require_shapes(self.month, intercept=(FACTORS,))
+        require_shapes(self.month, intercept=(FACTOR_COUNT,))
         return self
 
-    def starting_breakeven(self, tau: Array) -> Array:
+    def starting_breakeven(self, terms: Array) -> Array:
         points = dict(zip(self.breakeven_maturities.tolist(), self.breakeven.tolist(), strict=True))
-        return curve.extend(points, None, tau)
+        return curve.extend(points, None, terms)
 
 
 def monthly_step(rates: Rates, inflation: Inflation) -> Step:
+    """The equations above, as dX = -K X dt + Sigma dW with independent W."""
+    x, y, q, rate_integral, inflation_integral = range(FACTOR_COUNT)
     K = np.diag([rates.a, rates.b, inflation.reversion, 0, 0])
-    K[3, :2] = K[4, 2] = -1
-    Sigma = np.zeros((FACTORS, FACTORS))
-    Sigma[0, 0], Sigma[4, 3] = rates.sigma, inflation.noise
-    Sigma[1, [0, 1]] = rates.eta * lower_factor(np.array([[1, rates.rho], [rates.rho, 1]]))[1]
-    tie = inflation.correlation
-    Sigma[2, [0, 2]] = inflation.trend * np.array([tie, (1 - tie**2) ** 0.5])
-    return Step.exact(K, np.zeros(FACTORS), Sigma, 1 / 12)
+    K[rate_integral, [x, y]] = -1
+    K[inflation_integral, q] = -1
+
+    rate_factor = lower_factor(np.array([[1, rates.rho], [rates.rho, 1]]))
+    with_x = inflation.correlation
+    Sigma = np.zeros((FACTOR_COUNT, FACTOR_COUNT))
+    Sigma[x, 0] = rates.sigma
+    Sigma[y, [0, 1]] = rates.eta * rate_factor[1]
+    Sigma[q, [0, 2]] = inflation.trend * np.array([with_x, (1 - with_x**2) ** 0.5])
+    Sigma[inflation_integral, 3] = inflation.noise
+    return Step.exact(K, np.zeros(FACTOR_COUNT), Sigma, 1 / 12)

@@ -11,7 +11,7 @@ from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.afns.martingale import assets
 from ausesg.pipeline.settings.thresholds import Validation
 from ausesg.pipeline.validation.check import Check, Evidence, Purpose, in_years
-from ausesg.pipeline.validation.martingale import HORIZONS, martingale_checks
+from ausesg.pipeline.validation.martingale import MARTINGALE_YEARS, martingale_checks
 
 MONTHLY_YEARS = 10  # steps are exact, so the yearly ones vouch for the later horizons
 SPAN = 5  # years, of the prices' own shocks
@@ -21,7 +21,7 @@ FEWEST_CHANGES = 24
 def checks(model: AfnsModel, data: Data, settings: Validation) -> Iterator[Evidence]:
     yield from _own_shocks(model, data, settings)
     paths = settings.martingale_paths
-    priced = [asset for years in HORIZONS for asset in assets(model, years)]
+    priced = [asset for years in MARTINGALE_YEARS for asset in assets(model, years)]
     yield from martingale_checks(model, priced, "year", paths, settings)
     near = [asset for asset in priced if asset.years <= MONTHLY_YEARS]
     yield from martingale_checks(model, near, "month", max(paths // 10, min(paths, 1000)), settings)

@@ -60,7 +60,7 @@ def fit_economy(data: Data, settings: Economy) -> tuple[EconomyModel, EconomyDet
 
 def _own_curve(world: RealWorld) -> dict[float, float]:
     """Where the data have no curve on the day: the model's, through the short and long rates."""
-    tau = np.arange(1, 4 * curve.LONG + 1) / 4
+    tau = np.arange(1, 4 * curve.LONG_TERM + 1) / 4
     shadow = world.shape(tau) @ list(map(world.start, world.factors))
     return dict(zip(tau.tolist(), bounded(shadow, world.floor, world.softness), strict=True))
 

@@ -6,6 +6,9 @@ size. By Hoeffding's inequality, the chance that it moves a sum by more than
     tolerance = 6 * 2 * sqrt(sum e^2)
 
 is under 2 exp(-6^2 / 2), or 3 in 100 million.
+
+Digits are significant ones in a number of 1 or more, and decimals in a smaller one. So 123.456789
+and 0.001234567 both hold nine.
 """
 
 from collections.abc import Iterator
@@ -14,6 +17,7 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pydantic import Field, TypeAdapter, ValidationError
 
 from ausesg.basics.errors import InputError, listing
@@ -21,153 +25,91 @@ from ausesg.basics.schema import Record
 from ausesg.generators.core.variables import Array
 from ausesg.generators.scenario_files import value_sums
 from ausesg.generators.scenario_files.reading import ScenarioFile
-from ausesg.pipeline.file_check import rounding
-from ausesg.pipeline.file_check.comparisons import Topic, not_tested, verdict
-from ausesg.pipeline.file_check.subjects.subject import Batch, Subject
+from ausesg.pipeline.file_check.comparisons import Topic, not_tested, pass_or_fail
+from ausesg.pipeline.file_check.subjects.subject import Batch, Subject, paths_in
 
-MARGIN = 6 * 2  # of the tolerance
-MOST_ERROR = 9e-9  # e, of a value that is rounded to nine digits
-FINEST = 12  # digits. Every value is allowed that much rounding, which covers the sums' own
-COARSEST = 3  # digits. With fewer, almost any change could pass for rounding
-WHOLE_NUMBER = 1e-3  # how near a ratio of sums must be to a path's or a date's number, to name it
+HOEFFDING_MARGIN = 6 * 2
+ERROR_AT_NINE_DIGITS = 9e-9  # the largest e of a value that is rounded to so many
+FEWEST_DIGITS_UNCHANGED = 9  # that a file must keep, to count as unchanged
+FEWEST_DIGITS_CALLED_ROUNDING = 3  # with fewer, almost any change could pass for rounding
+MOST_DIGITS_TRUSTED = 12  # every value is allowed that much rounding, which covers the sums' own
+MOST_DIGITS_COUNTED = 14  # programs disagree in a double's last two or three
+NEARLY_WHOLE = 1e-3  # how near a ratio of sums must be to a path's or a date's number, to name it
 
 PathNumber = Annotated[int, Field(ge=1, lt=2**53)]
-
-
-class _Recorded(Record):
-    paths: Annotated[list[PathNumber], Field(min_length=2, max_length=2)]
-    sums: dict[str, Annotated[list[float], Field(min_length=4, max_length=4)]]
-
-
-class _Sums:
-    """Of one variable in one group of paths."""
-
-    def __init__(self, paths: list[int], written: Array) -> None:
-        self.first, self.last = paths
-        self.written = written
-        self.found = np.zeros(4)
-        self.squared_errors = 0.0  # sum e^2, for the digits that each value holds
-        self.squared_scales = 0.0  # the same over 10^-2n, if all were rounded to n digits
-        self.digit_counts = np.zeros(rounding.MOST_DIGITS + 1, int)
-
-    def add(self, sums: Array, stored: Array) -> None:
-        self.found += sums
-        finite = stored[np.isfinite(stored)]
-        magnitudes = rounding.magnitude(finite)
-        digits = rounding.digits_held(finite, magnitudes)
-        # Rounding moves x by at most magnitude / (2 10^n), and f's slope is under 2 / (|x| + 1/8).
-        scales = magnitudes / (np.abs(finite) + value_sums.SHIFT)
-        by_digits = np.bincount(digits, scales**2, len(self.digit_counts))
-        allowed = np.arange(len(by_digits)).clip(rounding.FEWEST_DIGITS, FINEST)
-        self.squared_errors += by_digits @ 100.0**-allowed
-        self.squared_scales += by_digits.sum()
-        self.digit_counts += np.bincount(digits, minlength=len(self.digit_counts))
-
-    @property
-    def tolerance(self) -> float:
-        return MARGIN * self.squared_errors**0.5
-
-    @property
-    def smallest_change(self) -> float:
-        """To one value, that is sure to show. As a share of |x| + 1/8, a change moves a sum by at
-        least itself. Rounding may offset one tolerance, and the new value may widen the other."""
-        return self.tolerance + hypot(self.tolerance, MARGIN * MOST_ERROR)
-
-    def agree_with(self, written: Array, tolerance: float) -> bool:
-        return bool((abs(self.found - written)[:2] <= tolerance).all())
-
-    @property
-    def changed(self) -> bool:
-        return not self.agree_with(self.written, self.tolerance)
-
-    def rounded_to(self) -> int | None:
-        """The median number of digits, if rounding to that would explain the sums."""
-        digits = int(np.searchsorted(self.digit_counts.cumsum(), self.digit_counts.sum() / 2))
-        tolerance = MARGIN * self.squared_scales**0.5 / 10**digits
-        if COARSEST <= digits < rounding.FEWEST_DIGITS and self.agree_with(self.written, tolerance):
-            return digits
-        return None
-
-    def place(self) -> tuple[int | None, int | None]:
-        """The path and the date, from 1. If all changes are on one path, the third sum has moved by
-        that path's multiplier times the first. Likewise the fourth, if they are at one date."""
-        moved, _, by_path, by_date = self.found - self.written
-        return _whole(self.first + by_path / moved), _whole(by_date / moved)
-
-
-def _whole(ratio: float) -> int | None:
-    return round(ratio) if abs(ratio - np.rint(ratio)) < WHOLE_NUMBER else None
 
 
 class Unchanged(Subject):
     def __init__(self, file: ScenarioFile) -> None:
         super().__init__(file)
-        self.groups = _recorded(file)
-        self.sums = [
-            {name: _Sums(group.paths, np.array(sums)) for name, sums in group.sums.items()}
-            for group in self.groups
-        ]
-        self.seen = 0
-        self.covered = dict.fromkeys(file.variables, 0)  # how many of the file's paths have sums
+        self.groups = [_Group(recorded) for recorded in _recorded_groups(file)]
+        self.paths_before = 0  # how many came before this batch
+        self.paths_with_sums = dict.fromkeys(file.variables, 0)
 
     def add(self, paths: Batch) -> None:
-        numbers = self.file.numbers[self.seen :][: len(next(iter(paths.values())))]
-        self.seen += len(numbers)
+        numbers = self.file.numbers[self.paths_before : self.paths_before + paths_in(paths)]
+        self.paths_before += len(numbers)
         has_sums = {name: np.zeros(len(numbers), bool) for name in paths}
-        for group, by_name in zip(self.groups, self.sums, strict=True):
-            first, last = group.paths
-            inside = slice(*np.searchsorted(numbers, [first - 1, last]))
-            names = [name for name in paths if name in by_name]
-            if not len(numbers[inside]) or not names:
+        for group in self.groups:
+            in_group = slice(*np.searchsorted(numbers, [group.first_path - 1, group.last_path]))
+            names = [name for name in paths if name in group.sums]
+            if not len(numbers[in_group]) or not names:
                 continue
-            values = np.array([paths[name][inside] for name in names])
-            stored = value_sums.as_stored(values, self.about["format"])
-            sums = value_sums.sums_of(numbers[inside], stored, first)
+            values = np.array([paths[name][in_group] for name in names])
+            stored = value_sums.as_stored(values, self.description.format)
+            sums = value_sums.sums_of(numbers[in_group], stored, group.first_path)
             for i, name in enumerate(names):
-                by_name[name].add(sums[i], stored[i])
-                has_sums[name][inside] = True
+                group.sums[name].add(sums[i], stored[i])
+                has_sums[name][in_group] = True
         for name in paths:
-            self.covered[name] += int(has_sums[name].sum())
+            self.paths_with_sums[name] += int(has_sums[name].sum())
 
     def comparisons(self) -> Iterator[pd.DataFrame]:
-        for name, covered in self.covered.items():
-            sums = [by_name[name] for by_name in self.sums if name in by_name]
-            if any(group.changed for group in sums):
-                yield verdict(Topic.UNCHANGED, name, self._change(name))
-            elif covered < self.file.count:
+        for name, paths_with_sums in self.paths_with_sums.items():
+            groups = [group for group in self.groups if name in group.sums]
+            if changed := [group for group in groups if group.sums[name].changed]:
+                yield pass_or_fail(Topic.UNCHANGED, name, self._change_in_words(name, changed))
+            elif paths_with_sums < self.file.count:
                 yield not_tested(Topic.UNCHANGED, name)
             else:
-                smallest = max(group.smallest_change for group in sums)
-                yield verdict(Topic.UNCHANGED, name).assign(smallest_change=smallest)
-        self.untested += self._gaps()
+                smallest = max(group.sums[name].smallest_change for group in groups)
+                yield pass_or_fail(Topic.UNCHANGED, name).assign(smallest_change=smallest)
+        self.untested += self._missing_sums()
 
-    def _change(self, name: str) -> str:
-        """What has happened to the variable, as the rest of a sentence."""
-        changed = [by_name for by_name in self.sums if name in by_name and by_name[name].changed]
-        groups = [by_name[name] for by_name in changed]
-        if all(digits := [group.rounded_to() for group in groups]):
+    def _change_in_words(self, name: str, changed: list["_Group"]) -> str:
+        """What has happened to the variable in these groups, as the rest of a sentence."""
+        digits = [group.sums[name].rounded_to() for group in changed]
+        if all(digits):
             return (
                 f"looks rounded to about {min(filter(None, digits))} digits, and "
-                f"{rounding.FEWEST_DIGITS} are needed to show that nothing else has changed"
+                f"{FEWEST_DIGITS_UNCHANGED} are needed to show that nothing else has changed"
             )
-        group = groups[0]
-        where = f"among paths {group.first:,} to {group.last:,}"
-        if len(groups) > 1:
-            where = f"in {len(groups):,} groups of paths, from path {group.first:,} to "
-            where += f"{groups[-1].last:,}"
-        for other, sums in changed[0].items():
-            if group.agree_with(sums.written, group.tolerance):
-                return f"holds what was written as {other}, {where}"
-        if len(groups) == 1:
-            path, date = group.place()
-            if path is not None and group.first <= path <= group.last:
-                where = f"probably on path {path}"
-            if date is not None and 1 <= date <= len(self.file.dates):
-                at = " at" if where.startswith("probably") else ", probably at"
-                where += f"{at} {self.file.dates[date - 1]:%Y-%m-%d}"
-        return f"has changed, {where}"
+        group = changed[0]
+        sums = group.sums[name]
+        for other, other_sums in group.sums.items():
+            if sums.agree_with(other_sums.written, sums.tolerance):
+                return f"holds what was written as {other}, {_paths_in_words(changed)}"
+        if len(changed) > 1:
+            return f"has changed, {_paths_in_words(changed)}"
+        return f"has changed, {self._place_in_words(group, sums)}"
 
-    def _gaps(self) -> Iterator[str]:
+    def _place_in_words(self, group: "_Group", sums: "_Sums") -> str:
+        """As much as the sums tell of where one group has changed.
+
+        If all changes are on one path, the third sum has moved by that path's multiplier times as
+        much as the first. Likewise the fourth, if they are at one date.
+        """
+        moved, _, moved_by_path, moved_by_date = sums.observed - sums.written
+        path = _as_whole_number(group.first_path + moved_by_path / moved)
+        date = _as_whole_number(moved_by_date / moved)
+        knows_path = path is not None and group.first_path <= path <= group.last_path
+        paths = f"probably on path {path}" if knows_path else _paths_in_words([group])
+        if date is None or not 1 <= date <= len(self.file.dates):
+            return paths
+        day = f"{self.file.dates[date - 1]:%Y-%m-%d}"
+        return f"{paths} at {day}" if knows_path else f"{paths}, probably at {day}"
+
+    def _missing_sums(self) -> Iterator[str]:
         what = "Whether it is unchanged"
         if not self.groups:
             yield (
@@ -175,21 +117,120 @@ class Unchanged(Subject):
                 "did not record. Write the file again to test that."
             )
             return
-        if lacking := [name for name, covered in self.covered.items() if not covered]:
+        if lacking := [name for name, count in self.paths_with_sums.items() if count == 0]:
             yield f"{what}: its description has no sums of {listing(lacking)}."
-        if some := set(self.covered.values()) - {0, self.file.count}:
+        if partial_counts := set(self.paths_with_sums.values()) - {0, self.file.count}:
             yield (
-                f"{what}: its description has sums of only {min(some):,} of its "
+                f"{what}: its description has sums of only {min(partial_counts):,} of its "
                 f"{self.file.count:,} paths, as when parts are saved as one file. Check the folder "
                 "that was written."
             )
 
 
-def _recorded(file: ScenarioFile) -> list[_Recorded]:
+def _paths_in_words(groups: list["_Group"]) -> str:
+    first, last = groups[0].first_path, groups[-1].last_path
+    if len(groups) == 1:
+        return f"among paths {first:,} to {last:,}"
+    return f"in {len(groups):,} groups of paths, from path {first:,} to {last:,}"
+
+
+def _as_whole_number(ratio: float) -> int | None:
+    return round(ratio) if abs(ratio - np.rint(ratio)) < NEARLY_WHOLE else None
+
+
+class _RecordedGroup(Record):
+    paths: Annotated[list[PathNumber], Field(min_length=2, max_length=2)]
+    sums: dict[str, Annotated[list[float], Field(min_length=4, max_length=4)]]
+
+
+def _recorded_groups(file: ScenarioFile) -> list[_RecordedGroup]:
     try:
-        return TypeAdapter(list[_Recorded]).validate_python(file.about.get(value_sums.KEY, []))
+        return TypeAdapter(list[_RecordedGroup]).validate_python(file.description.value_sums)
     except ValidationError:
         raise InputError(
-            f"{file.path}: the {value_sums.KEY} in its description are damaged. Copy it again, or "
+            f"{file.path}: the value_sums in its description are damaged. Copy it again, or "
             "write the scenarios again with `ausesg simulate`."
         ) from None
+
+
+class _Group:
+    """A group of paths, which count from 1, with the sums of each variable."""
+
+    def __init__(self, recorded: _RecordedGroup) -> None:
+        self.first_path, self.last_path = recorded.paths
+        self.sums = {name: _Sums(np.array(sums)) for name, sums in recorded.sums.items()}
+
+
+class _Sums:
+    """The four sums of one variable in one group of paths, as written and as they are now."""
+
+    def __init__(self, written: Array) -> None:
+        self.written = written
+        self.observed = np.zeros(4)
+        self.squared_errors = 0.0  # sum e^2, for the digits that each value holds
+        self.squared_scales = 0.0  # the same over 10^-2n, if all were rounded to n digits
+        self.count_by_digits = np.zeros(MOST_DIGITS_COUNTED + 1, int)  # of the values
+
+    def add(self, sums: Array, stored: Array) -> None:
+        """Take in a batch's four sums, and the values that they are of."""
+        self.observed += sums
+        finite = stored[np.isfinite(stored)]
+        magnitudes = _magnitudes(finite)
+        digits = _count_digits(finite, magnitudes)
+        # Rounding moves x by at most magnitude / (2 10^n), and f's slope is under 2 / (|x| + 1/8).
+        scales = magnitudes / (np.abs(finite) + value_sums.SHIFT)
+        bins = len(self.count_by_digits)
+        squares_by_digits = np.bincount(digits, weights=scales**2, minlength=bins)
+        allowed_digits = np.arange(bins).clip(FEWEST_DIGITS_UNCHANGED, MOST_DIGITS_TRUSTED)
+        self.squared_errors += squares_by_digits @ 100.0**-allowed_digits
+        self.squared_scales += squares_by_digits.sum()
+        self.count_by_digits += np.bincount(digits, minlength=bins)
+
+    @property
+    def tolerance(self) -> float:
+        return HOEFFDING_MARGIN * self.squared_errors**0.5
+
+    @property
+    def changed(self) -> bool:
+        return not self.agree_with(self.written, self.tolerance)
+
+    def agree_with(self, written: Array, tolerance: float) -> bool:
+        """Only the first two sums are compared. The others serve to place a change."""
+        return bool((abs(self.observed - written)[:2] <= tolerance).all())
+
+    @property
+    def smallest_change(self) -> float:
+        """The smallest change to one value that is sure to show, as a share of |x| + 1/8.
+
+        Such a change moves a sum by at least itself. Rounding may offset one tolerance, and the
+        new value may widen the other.
+        """
+        return self.tolerance + hypot(self.tolerance, HOEFFDING_MARGIN * ERROR_AT_NINE_DIGITS)
+
+    def rounded_to(self) -> int | None:
+        """The median number of digits, if rounding to that would explain the sums."""
+        counts = self.count_by_digits
+        digits = int(np.searchsorted(counts.cumsum(), counts.sum() / 2))
+        if not FEWEST_DIGITS_CALLED_ROUNDING <= digits < FEWEST_DIGITS_UNCHANGED:
+            return None
+        tolerance = HOEFFDING_MARGIN * self.squared_scales**0.5 / 10**digits
+        return digits if self.agree_with(self.written, tolerance) else None
+
+
+def _magnitudes(values: Array) -> Array:
+    """The least of 1, 10, 100, ... that exceeds each value in size."""
+    exponents = np.floor(np.log10(np.maximum(np.abs(values), 0.5))) + 1
+    return 10.0**exponents
+
+
+def _count_digits(values: Array, magnitudes: Array) -> NDArray[np.int64]:
+    """How many digits each of a row of values holds, without zeros at the end."""
+    as_integers = np.rint(values / magnitudes * 10**MOST_DIGITS_COUNTED).astype(np.int64)
+    digits = np.full(len(values), MOST_DIGITS_COUNTED)
+    places = np.arange(len(values))  # of the values that may have more zeros to strike off
+    for _ in range(MOST_DIGITS_COUNTED):
+        ends_in_zero = as_integers % 10 == 0
+        places = places[ends_in_zero]
+        as_integers = as_integers[ends_in_zero] // 10
+        digits[places] -= 1
+    return digits

@@ -8,7 +8,7 @@ import pandas as pd
 from ausesg.generators.calibration.families import LEADING
 from ausesg.generators.core.model import Model, Plan
 from ausesg.generators.core.variables import zero_coupon_yield
-from ausesg.generators.scenarios.fan import draw_fan
+from ausesg.generators.scenarios.scenario_set import draw_fan
 from ausesg.pipeline import store
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.digest import Digests

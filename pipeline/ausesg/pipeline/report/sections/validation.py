@@ -14,7 +14,7 @@ from ausesg.pipeline.report.items import Figure, Item, Table, count, pivot_cells
 from ausesg.pipeline.report.overview import worst_status
 from ausesg.pipeline.report.style import GREY, panels, per_cent
 from ausesg.pipeline.validation.check import Purpose
-from ausesg.pipeline.validation.martingale import CASH, FEWEST_EFFECTIVE
+from ausesg.pipeline.validation.martingale import CASH_ASSET, FEWEST_EFFECTIVE_PATHS
 from ausesg.pipeline.validation.scores import PURPOSE_BY_TARGET
 
 _NO_MODEL_IS_FIT = "None is fit"
@@ -198,7 +198,7 @@ def _extremes(checks: pd.DataFrame, shown: pd.DataFrame) -> Table:
 def _martingale_figure(context: Context, tests: pd.DataFrame) -> Figure:
     """Draw how well each model reprices cash paid at each horizon, at its coarsest steps."""
     coarsest_steps = tests.groupby("model")["steps"].transform("first")
-    cash_tests = tests[(tests["subject"] == CASH) & (tests["steps"] == coarsest_steps)]
+    cash_tests = tests[(tests["subject"] == CASH_ASSET) & (tests["steps"] == coarsest_steps)]
     canvas, (error_ax, paths_ax) = panels(
         ("Pricing error, with 2 standard errors", "Effective number of paths"), height=2.8
     )
@@ -233,7 +233,7 @@ def _martingale_table(tests: pd.DataFrame) -> Table:
         title="Martingale tests",
         units="Mean discounted payoff over today's price. Calls are struck at the forward price",
         sentence=f"The largest of {count(errors.count(), 'error')} is {errors.max():.1f} standard "
-        f"errors; {errors.isna().sum()} more have under {FEWEST_EFFECTIVE} effective paths, and "
+        f"errors; {errors.isna().sum()} more have under {FEWEST_EFFECTIVE_PATHS} effective paths, and "
         "are not judged.",
         data=tests[["model", *tests.columns.drop("model")]],
         shown=tests[columns].assign(

@@ -181,7 +181,13 @@ def test_a_list_in_yaml_finds_its_table_in_its_own_folder(tmp_path):
     )
     path = save(tmp_path, text, "assets.yaml")
     frame = pd.DataFrame({"Asset": ["Gold"], "Return": [4], "Vol": [15]})
-    assert list(read_assets([path, frame]).by_name) == ["bonds", "timber", "2050", "file", "gold"]
+    assert list(read_assets([path, frame]).value.by_name) == [
+        "bonds",
+        "timber",
+        "2050",
+        "file",
+        "gold",
+    ]
 
     save(tmp_path, text.replace("0.6", "0.5"), "assets.yaml")
     with pytest.raises(InputError, match=r"assets.yaml, line 2: 2050.mix: the weights add up"):

@@ -188,7 +188,7 @@ def test_compounded_yields_discount_as_quantlibs_do(word, often):
     [({}, 0.01), ({"curve": CURVE, "levels": {"mortgage_rate": 0.06}}, -0.05)],
 )
 def test_a_shift_moves_every_yield_by_exactly_that_much(measure, market, shift):
-    base, moved = (run(market | own, measure, maturities=ALL) for own in ({}, {"shift": shift}))
+    base, moved = (run(market | extra, measure, maturities=ALL) for extra in ({}, {"shift": shift}))
     rates = base.start.filter(regex="maturity|real_yield|mortgage_rate").index
     np.testing.assert_allclose((moved.start - base.start)[rates], shift, atol=1e-12)
     assert (moved.cash / base.cash).mean(axis=None) == pytest.approx(np.exp(shift), abs=0.01)

@@ -56,7 +56,7 @@ def test_own_volatilities_by_term_are_those_to_each_term_and_flat_beyond():
 def test_correlations_are_met_and_the_others_stay():
     stated = {"ASX200": {"bonds": 0.3, "property": 0.4}, "bonds": {"home_index": -0.5}}
     base, q = (neutral(3, 2000, m, frequency="month") for m in ({}, {"correlations": stated}))
-    usual, found = (np.corrcoef([over_cash(own, name) for name in FUNDS]) for own in (base, q))
+    usual, found = (np.corrcoef([over_cash(paths, name) for name in FUNDS]) for paths in (base, q))
     for i, j, value in ((0, 1, 0.3), (1, 2, 0.4), (0, 2, -0.5)):
         usual[i, j] = usual[j, i] = value
     np.testing.assert_allclose(found, usual, atol=4.5 * (2 / 70_000) ** 0.5)
@@ -77,7 +77,7 @@ def test_correlated_assets_are_martingales_with_the_black_volatilities_of_the_no
     for name, fund in (("home_index", "property"), ("ASX200", "shares")):
         (note,) = (note for note in q.notes if note.startswith(f"{name}: income"))
         black = np.array(re.findall(r"([\d.]+)% at", note), float) / 100
-        discount, value = (q[own].iloc[[0, 9]].to_numpy().T for own in ("discount_factor", fund))
+        discount, value = (q[name].iloc[[0, 9]].to_numpy().T for name in ("discount_factor", fund))
         assert_mean(discount * value, 1)
         put = discount * np.maximum(np.exp([0.04, 0.4]) - value, 0)
         assert_mean(put, at_the_money(black, [1, 10]))

@@ -78,9 +78,9 @@ _NET_RETURN_KIND = ReturnKind(
 )
 
 
-class Remark(NamedTuple):
+class Sentence(NamedTuple):
     place: str
-    sentence: str
+    text: str
     statement: str = ""  # the part of it that says what the table's returns are, if any does
 
 
@@ -90,7 +90,7 @@ class Basis:
 
     return_column: Column
     volatility_column: Column
-    remarks: list[Remark]
+    remarks: list[Sentence]
     place: str
     account: Account
 
@@ -179,7 +179,7 @@ class Basis:
         column = self.return_column
         means_something_else = column.says(rf"tax\w*|{vocabulary.BEFORE_FEES_WORDS}")
         if column.says("net(?! of)") and not means_something_else:
-            self._warn(Remark(self.place, column.heading), "are", _NET_RETURN_KIND)
+            self._warn(Sentence(self.place, column.heading), "are", _NET_RETURN_KIND)
             return True
         return False
 
@@ -188,7 +188,7 @@ class Basis:
         denied_by_heading = self.return_column.says(kind.denial)
         if self.return_column.says(kind.words) and not denied_by_heading:
             return True
-        mentions = [remark for remark in self.remarks if says(remark.sentence, kind.words)]
+        mentions = [remark for remark in self.remarks if says(remark.text, kind.words)]
         statements = [remark for remark in mentions if says(remark.statement, kind.words)]
         denied_nearby = any(says(remark.statement, kind.denial) for remark in self.remarks)
         is_denied = denied_by_heading or denied_nearby
@@ -201,9 +201,9 @@ class Basis:
             self._warn(mentions[0], "are not", kind)
         return False
 
-    def _warn(self, remark: Remark, verb: str, kind: ReturnKind) -> None:
+    def _warn(self, remark: Sentence, verb: str, kind: ReturnKind) -> None:
         self.account.warn(
-            f"{remark.place} says {remark.sentence[:80]!r}. The returns {verb} taken as "
+            f"{remark.place} says {remark.text[:80]!r}. The returns {verb} taken as "
             f"{kind.name}. To settle it, head their column {kind.headings}"
         )
 
@@ -226,30 +226,30 @@ class Basis:
         if period_counts == {1} and not self.return_column.says(vocabulary.YEARLY_WORDS):
             not_of_a_publication = r"(?! (update|review|report|outlook|rebalanc\w+))"
             doubtful_words += f"|({vocabulary.PERIOD_WORDS}){not_of_a_publication}"
-        if doubtful := [remark for remark in self.remarks if says(remark.sentence, doubtful_words)]:
+        if doubtful := [remark for remark in self.remarks if says(remark.text, doubtful_words)]:
             self.account.warn(
-                f"{doubtful[0].place} says {doubtful[0].sentence[:80]!r}. The figures are still "
+                f"{doubtful[0].place} says {doubtful[0].text[:80]!r}. The figures are still "
                 "taken as whole returns for a year. If they are for another period, say so in "
                 "their headings, as in 'Monthly return'"
             )
 
 
-def remarks_around(grids: list[Grid], assets: TableAssets) -> list[Remark]:
+def remarks_around(grids: list[Grid], assets: TableAssets) -> list[Sentence]:
     """The sentences in the file that may be about returns. `grids` lie as the file has them."""
     sheet = assets.table.sheet
     remarks = []
     if sheet.name:
-        remarks.append(Remark(sheet.place, sheet.name, _statement(sheet.name, is_title=True)))
+        remarks.append(Sentence(sheet.place, sheet.name, _statement(sheet.name, is_title=True)))
     for grid in grids:
         remarks += _remarks_in(grid, assets)
     return [
         remark
         for remark in remarks
-        if says(remark.sentence, _ABOUT_RETURNS_WORDS) or _is_descriptive(remark.sentence)
+        if says(remark.text, _ABOUT_RETURNS_WORDS) or _is_descriptive(remark.text)
     ]
 
 
-def _remarks_in(grid: Grid, assets: TableAssets) -> Iterator[Remark]:
+def _remarks_in(grid: Grid, assets: TableAssets) -> Iterator[Sentence]:
     """Each sentence in a grid. Only a title, a footnote or a sheet of notes makes a statement."""
     table = assets.table
     last_heading_row = table.head[-1][table.label_position].row_number
@@ -273,9 +273,9 @@ def _remarks_in(grid: Grid, assets: TableAssets) -> Iterator[Remark]:
         for sentence in _sentences(", ".join(cell.text for cell in cells)):
             heads_other_figures = is_above_other_figures and not says(sentence, "are")
             if can_state and not heads_other_figures:
-                yield Remark(cells[0].place, sentence, _statement(sentence, is_title))
+                yield Sentence(cells[0].place, sentence, _statement(sentence, is_title))
             else:
-                yield Remark(cells[0].place, sentence)
+                yield Sentence(cells[0].place, sentence)
 
 
 def _sentences(text: str) -> list[str]:

@@ -1,6 +1,6 @@
 """The entries of a file's matrices, checked, as one correlation for each pair of assets."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 from statistics import median
 
@@ -16,8 +16,8 @@ from ausesg.generators.economy.inputs.asset_table.matrices import (
     variances_agree,
 )
 from ausesg.generators.economy.inputs.asset_table.vocabulary import PAST_WORDS, says
+from ausesg.generators.economy.inputs.correlations import Correlation, Pair, collect_pairs
 
-CorrelationByPair = dict[frozenset[str], float]
 _TABLE_CORRELATION_TOLERANCE = 1e-3  # for rounding: from 1 on the diagonal, and across it
 _PAST_OR_STRESS_TITLE_WORDS = (
     rf"({PAST_WORDS}|stress\w*|crisis|tail|downside)(( \w+)? (correl\w*|covar\w*|risk|matrix)|$)"
@@ -26,14 +26,15 @@ _PAST_OR_STRESS_TITLE_WORDS = (
 
 def read_correlations(
     grids: list[Grid], assets: TableAssets, volatilities: dict[str, float], account: Account
-) -> CorrelationByPair:
+) -> dict[Pair, float]:
     """The correlations in the file's best matrices."""
     matrices = [Matrix(block, assets, volatilities) for block in find_blocks(grids, assets)]
-    return _collect_pairs(
-        entry_and_correlation
+    statements = (
+        correlation
         for matrix in _best(matrices)
-        for entry_and_correlation in _read_matrix(matrix, volatilities, account)
+        for correlation in _read_matrix(matrix, volatilities, account)
     )
+    return collect_pairs(statements, _TABLE_CORRELATION_TOLERANCE, _contradiction)
 
 
 def _best(matrices: list[Matrix]) -> list[Matrix]:
@@ -49,8 +50,8 @@ def _is_past_or_stressed(matrix: Matrix) -> bool:
 
 def _read_matrix(
     matrix: Matrix, volatilities: dict[str, float], account: Account
-) -> Iterator[tuple[MatrixEntry, float]]:
-    """Each of the matrix's entries, with its correlation as a decimal."""
+) -> Iterator[Correlation]:
+    """Each of the matrix's entries, as a decimal."""
     account.mark_explained(matrix.explained_cells())
     for doubt in matrix.doubts:
         account.warn(doubt)
@@ -65,8 +66,9 @@ def _read_matrix(
         correlations = _as_decimals(matrix.entries)
     for entry, correlation in correlations:
         account.mark_explained([entry.cell])
-        _refuse_impossible(entry, correlation)
-        yield entry, correlation
+        if not entry.is_on_diagonal and abs(correlation) > 1:
+            raise InputError(f"{_described(entry)} is {correlation:g}. It must lie from -1 to 1.")
+        yield Correlation(entry.row_asset, entry.column_asset, correlation, source=entry)
 
 
 def _as_decimals(entries: list[MatrixEntry]) -> Iterator[tuple[MatrixEntry, float]]:
@@ -108,37 +110,21 @@ def _from_covariances(
             yield entry, round(entry.number / (row_variance * column_variance) ** 0.5, 12)
 
 
-def _refuse_impossible(entry: MatrixEntry, correlation: float) -> None:
-    if entry.is_on_diagonal and abs(correlation - 1) > _TABLE_CORRELATION_TOLERANCE:
-        raise InputError(
-            f"{_described(entry)} is {correlation:g}, not 1. Correct it, or check that the columns "
+def _contradiction(later: Correlation, earlier: Correlation | None) -> InputError:
+    """Each correlation's source is its entry in a matrix."""
+    entry = later.source
+    if earlier is None:
+        return InputError(
+            f"{_described(entry)} is {later.value:g}, not 1. Correct it, or check that the columns "
             "are in the order of their headings. If they are covariances, say so in their title."
         )
-    if not entry.is_on_diagonal and abs(correlation) > 1:
-        raise InputError(f"{_described(entry)} is {correlation:g}. It must lie from -1 to 1.")
-
-
-def _collect_pairs(correlations: Iterable[tuple[MatrixEntry, float]]) -> CorrelationByPair:
-    """The first correlation of each pair of different assets. Any later one must agree with it."""
-    first_by_pair: dict[frozenset[str], tuple[MatrixEntry, float]] = {}
-    for entry, correlation in correlations:
-        pair = frozenset((entry.row_asset, entry.column_asset))
-        first_entry, first_correlation = first_by_pair.setdefault(pair, (entry, correlation))
-        if abs(correlation - first_correlation) > _TABLE_CORRELATION_TOLERANCE:
-            raise _disagreement(entry, correlation, first_entry, first_correlation)
-    return {pair: correlation for pair, (_, correlation) in first_by_pair.items() if len(pair) == 2}
-
-
-def _disagreement(
-    entry: MatrixEntry, correlation: float, first_entry: MatrixEntry, first_correlation: float
-) -> InputError:
-    if entry.cell.sheet is first_entry.cell.sheet:
+    if entry.cell.sheet is earlier.source.cell.sheet:
         remedy = "Make them agree, or keep only one of them."
     else:
         remedy = "List the table's sheet and that of its correlations as `sheet`."
     return InputError(
-        f"{_described(entry)} is {correlation:g}, but it is {first_correlation:g} at "
-        f"{first_entry.cell.place}. {remedy}"
+        f"{_described(entry)} is {later.value:g}, but it is {earlier.value:g} at "
+        f"{earlier.source.cell.place}. {remedy}"
     )
 
 
@@ -148,13 +134,13 @@ def _described(entry: MatrixEntry) -> str:
 
 
 def add_correlations(
-    stated: StatedAssets, correlations: CorrelationByPair, account: Account
+    stated: StatedAssets, correlations: dict[Pair, float], account: Account
 ) -> None:
     """State each correlation on the later of its two assets, and note the pairs that have none."""
     without_rows = sorted({name for pair in correlations for name in pair} - set(stated))
     blank_pairs = []
     for earlier, later in combinations([*without_rows, *stated], 2):
-        pair = frozenset((earlier, later))
+        pair = Pair((earlier, later))
         if pair in correlations:
             figures = stated.setdefault(later, {})
             figures.setdefault("correlation", {})[earlier] = correlations[pair]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from ausesg.generators.economy.inputs.asset_table.grid import FOOTNOTE_MARK
 from ausesg.generators.economy.inputs.asset_table.options import Kind
-from ausesg.generators.economy.satellites.series import CREDIT
+from ausesg.generators.economy.satellites import CREDIT
 from ausesg.generators.economy.variables import VARIABLES
 
 # Headings. Each pattern is of whole words in lower case, for `says`.

@@ -1,7 +1,15 @@
 """The loadings that give stated assets their volatilities and correlations.
 
-A yearly log return is a sum of monthly ones, so an asset that is linear in others by the month is
-so by the year. Each return is held here as a vector, such that dot products are covariances.
+An asset's log return is, as in the manual,
+
+    r = a + sum of b_j r_j + c r_cash + sigma z
+
+where the r_j are its drivers, the variables that its correlations name, and z is its own shock.
+This file solves for b, c and sigma. stated.py then sets the drift a.
+
+A yearly log return is a sum of monthly ones, so the equation holds by the year too. Each yearly
+return is held here as a vector, such that the dot product of two is their covariance. A volatility
+is then a length, and a regression is a projection.
 """
 
 from collections.abc import Collection, Mapping
@@ -11,23 +19,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.inputs.assets.correlations import Pair, nearest, require_consistent
+from ausesg.generators.economy.inputs.correlations import Pair, nearest, require_consistent
+from ausesg.generators.economy.variables import CASH, REAL_INDICES, SET_BY_MODEL
 
-CASH = "cash"
-REAL = ("GDP", "AUD")  # the indices that do not grow with the cash rate
-SET_BY_MODEL = (CASH, "CPI", "wages", *REAL)
-MOST_CARRY = 0.9  # of the volatility that an asset's correlations leave unexplained
-TINY = 1e-12  # a variance
+MOST_THROUGH_CASH = 0.9  # of the volatility that an asset's drivers leave unexplained
+NO_VARIANCE = 1e-12  # one below this is rounding
 
 
-class Vectors(dict[str, Array]):
+class ReturnVectors(dict[str, Array]):
     def volatility(self, name: str) -> float:
         return float(np.linalg.norm(self[name]))
 
     def correlation(self, pair: Pair) -> float:
-        a, b = sorted(pair)
-        both = self.volatility(a) * self.volatility(b)
-        return float(self[a] @ self[b]) / both if both > TINY else 0.0
+        name, other = sorted(pair)
+        scale = self.volatility(name) * self.volatility(other)
+        return float(self[name] @ self[other]) / scale if scale > NO_VARIANCE else 0.0
 
     def among(self, pairs: Collection[Pair]) -> dict[Pair, float]:
         """The correlations of all those that these pairs name."""
@@ -35,96 +41,212 @@ class Vectors(dict[str, Array]):
         return {pair: self.correlation(pair) for pair in map(Pair, combinations(names, 2))}
 
 
-class Solved(NamedTuple):
-    loadings: dict[str, dict[str, float]]  # by asset. Its own name is the model's variable
-    own: dict[str, float]  # the volatility of each new asset's own shock
-    returns: Vectors  # of the assets, and of the model's variables that are not restated
+class Solution(NamedTuple):
+    # By asset, b and c by driver. A restated asset also loads on the model's variable of its name.
+    loadings: dict[str, dict[str, float]]
+    own_volatilities: dict[str, float]  # sigma, which is 0 for a restated asset
+    returns: ReturnVectors  # of the assets, and of the model's variables that are not restated
+
+
+class _Targets(NamedTuple):
+    volatilities: Mapping[str, float]  # by asset, in the order in which they are built
+    correlations: Mapping[Pair, float]
 
 
 class Solver:
-    """`returns` are the model's (year, path). `assets` are in the order in which they are built."""
+    """`returns` are the model's (year, path). `assets` are the names of those to be built."""
 
     def __init__(self, returns: Mapping[str, Array], assets: Collection[str]) -> None:
-        n, samples = len(returns), np.array(list(returns.values()))
-        means = samples.mean(axis=2)
-        blocks = (samples - means[..., None]).reshape(n, -1), means - means.mean(1, keepdims=True)
-        # The axes are surprises about each year's mean, those means, and the assets' own shocks.
-        roots = [_root(block @ block.T / block.shape[1]) for block in blocks]
-        rows = np.hstack([*roots, np.zeros((n, len(assets)))])
-        self.model = Vectors(zip(returns, rows, strict=True))
-        self.shocks = dict(zip(assets, np.eye(rows.shape[1])[2 * n :], strict=True))
-        self.is_mean = np.arange(rows.shape[1]) // n == 1
+        # A vector has three groups of axes: for the surprises about each year's mean, for those
+        # means, and for the assets' own shocks.
+        count = len(returns)
+        samples = np.array(list(returns.values()))  # (variable, year, path)
+        yearly_means = samples.mean(axis=2)
+        on_surprises = _as_vectors((samples - yearly_means[..., None]).reshape(count, -1))
+        on_means = _as_vectors(yearly_means - yearly_means.mean(axis=1, keepdims=True))
+        vectors = np.hstack([on_surprises, on_means, np.zeros((count, len(assets)))])
+        axes = np.arange(vectors.shape[1])
+
+        self.model = ReturnVectors(zip(returns, vectors, strict=True))
+        self.own_shocks = dict(zip(assets, np.eye(len(axes))[2 * count :], strict=True))
+        self.is_mean_axis = (count <= axes) & (axes < 2 * count)
 
     def solve(
         self, volatilities: Mapping[str, float], pairs: Mapping[Pair, float], neutral: bool
-    ) -> Solved:
-        """Part of each return is given: in the real world its mean by year, which is that of cash
+    ) -> Solution:
+        """Part of each return is fixed: in the real world its mean by year, which is that of cash
         plus a constant, and under the risk-neutral measure cash itself. The rest is free, and must
-        make up the stated covariances. What the given parts add is known after one round."""
-        cash = self.model[CASH]
-        given = {n: cash if neutral else v * self.is_mean for n, v in self.model.items()}
-        given |= dict.fromkeys(volatilities, given[CASH])
-        free = Vectors({n: (v - neutral * cash) * ~self.is_mean for n, v in self.model.items()})
-        stated = {name: self.model.volatility(name) for name in free} | dict(volatilities)
-        found = Solved({}, {}, Vectors(dict.fromkeys(volatilities, 0 * cash) | free))
+        make up the stated covariances."""
+        fixed, free = self._fixed_and_free(volatilities, neutral)
+        to_meet = {pair: value for pair, value in pairs.items() if pair & volatilities.keys()}
+        if neutral:
+            to_meet = {pair: value for pair, value in to_meet.items() if CASH not in pair}
+        stated = _Targets(volatilities, to_meet)
 
-        def added(a: str, b: str) -> float:
-            return float(given[a] @ (given[b] + found.returns[b]) + found.returns[a] @ given[b])
-
-        for _ in range(1 + 2 * neutral):
-            left = {name: stated[name] ** 2 - added(name, name) for name in stated}
-            # An asset that is little more volatile than its given part keeps half its volatility.
-            room = {name for name in stated if left[name] > stated[name] ** 2 / 4 + TINY}
-            sd = {name: left[name] ** 0.5 if name in room else stated[name] / 2 for name in stated}
-            sd |= {name: free.volatility(name) for name in free if name not in volatilities}
-            wanted = {p: value for p, value in pairs.items() if not p.isdisjoint(volatilities)}
-            wanted = {p: value for p, value in wanted.items() if not (neutral and CASH in p)}
-            for a, b in (sorted(pair) for pair in wanted if pair <= room):
-                covariance = pairs[Pair((a, b))] * stated[a] * stated[b] - added(a, b)
-                wanted[Pair((a, b))] = float(np.clip(covariance / (sd[a] * sd[b]), -1, 1))
-            sizes = {name: sd[name] for name in volatilities}
-            found, possible = self._build(free, sizes, wanted)
-            if not possible:  # one at a time, so all pairs are settled at once
+        # Cash covaries with an asset's free part, which is known only after a first round.
+        free_so_far = ReturnVectors(dict.fromkeys(volatilities, 0 * free[CASH]) | free)
+        for _ in range(3 if neutral else 1):
+            targets = self._for_free_parts(stated, fixed, free, free_so_far)
+            solution, is_met = self._build_in_order(free, targets)
+            if not is_met:  # one asset at a time, so settle all the pairs together
                 require_consistent(pairs, self.model.among(pairs), volatilities)
-                whole = nearest(wanted, free.among(wanted), volatilities, SET_BY_MODEL)
-                found = self._build(free, sizes, whole)[0]
-        return found._replace(returns=Vectors({n: v + given[n] for n, v in found.returns.items()}))
+                of_model = free.among(targets.correlations)
+                settled = nearest(targets.correlations, of_model, volatilities, SET_BY_MODEL)
+                solution, _ = self._build_in_order(free, targets._replace(correlations=settled))
+            free_so_far = solution.returns
+        whole = {name: vector + fixed[name] for name, vector in solution.returns.items()}
+        return solution._replace(returns=ReturnVectors(whole))
 
-    def _build(
-        self, model: Vectors, volatilities: Mapping[str, float], pairs: Mapping[Pair, float]
-    ) -> tuple[Solved, bool]:
-        """X = b . T + carry cash + k E, where T holds the assets that X names, and E is its own
-        shock, or for a restated asset the model's return over cash. Given k, the correlations are
-        linear in b, and the variance is then quadratic in k."""
-        found, possible = Solved({}, {}, Vectors(model)), True
-        ready, cash = set(model) - set(volatilities), model[CASH]
-        for name, volatility in volatilities.items():
-            named = sorted(other for other in ready if Pair((name, other)) in pairs)
-            T = np.array([found.returns[other] for other in named]).reshape(-1, len(cash))
-            E = model[name] - cash if name in model else self.shocks[name]
-            stated = volatility * np.array([pairs[Pair((name, other))] for other in named])
-            covariances = np.column_stack([stated * np.linalg.norm(T, axis=1), T @ cash, T @ E])
-            b, on_cash, on_own = (np.linalg.pinv(T @ T.T, 1e-10) @ covariances).T
-            left = volatility**2 - b @ covariances[:, 0]
-            c, e = cash - on_cash @ T, E - on_own @ T  # what T leaves of each
-            possible &= left > -TINY and np.allclose(T @ T.T @ b, covariances[:, 0], atol=1e-9)
-            # A lasting point on the cash rate adds a point to the return, if there is room for it.
-            nominal = np.array([other not in REAL for other in named], float)
-            carry = 1.0 if name in model else (1 - nominal @ b) / max(1 - nominal @ on_cash, 0.2)
-            most = MOST_CARRY * (max(left, 0) / (c @ c)) ** 0.5 if c @ c > TINY else 0.0
-            carry = float(np.clip(carry, -most, most))
-            roots = np.roots([e @ e, 2 * carry * c @ e, carry**2 * c @ c - max(left, 0)])
-            k = float(roots.real.max(initial=0)) if e @ e > TINY else 0.0
-            b = b - carry * on_cash - k * on_own
-            loadings = dict(zip(named, b.tolist(), strict=True))
-            loadings[CASH] = loadings.get(CASH, 0) + carry - k * (name in model)
-            found.loadings[name] = loadings | ({name: k} if name in model else {})
-            found.own[name] = 0.0 if name in model else k
-            found.returns[name] = b @ T + carry * cash + k * E
-            ready.add(name)
-        return found, bool(possible)
+    def _fixed_and_free(
+        self, assets: Collection[str], neutral: bool
+    ) -> tuple[ReturnVectors, ReturnVectors]:
+        """The fixed parts of all the returns, and the free parts of the model's."""
+        cash = self.model[CASH]
+        fixed, free = ReturnVectors(), ReturnVectors()
+        for name, vector in self.model.items():
+            if neutral:
+                fixed[name] = cash
+                free[name] = np.where(self.is_mean_axis, 0, vector - cash)
+            else:
+                fixed[name] = np.where(self.is_mean_axis, vector, 0)
+                free[name] = np.where(self.is_mean_axis, 0, vector)
+        fixed.update(dict.fromkeys(assets, fixed[CASH]))
+        return fixed, free
+
+    def _for_free_parts(
+        self,
+        stated: _Targets,
+        fixed: ReturnVectors,
+        free: ReturnVectors,
+        free_so_far: ReturnVectors,
+    ) -> _Targets:
+        """What the free parts must have, so that the whole returns have what is stated."""
+
+        def from_fixed_parts(a: str, b: str) -> float:
+            """The covariance of two whole returns, less that of their free parts."""
+            return float(fixed[a] @ (fixed[b] + free_so_far[b]) + free_so_far[a] @ fixed[b])
+
+        whole_sd = {name: self.model.volatility(name) for name in free} | dict(stated.volatilities)
+        free_sd, with_room = {}, set()
+        for name, volatility in whole_sd.items():
+            free_variance = volatility**2 - from_fixed_parts(name, name)
+            if free_variance > volatility**2 / 4 + NO_VARIANCE:
+                with_room.add(name)
+            if name not in stated.volatilities:
+                free_sd[name] = free.volatility(name)
+            elif name in with_room:
+                free_sd[name] = free_variance**0.5
+            else:  # it is little more volatile than its fixed part
+                free_sd[name] = volatility / 2
+
+        correlations = dict(stated.correlations)
+        for pair, correlation in stated.correlations.items():
+            if pair <= with_room:
+                a, b = sorted(pair)
+                covariance = correlation * whole_sd[a] * whole_sd[b] - from_fixed_parts(a, b)
+                correlations[pair] = float(np.clip(covariance / (free_sd[a] * free_sd[b]), -1, 1))
+        return _Targets({name: free_sd[name] for name in stated.volatilities}, correlations)
+
+    def _build_in_order(self, model: ReturnVectors, targets: _Targets) -> tuple[Solution, bool]:
+        """Each asset on the model's variables and the assets before it, and whether all met their
+        targets."""
+        solution = Solution({}, {}, ReturnVectors(model))
+        cash = model[CASH]
+        built = set(model) - set(targets.volatilities)
+        all_are_met = True
+        for name, volatility in targets.volatilities.items():
+            drivers = sorted(
+                other for other in built if Pair((name, other)) in targets.correlations
+            )
+            is_restated = name in model
+            equation = _solve_asset(
+                volatility,
+                correlations=np.array([targets.correlations[Pair((name, d))] for d in drivers]),
+                drivers=np.array([solution.returns[d] for d in drivers]).reshape(-1, len(cash)),
+                is_nominal=np.array([d not in REAL_INDICES for d in drivers], float),
+                cash=cash,
+                shock=model[name] - cash if is_restated else self.own_shocks[name],
+                is_restated=is_restated,
+            )
+            loadings = dict(zip(drivers, equation.b.tolist(), strict=True))
+            loadings[CASH] = loadings.get(CASH, 0) + equation.c
+            if is_restated:  # its z is the model's return over cash
+                loadings[CASH] -= equation.sigma
+                loadings[name] = equation.sigma
+            solution.loadings[name] = loadings
+            solution.own_volatilities[name] = 0.0 if is_restated else equation.sigma
+            solution.returns[name] = equation.r
+            all_are_met = all_are_met and equation.is_met
+            built.add(name)
+        return solution, all_are_met
 
 
-def _root(covariance: Array) -> Array:
-    values, vectors = np.linalg.eigh(covariance)
-    return vectors * np.sqrt(values.clip(0))
+class _Equation(NamedTuple):
+    b: Array
+    c: float
+    sigma: float
+    r: Array  # the vector that they give
+    is_met: bool
+
+
+def _solve_asset(
+    volatility: float,
+    *,
+    correlations: Array,
+    drivers: Array,
+    is_nominal: Array,
+    cash: Array,
+    shock: Array,
+    is_restated: bool,
+) -> _Equation:
+    """r = b . drivers + c cash + sigma shock, where the drivers are vectors (driver, axis)."""
+    # Regress the asset, cash and the shock on the drivers. The first gives the correlations.
+    stated_covariances = volatility * correlations * np.linalg.norm(drivers, axis=1)
+    covariances = np.column_stack([stated_covariances, drivers @ cash, drivers @ shock])
+    drivers_covariance = drivers @ drivers.T
+    asset_b, cash_b, shock_b = (np.linalg.pinv(drivers_covariance, 1e-10) @ covariances).T
+    unexplained_variance = volatility**2 - asset_b @ covariances[:, 0]
+    correlations_hold = np.allclose(drivers_covariance @ asset_b, stated_covariances, atol=1e-9)
+    is_met = bool(unexplained_variance > -NO_VARIANCE and correlations_hold)
+    unexplained_variance = max(unexplained_variance, 0)
+
+    # What the drivers leave of cash and of the shock can be added without moving a correlation.
+    cash_left = cash - cash_b @ drivers
+    shock_left = shock - shock_b @ drivers
+    wanted_c = 1.0 if is_restated else _loading_on_cash(is_nominal, asset_b, cash_b)
+    largest_c = 0.0
+    if cash_left @ cash_left > NO_VARIANCE:
+        largest_c = MOST_THROUGH_CASH * (unexplained_variance / (cash_left @ cash_left)) ** 0.5
+    c = float(np.clip(wanted_c, -largest_c, largest_c))
+
+    # sigma makes up the volatility: |c cash_left + sigma shock_left|^2 = the unexplained variance.
+    sigma = 0.0
+    if shock_left @ shock_left > NO_VARIANCE:
+        quadratic = [
+            shock_left @ shock_left,
+            2 * c * cash_left @ shock_left,
+            c**2 * cash_left @ cash_left - unexplained_variance,
+        ]
+        sigma = float(np.roots(quadratic).real.max(initial=0))
+
+    b = asset_b - c * cash_b - sigma * shock_b
+    return _Equation(b, c, sigma, b @ drivers + c * cash + sigma * shock, is_met)
+
+
+def _loading_on_cash(is_nominal: Array, asset_b: Array, cash_b: Array) -> float:
+    """The c at which a lasting point on the cash rate adds a point to the asset's return.
+
+    Such a point adds one to each nominal driver too. So c makes up what the asset lacks through
+    them, at the rate that cash gives beyond what it takes back from them. That rate has a floor,
+    as it is near zero when the drivers are all but cash.
+    """
+    lacking = float(1 - is_nominal @ asset_b)
+    from_each_unit = float(1 - is_nominal @ cash_b)
+    return lacking / max(from_each_unit, 0.2)
+
+
+def _as_vectors(deviations: Array) -> Array:
+    """From samples (variable, sample) about their means, a row for each variable, such that the
+    rows' dot products are the covariances."""
+    eigenvalues, eigenvectors = np.linalg.eigh(deviations @ deviations.T / deviations.shape[1])
+    return eigenvectors * np.sqrt(eigenvalues.clip(0))

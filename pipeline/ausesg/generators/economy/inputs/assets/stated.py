@@ -1,4 +1,12 @@
-"""Satellites for the assets that are stated by their return, volatility and correlations."""
+"""Satellites for the assets that are stated by their return, volatility and correlations.
+
+In month t of year y, such an asset's log return is
+
+    r = a_y + sum of b_j r_j + c r_cash + sigma z / 12^0.5
+
+loadings.py solves for b, c and sigma, on pilot paths. Here they become a satellite's `loadings` and
+`shocks`, and a_y becomes its `drift`. economy/satellites.py then steps it, month by month.
+"""
 
 from collections.abc import Iterator, Mapping
 from math import expm1, log, log1p
@@ -7,31 +15,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ausesg.basics.errors import listing
+from ausesg.basics.remarks import Code, Noted, Remark, as_remarks
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.inputs.assets.correlations import Pair, spelt
-from ausesg.generators.economy.inputs.assets.loadings import CASH, SET_BY_MODEL, Solved, Solver
-from ausesg.generators.economy.inputs.assets.schema import Asset
+from ausesg.generators.economy.inputs.assets.loadings import Solution, Solver
+from ausesg.generators.economy.inputs.assets.reading import Asset
+from ausesg.generators.economy.inputs.correlations import Pair, spelt
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.pilot import YEARS, yearly_returns
-from ausesg.generators.economy.satellites.series import (
-    Part,
-    Satellite,
-    inherited_payout,
-    own_stream,
-)
+from ausesg.generators.economy.pilot import DECADE, yearly_returns
+from ausesg.generators.economy.satellites import Part, Satellite, inherited_payout, own_stream
+from ausesg.generators.economy.variables import CASH, SET_BY_MODEL
 
-DIGITS = 9  # so that rounding in the solving cannot tie an asset's paths to the other assets
-# Misses of a correlation, and of a volatility over itself: one to mention, and one to warn of.
-NOTICED, MISSED = 0.01, 0.03
-# The file check finds this warning in stored files by its words, so they must stay.
-NOT_MET = "some of the assets' figures cannot be met"
-
-
-class Stated(NamedTuple):
-    satellites: list[Satellite]
-    warnings: list[str]
-    notes: list[str]
+LOADING_DIGITS = 9  # so that rounding in the solving cannot tie an asset's paths to other assets
+# Misses of a correlation, and of a volatility over itself.
+MISS_TO_NOTE, MISS_TO_WARN = 0.01, 0.03
 
 
 def stated_assets(
@@ -40,117 +37,151 @@ def stated_assets(
     pairs: Mapping[Pair, float],
     measure: str,
     years: int,
-) -> Stated:
+) -> Noted[list[Satellite]]:
     """Each of `assets` may load on those before it."""
     offered = model.offered(measure)
-    names = [n for n in (CASH, *assets, *sorted(set().union(*pairs))) if n in offered]
-    returns, means = yearly_returns(model, measure, names, years)
-    built = {name: asset for name, asset in assets.items() if name not in SET_BY_MODEL}
-    solver = Solver(returns, built)
+    named = (CASH, *assets, *sorted(set().union(*pairs)))
+    of_model = [name for name in named if name in offered]
+    returns, means = yearly_returns(model, measure, of_model, years)
+
+    to_build = {name: asset for name, asset in assets.items() if name not in SET_BY_MODEL}
+    solver = Solver(returns, to_build)
     volatilities = {
         name: solver.model.volatility(name) if asset.volatility is None else asset.volatility
-        for name, asset in built.items()
+        for name, asset in to_build.items()
     }
-    found = solver.solve(volatilities, pairs, measure == "risk_neutral")
+    solution = solver.solve(volatilities, pairs, neutral=measure == "risk_neutral")
 
-    start, payouts = model.process(Plan(1, "year", names, measure)).start, model.payouts()
+    starts = model.process(Plan(1, "year", of_model, measure)).start
+    payouts = model.payouts()
     satellites = []
-    for name, asset in built.items():
-        loadings = {
-            n: round(b, DIGITS) for n, b in found.loadings[name].items() if round(b, DIGITS)
-        }
-        shocks = {own_stream(name): own} if (own := round(found.own[name], DIGITS)) else {}
-        fee, drift = -log1p(-asset.fee), np.zeros(1)
+    for name, asset in to_build.items():
+        loadings = _rounded(solution.loadings[name])
+        shocks = _rounded({own_stream(name): solution.own_volatilities[name]})
         if measure == "real_world":
-            part, drift = (
-                Part(loadings=loadings, shocks=shocks),
-                _drift(name, asset, loadings, means),
-            )
+            part = Part(loadings=loadings, shocks=shocks)
+            mean_by_year = _mean_by_year(name, asset, means)
+            drift = _drift(mean_by_year, loadings, means)
+            fee = asset.fee_rate
+            means[name] = mean_by_year - asset.fee_rate  # for the assets that load on it
         else:  # a portfolio of its drivers and cash, whose discounted value is a martingale
-            held = {n: b for n, b in loadings.items() if n != CASH}
-            part = Part(mix=held | {CASH: 1 - sum(held.values())}, shocks=shocks, compensated=True)
-            paid = payouts.get(name, 0.0) + fee
-            fee, payouts[name] = paid - inherited_payout(held, payouts), paid
-        satellites.append(
-            Satellite(
-                name=name,
-                label=f"{offered[name].label} (restated)" if name in offered else label(name),
-                unit="index",
-                intercept=log(start.get(name, 1.0)),
-                drift=drift,
-                fee=fee,
-                parts=[part],
-            )
+            risky = {driver: weight for driver, weight in loadings.items() if driver != CASH}
+            mix = risky | {CASH: 1 - sum(risky.values())}
+            part = Part(mix=mix, shocks=shocks, compensated=True)
+            drift = np.zeros(1)
+            # In all it pays out its fee, and any income of the model's asset that it restates.
+            payout = payouts.get(name, 0.0) + asset.fee_rate
+            fee = payout - inherited_payout(risky, payouts)
+            payouts[name] = payout
+        satellite = Satellite(
+            name=name,
+            label=f"{offered[name].label} (restated)" if name in offered else label(name),
+            unit="index",
+            intercept=log(starts.get(name, 1.0)),
+            drift=drift,
+            fee=fee,
+            parts=[part],
         )
-    notes = list(_side_by_side(assets, pairs, found, means, measure))
-    return Stated(satellites, *_misses(volatilities, pairs, found, measure, notes))
+        satellites.append(satellite)
+
+    notes = list(_set_by_model(assets, pairs, solution, means))
+    if measure != "real_world" and to_build:
+        notes.append(
+            "risk-neutral assets earn cash, which sets their returns and correlations with cash"
+        )
+    misses = _misses(volatilities, pairs, solution, measure)
+    return Noted(satellites, misses.warnings, as_remarks(notes) + misses.notes)
 
 
 def label(name: str) -> str:
     return name[0].upper() + name[1:].replace("_", " ")
 
 
-def _drift(
-    name: str, asset: Asset, loadings: Mapping[str, float], means: dict[str, Array]
-) -> Array:
-    """By month, so that each year's mean log return is that of cash plus one premium. `means` gains
-    the asset's own."""
-    usual = means[name][:YEARS].mean() if asset.compound is None else log1p(asset.compound)
-    wanted = means[CASH] - means[CASH][:YEARS].mean() + usual
-    drift = wanted - sum(b * means[driver] for driver, b in loadings.items())
-    means[name] = wanted + log1p(-asset.fee)
-    return drift.round(DIGITS).repeat(12)
+def _rounded(weights: Mapping[str, float]) -> dict[str, float]:
+    """Without those that round to zero."""
+    rounded = {name: round(weight, LOADING_DIGITS) for name, weight in weights.items()}
+    return {name: weight for name, weight in rounded.items() if weight}
 
 
-def _side_by_side(
+def _mean_by_year(name: str, asset: Asset, means: Mapping[str, Array]) -> Array:
+    """The asset's mean log return in each year, before its fee: that of cash, plus the one premium
+    that gives its stated return over the first decade."""
+    stated_mean = means[name][:DECADE].mean() if asset.compound is None else log1p(asset.compound)
+    return means[CASH] - means[CASH][:DECADE].mean() + stated_mean
+
+
+def _drift(mean_by_year: Array, loadings: Mapping[str, float], means: Mapping[str, Array]) -> Array:
+    """a_y, as a yearly rate for each month: the part of the mean that its drivers do not give."""
+    from_drivers = sum(loading * means[driver] for driver, loading in loadings.items())
+    return (mean_by_year - from_drivers).round(LOADING_DIGITS).repeat(12)
+
+
+def _set_by_model(
     assets: Mapping[str, Asset],
     pairs: Mapping[Pair, float],
-    found: Solved,
+    solution: Solution,
     means: Mapping[str, Array],
-    measure: str,
 ) -> Iterator[str]:
-    def both(what: str, stated: float, own: float, form: str) -> str:
-        return f"the model sets {what}: stated {stated:{form}}, model {own:{form}}"
+    """The user's figure beside the model's, for each that the user cannot set."""
+
+    def side_by_side(what: str, stated: float, of_model: float, form: str = ".2%") -> str:
+        return f"the model sets {what}: stated {stated:{form}}, model {of_model:{form}}"
 
     for name, asset in assets.items():
         if name in SET_BY_MODEL and asset.compound is not None:
-            own = expm1(means[name][:YEARS].mean())
-            yield both(f"the return of {name}", asset.compound, own, ".2%")
+            compound = expm1(means[name][:DECADE].mean())
+            yield side_by_side(f"the return of {name}", asset.compound, compound)
         if name in SET_BY_MODEL and asset.volatility is not None:
-            yield both(
-                f"the volatility of {name}", asset.volatility, found.returns.volatility(name), ".2%"
-            )
-    for pair, value in pairs.items():
-        if not pair & set(found.loadings):
-            yield both(
-                f"the correlation of {spelt(pair)}", value, found.returns.correlation(pair), ".2f"
-            )
-    if measure != "real_world" and found.loadings:
-        yield "risk-neutral assets earn cash, which sets their returns and correlations with cash"
+            volatility = solution.returns.volatility(name)
+            yield side_by_side(f"the volatility of {name}", asset.volatility, volatility)
+    for pair, stated in pairs.items():
+        if pair.isdisjoint(solution.loadings):
+            correlation = solution.returns.correlation(pair)
+            yield side_by_side(f"the correlation of {spelt(pair)}", stated, correlation, ".2f")
+
+
+class _Miss(NamedTuple):
+    text: str
+    size: float
+    may_give_way: bool = False  # as a correlation with a variable that the model sets may
 
 
 def _misses(
     volatilities: Mapping[str, float],
     pairs: Mapping[Pair, float],
-    found: Solved,
+    solution: Solution,
     measure: str,
-    notes: list[str],
-) -> tuple[list[str], list[str]]:
-    """Warnings and notes, with each stated figure that is not met beside the one that is."""
-    misses, yielded = {}, []
+) -> Noted[None]:
+    """Each stated figure that is not met, beside the one that the paths have."""
+    misses = []
     for name, stated in volatilities.items():
-        own = found.returns.volatility(name)
-        text = f"the volatility of {name} (stated {stated:.2%}, model {own:.2%})"
-        misses[text] = abs(own - stated) / max(stated, 1e-4)
+        reached = solution.returns.volatility(name)
+        text = f"the volatility of {name} (stated {stated:.2%}, model {reached:.2%})"
+        misses.append(_Miss(text, abs(reached - stated) / max(stated, 1e-4)))
     for pair, stated in pairs.items():
-        if pair & set(volatilities) and (measure == "real_world" or CASH not in pair):
-            own = found.returns.correlation(pair)
-            text = f"{spelt(pair)} (stated {stated:.2f}, model {own:.2f})"
-            misses[text] = abs(own - stated)
-            yielded += [text] * (not pair.isdisjoint(SET_BY_MODEL))
-    worst = sorted((t for t in misses if misses[t] > NOTICED), key=misses.__getitem__)[::-1]
-    why = "hold together with the model's own" if measure == "real_world" else "suit the measure"
-    if worst:
-        notes = [*notes, f"so that the assets' figures {why}, these moved: {listing(worst, 20)}"]
-    grave = [text for text in worst if misses[text] > MISSED and text not in yielded]
-    return [f"{NOT_MET}: {listing(grave, 4)}"] * bool(grave), notes
+        if pair.isdisjoint(volatilities) or (measure != "real_world" and CASH in pair):
+            continue
+        reached = solution.returns.correlation(pair)
+        text = f"{spelt(pair)} (stated {stated:.2f}, model {reached:.2f})"
+        misses.append(_Miss(text, abs(reached - stated), not pair.isdisjoint(SET_BY_MODEL)))
+
+    worst_first = sorted(misses, key=lambda miss: miss.size)[::-1]
+    moved = [miss.text for miss in worst_first if miss.size > MISS_TO_NOTE]
+    grave = [
+        miss.text for miss in worst_first if miss.size > MISS_TO_WARN and not miss.may_give_way
+    ]
+    warnings, notes = [], []
+    if moved:
+        why = (
+            "hold together with the model's own" if measure == "real_world" else "suit the measure"
+        )
+        notes.append(
+            Remark(f"so that the assets' figures {why}, these moved: {listing(moved, 20)}")
+        )
+    if grave:
+        warnings.append(not_met(listing(grave, 4)))
+    return Noted(None, warnings, notes)
+
+
+def not_met(why: str) -> Remark:
+    return Remark(f"some of the assets' figures cannot be met: {why}", Code.ASSETS_NOT_MET)

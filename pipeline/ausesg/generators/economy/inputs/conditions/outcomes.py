@@ -10,21 +10,22 @@ from pydantic import Field, PlainValidator, model_validator
 from ausesg.basics.errors import InputError
 from ausesg.generators.core.variables import zero_coupon_yield
 from ausesg.generators.economy.inputs.given import Named, decimal
-from ausesg.generators.economy.variables import SHORT
+from ausesg.generators.economy.variables import SHORT_YIELD
 
-LAST_YEAR = 50
+LAST_CONDITION_YEAR = 50
 MOST_CONDITIONS = 600  # beyond which the search takes minutes, and often fails
 
 
 def _when(key: Any) -> int | str:
     """A year of the projection, a calendar year, or a calendar quarter."""
-    if type(key) is int and (1 <= key <= LAST_YEAR or 1900 <= key <= 2250):
+    if type(key) is int and (1 <= key <= LAST_CONDITION_YEAR or 1900 <= key <= 2250):
         return key
-    if found := re.fullmatch(r"(\d{4})[ -]?[Qq]([1-4])", str(key)):
-        return "{}Q{}".format(*found.groups())
+    if match := re.fullmatch(r"(\d{4})[ -]?[Qq]([1-4])", str(key)):
+        year, quarter = match.groups()
+        return f"{year}Q{quarter}"
     raise ValueError(
-        f"should be a year of the projection from 1 to {LAST_YEAR}, a calendar year, or a quarter "
-        "like 2027Q2"
+        f"should be a year of the projection from 1 to {LAST_CONDITION_YEAR}, a calendar year, "
+        "or a quarter like 2027Q2"
     )
 
 
@@ -47,34 +48,39 @@ class Conditions(Named):
 
 
 class Outcome(NamedTuple):
-    """A rate at month `last`, or an index's simple growth from month `first` to it."""
+    """What one condition is on: a rate at its last month, or an index's simple growth from its
+    first month to its last. Months count from the start."""
 
     label: str
     variable: str
-    first: int
-    last: int
-    value: float
+    first_month: int
+    last_month: int
+    value: float  # that the condition gives its mean
 
 
-def outcomes(conditions: Mapping[str, Mapping[Any, float]], start_date: str) -> list[Outcome]:
-    """A calendar period ends at the nearest whole month from the start."""
-    start, found = date.fromisoformat(start_date), []
-    now = 12 * start.year + start.month - (start.day <= 15)
-    for name, values in conditions.items():
-        for when, value in values.items():
-            year, _, quarter = str(when).partition("Q")
-            last = (
-                12 * int(year)
-                if int(year) <= LAST_YEAR
-                else 12 * int(year) + 3 * int(quarter or 4) - now
-            )
-            if not 0 < last <= 12 * LAST_YEAR:
+def as_outcomes(conditions: Mapping[str, Mapping[Any, float]], start_date: str) -> list[Outcome]:
+    outcomes = []
+    for name, by_period in conditions.items():
+        variable = zero_coupon_yield(0.25).name if name == SHORT_YIELD else name
+        for period, value in by_period.items():
+            label = f"{name}.{period}"
+            first_month, last_month = _months(period, date.fromisoformat(start_date))
+            if not 0 < last_month <= 12 * LAST_CONDITION_YEAR:
                 raise InputError(
-                    f"conditions: {name}.{when} must end after the start, {start_date}, and within "
-                    f"{LAST_YEAR} years of it. Leave it out, or set the market's date."
+                    f"conditions: {label} must end after the start, {start_date}, and within "
+                    f"{LAST_CONDITION_YEAR} years of it. Leave it out, or set the market's date."
                 )
-            variable = zero_coupon_yield(0.25).name if name == SHORT else name
-            found.append(
-                Outcome(f"{name}.{when}", variable, last - (3 if quarter else 12), last, value)
-            )
-    return found
+            outcomes.append(Outcome(label, variable, first_month, last_month, value))
+    return outcomes
+
+
+def _months(period: int | str, start: date) -> tuple[int, int]:
+    """Those at which it begins and ends. A calendar period ends at the nearest whole month."""
+    year, _, quarter = str(period).partition("Q")
+    if int(year) <= LAST_CONDITION_YEAR:
+        last = 12 * int(year)
+    else:
+        start_month = start.month if start.day > 15 else start.month - 1  # the nearest month-end
+        last = 12 * (int(year) - start.year) + 3 * int(quarter or 4) - start_month
+    length = 3 if quarter else 12
+    return last - length, last

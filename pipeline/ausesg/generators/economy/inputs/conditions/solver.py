@@ -1,4 +1,4 @@
-"""Find the tilt under which the pilot paths meet the conditions on average."""
+"""Solve for the weights w, under whose tilt the pilot paths meet the conditions on average."""
 
 from concurrent.futures import ThreadPoolExecutor
 from math import erfc
@@ -9,119 +9,157 @@ import numpy as np
 from ausesg.basics.errors import InputError, listing
 from ausesg.basics.processes import cores
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.inputs.conditions.pilot import Pilot
+from ausesg.generators.economy.inputs.conditions.outcome_model import OutcomeModel
 from ausesg.generators.economy.inputs.conditions.tilt import Tilt
-from ausesg.generators.economy.real_world.steering import Steered
+from ausesg.generators.economy.real_world.stress import Stress
 
 # In standard deviations: the furthest that any one outcome may lie, and the longest shift of the
 # normals. Conditions that together lie no further may take a shift of twice that.
-FURTHEST = 15.0
+FURTHEST_CONDITION = 15.0
 # In each outcome's standard deviations: on the first block alone, which is quick, then on all.
-ROUGHLY, CLOSELY = 1 / 40, 1 / 500
-MOST_STEPS = 40
+ROUGH_TOLERANCE, FINAL_TOLERANCE = 1 / 40, 1 / 500
+MOST_NEWTON_STEPS = 40
 
 
 class Solved(NamedTuple):
-    world: Steered
+    stress: Stress
     chance: float  # that a path without conditions goes as far in their direction
-    events: Array  # the surges and recessions that the tilt adds, on average
-
-
-def solve(pilot: Pilot, cause: str | None) -> Solved:
-    search = _Search(pilot, pilot.tilt(cause))
-    tilt, blocks = search.tilt, pilot.draw()
-    first = search.run(np.zeros(len(pilot.outcomes)), blocks[:1])
-    if abs(first.gap).max() > FURTHEST:
-        raise _refusal(pilot, first.gap, cause)
-    gap = search.target - first.values.mean(axis=1)
-    if gap @ np.linalg.pinv(np.atleast_2d(np.cov(first.values)), 1e-12) @ gap < FURTHEST**2:
-        search.longest *= 2
-    rough = search.improved(first, ROUGHLY)
-    found = search.improved(search.run(rough.w, blocks), CLOSELY) if rough.within(1) else rough
-    if not found.within(CLOSELY):
-        raise _refusal(pilot, found.gap, cause)
-
-    w = found.w
-    if cause:  # its shocks alone are normal, and the shift's length is how far out they lie
-        chance = erfc(float(np.linalg.norm(tilt.shifts(w))) / 2**0.5) / 2
-    else:  # importance sampling: each tilted path counts for its likelihood without the tilt
-        ratios = np.hstack([tilt.log_ratio(w, z) for z in blocks])
-        as_far = w @ found.values >= w @ search.target
-        chance = float(np.mean(np.exp(-ratios.clip(-50)) * as_far))
-    return Solved(
-        search.steered(w), chance, (tilt.chances(w) - tilt.chances(0 * w))[:2].sum(axis=1)
-    )
+    added_events: Array  # the surges and the recessions that the tilt adds, on average
 
 
 class _Trial(NamedTuple):
-    w: Array
-    blocks: list[Array]
-    values: Array  # (outcome, path)
-    gap: Array  # from their means to the conditions, in standard deviations
+    """Some pilot paths, under the tilt of the weights w."""
 
-    def within(self, tolerance: float) -> bool:
-        return bool(abs(self.gap).max() < tolerance)
+    w: Array
+    blocks: list[Array]  # their normals, before the tilt
+    outcomes: Array  # y (outcome, path)
+    gaps: Array  # from the outcomes' means to the conditions, in standard deviations
+
+    def is_within(self, tolerance: float) -> bool:
+        return bool(abs(self.gaps).max() < tolerance)
+
+
+def solve(model: OutcomeModel, cause: str | None) -> Solved:
+    tilt = model.tilt(cause)
+    blocks = model.pilot_normals()
+    search = _Search(model, tilt, blocks[0])
+    if abs(search.untilted.gaps).max() > FURTHEST_CONDITION:
+        raise _refusal(model, search.untilted.gaps, cause)
+
+    trial = search.improve(search.untilted, ROUGH_TOLERANCE)
+    if trial.is_within(1):
+        trial = search.improve(search.run(trial.w, blocks), FINAL_TOLERANCE)
+    if not trial.is_within(FINAL_TOLERANCE):
+        raise _refusal(model, trial.gaps, cause)
+
+    w = trial.w
+    if cause:  # policy's shocks alone are normal, and the shift's length is how far out they lie
+        chance = erfc(float(np.linalg.norm(tilt.shifts(w))) / 2**0.5) / 2
+    else:
+        chance = _chance_of_going_as_far(tilt, trial, search.conditions)
+    added_events = (tilt.event_chances(w) - tilt.event_chances(0 * w)).sum(axis=1)
+    return Solved(search.stress(w), chance, added_events)
+
+
+def _chance_of_going_as_far(tilt: Tilt, trial: _Trial, conditions: Array) -> float:
+    """P(w . y >= w . conditions) without the tilt, by importance sampling: each tilted path counts
+    for its likelihood without the tilt, over that with it."""
+    log_ratios = np.hstack([tilt.log_likelihood_ratio(trial.w, z) for z in trial.blocks])
+    goes_as_far = trial.w @ trial.outcomes >= trial.w @ conditions
+    return float(np.mean(np.where(goes_as_far, np.exp(-log_ratios.clip(-50)), 0)))
 
 
 class _Search:
-    """Newton's method, on the moves that are asked of the tilt."""
+    """Newton's method for w. Each step asks the tilt to move the outcomes' means a bit further."""
 
-    def __init__(self, pilot: Pilot, tilt: Tilt) -> None:
-        self.pilot, self.tilt, self.usual = pilot, tilt, Steered(**dict(pilot.world))
-        self.target = np.array([own.value for own in pilot.outcomes])
-        self.longest = FURTHEST
-        self.scale: Array | None = None  # each outcome's standard deviation, in the first trial
+    def __init__(self, model: OutcomeModel, tilt: Tilt, first_block: Array) -> None:
+        self.model = model
+        self.tilt = tilt
+        self.conditions = np.array([outcome.value for outcome in model.outcomes])
 
-    def steered(self, w: Array) -> Steered:
-        named = zip(self.pilot.process.streams, self.tilt.shifts(w), strict=True)
-        shifts = {name: own for name, own in named if own.any()}
-        return self.usual.model_copy(
-            update={"shifts": shifts, "thresholds": self.tilt.thresholds(w)}
+        # The first block, without a tilt, gives the outcomes' sizes.
+        no_weights = np.zeros(len(self.conditions))
+        outcomes = self._outcomes(no_weights, [first_block])
+        distances = self.conditions - outcomes.mean(axis=1)
+        self.deviations = outcomes.std(axis=1).clip(1e-9)
+        self.untilted = _Trial(no_weights, [first_block], outcomes, distances / self.deviations)
+
+        self.longest_shift = FURTHEST_CONDITION
+        if abs(self.untilted.gaps).max() <= FURTHEST_CONDITION:  # or else there is no search
+            precision = np.linalg.pinv(np.atleast_2d(np.cov(outcomes)), 1e-12)
+            if distances @ precision @ distances < FURTHEST_CONDITION**2:
+                self.longest_shift *= 2
+
+    def stress(self, w: Array) -> Stress:
+        by_stream = zip(self.model.process.streams, self.tilt.shifts(w), strict=True)
+        return Stress(
+            shifts={name: shift for name, shift in by_stream if shift.any()},
+            thresholds=self.tilt.thresholds(w),
+            event_stream=self.tilt.event_stream,
         )
 
     def run(self, w: Array, blocks: list[Array]) -> _Trial:
-        world, names = self.steered(w), self.pilot.process.streams
-        with ThreadPoolExecutor(min(cores(), len(blocks))) as pool:
-            parts = pool.map(lambda z: self.pilot.values(world.steer(names, z.copy())), blocks)
-            values = np.hstack(list(parts))
-        if self.scale is None:
-            self.scale = values.std(axis=1).clip(1e-9)
-        return _Trial(w, blocks, values, (self.target - values.mean(axis=1)) / self.scale)
+        outcomes = self._outcomes(w, blocks)
+        gaps = (self.conditions - outcomes.mean(axis=1)) / self.deviations
+        return _Trial(w, blocks, outcomes, gaps)
 
-    def improved(self, trial: _Trial, tolerance: float) -> _Trial:
-        for _ in range(MOST_STEPS):
-            if trial.within(tolerance) or not (better := self._step(trial)):
+    def _outcomes(self, w: Array, blocks: list[Array]) -> Array:
+        stress = self.stress(w)
+
+        def of_block(z: Array) -> Array:
+            return self.model.values(stress.stressed(self.model.process.streams, z))
+
+        with ThreadPoolExecutor(min(cores(), len(blocks))) as pool:
+            return np.hstack(list(pool.map(of_block, blocks)))
+
+    def improve(self, trial: _Trial, tolerance: float) -> _Trial:
+        for _ in range(MOST_NEWTON_STEPS):
+            if trial.is_within(tolerance):
+                break
+            better = self._step(trial)
+            if better is None:
                 break
             trial = better
         return trial
 
     def _step(self, trial: _Trial) -> _Trial | None:
-        """The outcomes are not quite linear. Under a tilt, their means respond to the moves asked
-        for as they regress on their linear parts. A step is halved until it narrows the gap."""
-        assert self.scale is not None
-        tilt, scale = self.tilt, self.scale[:, None]
-        linear = np.hstack([tilt.linear(trial.w, z) for z in trial.blocks]) / scale
-        X, rest = (own.T - own.mean(axis=1) for own in (linear, trial.values / scale - linear))
-        response = np.eye(len(scale)) + np.linalg.lstsq(X, rest, 1e-7)[0].T
-        step = np.linalg.lstsq(response, trial.gap)[0] * self.scale
+        """A step is halved until it narrows the gaps. None if that never happens."""
+        extra_moves = np.linalg.lstsq(self._response(trial), trial.gaps)[0] * self.deviations
         for share in 0.5 ** np.arange(6):
-            w = tilt.weights(tilt.moves(trial.w) + share * step, trial.w)
-            if np.linalg.norm(tilt.shifts(w)) < self.longest:
+            w = self.tilt.weights(self.tilt.moves(trial.w) + share * extra_moves, trial.w)
+            if np.linalg.norm(self.tilt.shifts(w)) < self.longest_shift:
                 tried = self.run(w, trial.blocks)
-                if tried.gap @ tried.gap < trial.gap @ trial.gap:
+                if tried.gaps @ tried.gaps < trial.gaps @ trial.gaps:
                     return tried
         return None
 
+    def _response(self, trial: _Trial) -> Array:
+        """(outcome, outcome): how the means respond to the moves that are asked of the tilt.
 
-def _refusal(pilot: Pilot, distance: Array, cause: str | None) -> InputError:
-    far = ~(abs(distance) < np.nanmax(abs(distance)) / 2)
-    worst = listing(own.label for own, blamed in zip(pilot.outcomes, far, strict=True) if blamed)
+        For linear outcomes that is the identity. The rest of each responds as it regresses on the
+        linear parts. All are in standard deviations.
+        """
+        deviations = self.deviations[:, None]
+        linear = np.hstack([self.tilt.linear_outcomes(trial.w, z) for z in trial.blocks])
+        linear = linear / deviations
+        nonlinear = trial.outcomes / deviations - linear
+        regressors = linear.T - linear.mean(axis=1)
+        responses = nonlinear.T - nonlinear.mean(axis=1)
+        return np.eye(len(deviations)) + np.linalg.lstsq(regressors, responses, 1e-7)[0].T
+
+
+def _refusal(model: OutcomeModel, gaps: Array, cause: str | None) -> InputError:
+    """It blames those whose gap is at least half the worst, or is no number."""
+    is_near = abs(gaps) < np.nanmax(abs(gaps)) / 2
+    blamed = listing(
+        outcome.label for outcome, near in zip(model.outcomes, is_near, strict=True) if not near
+    )
     if cause:
         return InputError(
-            f"conditions: {worst} cannot be met by monetary policy alone. Make them milder, keep "
+            f"conditions: {blamed} cannot be met by monetary policy alone. Make them milder, keep "
             "only those on short rates, or leave out cause."
         )
     return InputError(
-        f"conditions: {worst} cannot be met: the model all but rules them out, or they contradict "
+        f"conditions: {blamed} cannot be met: the model all but rules them out, or they contradict "
         "one another. Check that they are decimals, or make them milder."
     )

@@ -1,11 +1,16 @@
-"""The likeliest way for the model's random numbers to move some outcomes.
+"""The likeliest way for the model's random numbers to move some outcomes y.
 
 Of all the changes that move their means by a given amount, the one nearest to the model, in
-relative entropy, reweights it by exp(w . outcomes), with a weight w for each outcome (Robertson,
-Tallman and Whiteman, 2005). Where the outcomes are linear, that
+relative entropy, weights each path by
 
-    shifts the normals by J' w, for the slopes J, and
-    multiplies each month's odds of a surge or a recession by exp(w . a), for its effects a.
+    exp(sum of w_i y_i)
+
+with a weight w_i for each outcome (Robertson, Tallman and Whiteman, 2005). Take the outcomes as
+linear: y = J z + a I + a constant, for the normals z, and I = 1 where an event starts. The weight
+is then a product over the random numbers, and each can be drawn from a changed distribution. So it
+
+    shifts the normals' means by J' w, and
+    multiplies each month's odds of a surge or a recession by exp(w . a).
 """
 
 from dataclasses import dataclass
@@ -15,74 +20,90 @@ import numpy as np
 
 from ausesg.generators.core.variables import Array
 
-RAREST = 1e-12  # a chance
-_quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])
+LEAST_CHANCE = 1e-12  # of an event in a month, or of none
+_normal_quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])
 
 
 @dataclass(frozen=True)
 class Tilt:
-    slopes: Array  # (outcome, stream, step)
-    effects: Array  # (outcome, surge and recession, step); zero if their chances are to stay
-    usual: Array  # the two chances
-    events: int  # the stream that brings them
+    """Its methods take the weights w, one for each outcome."""
+
+    slopes: Array  # J (outcome, stream, step)
+    effects: Array  # a (outcome, surge and recession, step); zero if their chances are to stay
+    usual_chances: Array  # of a surge and of a recession, in a month
+    event_stream: int  # the number of the stream that brings them
 
     def shifts(self, w: Array) -> Array:
+        """J' w (stream, step)."""
         return np.tensordot(w, self.slopes, 1)
 
     def chances(self, w: Array) -> Array:
-        """(surge, recession and neither, step)."""
-        logs = np.pad(np.tensordot(w, self.effects, 1), ((0, 1), (0, 0)))
-        usual = np.append(self.usual, 1 - self.usual.sum())[:, None]
-        odds = usual * np.exp((logs - logs.max(axis=0)).clip(-300))
+        """(surge, recession and neither, step): the usual ones times exp(w . a), rescaled."""
+        usual = np.append(self.usual_chances, 1 - self.usual_chances.sum())[:, None]
+        of_events = np.tensordot(w, self.effects, 1)
+        log_factors = np.vstack([of_events, np.zeros(of_events.shape[1])])
+        log_factors -= log_factors.max(axis=0)  # so that none overflows
+        odds = usual * np.exp(log_factors.clip(-300))
         return odds / odds.sum(axis=0)
 
+    def event_chances(self, w: Array) -> Array:
+        """(surge and recession, step)."""
+        return self.chances(w)[:2]
+
     def thresholds(self, w: Array) -> Array | None:
-        """The values of the last normal that give those chances."""
+        """(surge and recession, step): the event stream's normal is above the first, or below the
+        second, with those chances. None if the chances stay."""
         if not self.effects.any():
             return None
-        return _quantile(self.chances(w)[:2].clip(RAREST, 1 - RAREST)) * [[-1], [1]]
+        surge, recession = self.event_chances(w).clip(LEAST_CHANCE, 1 - LEAST_CHANCE)
+        return np.array([-_normal_quantile(surge), _normal_quantile(recession)])
 
     def moves(self, w: Array) -> Array:
-        """Of the outcomes' means, if they were linear."""
-        more = self.chances(w)[:2] - self.usual[:, None]
-        return np.tensordot(self.slopes, self.shifts(w)) + np.tensordot(self.effects, more)
+        """Of the outcomes' means, if they were linear: J shifts + a (the rise in the chances)."""
+        added_chances = self.event_chances(w) - self.usual_chances[:, None]
+        return np.tensordot(self.slopes, self.shifts(w)) + np.tensordot(self.effects, added_chances)
 
     def weights(self, moves: Array, w: Array) -> Array:
         """The inverse of `moves`, by Newton's method from w. Its Jacobian is the outcomes'
         covariance under the tilt."""
-        normal = np.tensordot(self.slopes, self.slopes, ((1, 2), (1, 2)))
+        all_but_outcomes = (1, 2), (1, 2)
+        from_normals = np.tensordot(self.slopes, self.slopes, all_but_outcomes)  # J J'
         for _ in range(200):
-            weighted = self.effects * self.chances(w)[:2]
-            by_step = weighted.sum(axis=1)
-            covariance = (
-                normal
-                + np.tensordot(weighted, self.effects, ((1, 2), (1, 2)))
-                - by_step @ by_step.T
-            )
+            expected_effects = self.effects * self.event_chances(w)
+            event_squares = np.tensordot(expected_effects, self.effects, all_but_outcomes)
+            event_means = expected_effects.sum(axis=1)  # (outcome, step)
+            covariance = from_normals + event_squares - event_means @ event_means.T
             step = np.linalg.lstsq(covariance, moves - self.moves(w))[0]
-            change = abs(np.tensordot(step, self.effects, 1)).max()  # in the log of any odds
-            w = w + step / max(change, 1)
-            if change < 1e-6:
+            change_in_log_odds = abs(np.tensordot(step, self.effects, 1)).max()
+            w = w + step / max(change_in_log_odds, 1)  # no odds move by more than a factor of e
+            if change_in_log_odds < 1e-6:
                 break
         return w
 
-    def linear(self, w: Array, z: Array) -> Array:
-        """(outcome, path): the outcomes' linear parts, but for a constant, on normals z."""
-        found = np.tensordot(self.slopes, z)
-        if (thresholds := self.thresholds(w)) is not None:
-            high, low = thresholds[..., None]
-            found += np.tensordot(
-                self.effects, np.array([z[self.events] > high, z[self.events] < low], float)
-            )
-        return found
+    def linear_outcomes(self, w: Array, z: Array) -> Array:
+        """J z + a I (outcome, path), on normals z (stream, step, path) from before the tilt."""
+        outcomes = np.tensordot(self.slopes, z)
+        if (events := self._events(w, z)) is not None:
+            outcomes += np.tensordot(self.effects, events.astype(float))
+        return outcomes
 
-    def log_ratio(self, w: Array, z: Array) -> Array:
+    def log_likelihood_ratio(self, w: Array, z: Array) -> Array:
         """How much likelier the tilt makes each path, whose normals before it are z."""
         shifts = self.shifts(w)
-        ratio = np.tensordot(shifts, z) + (shifts**2).sum() / 2
-        if (thresholds := self.thresholds(w)) is None:
-            return ratio
-        high, low = thresholds[..., None]
-        which = np.where(z[self.events] > high, 0, np.where(z[self.events] < low, 1, 2))
-        odds = (self.chances(w).clip(RAREST) / self.chances(0 * w).clip(RAREST)).T
-        return ratio + np.take_along_axis(np.log(odds), which, axis=1).sum(axis=0)
+        of_normals = np.tensordot(shifts, z) + (shifts**2).sum() / 2
+        if (events := self._events(w, z)) is None:
+            return of_normals
+        tilted = self.chances(w).clip(LEAST_CHANCE)
+        usual = self.chances(0 * w).clip(LEAST_CHANCE)
+        if_surge, if_recession, if_neither = np.log(tilted / usual)[..., None]
+        of_events = np.select(list(events), [if_surge, if_recession], if_neither)
+        return of_normals + of_events.sum(axis=0)
+
+    def _events(self, w: Array, z: Array) -> Array | None:
+        """I (surge and recession, step, path) under the tilt. None if the chances stay."""
+        thresholds = self.thresholds(w)
+        if thresholds is None:
+            return None
+        surge_above, recession_below = thresholds[..., None]
+        deciding = z[self.event_stream]
+        return np.array([deciding > surge_above, deciding < recession_below])

@@ -23,7 +23,7 @@ from ausesg.generators.economy.inputs.given import Input, as_number, decimal, pl
 from ausesg.generators.economy.inputs.market.spellings import is_number, points, quotes, years
 from ausesg.generators.economy.variables import TOTAL_RETURNS, WITH_INCOME
 
-FLAT = 150.0  # the longest term, and that of a single value, which then holds at every term
+FLAT_TERM = 150.0  # the longest term, and that of a single value, which holds at every term
 MOST_BONDS = 600  # par yields, each of which needs a search
 FOR_PRICING = ("volatilities", "own_volatilities", "correlations", "income_yields", "swaptions")
 BY_TERM = ("curve", "par_yields", "breakeven", "volatilities", "own_volatilities")
@@ -34,19 +34,24 @@ TermUnit = Literal["years", "quarters", "months", "weeks", "days"]
 
 def _day(text: str) -> str:
     try:
-        if 1900 <= (day := date.fromisoformat(text)).year <= 2200:
+        day = date.fromisoformat(text)
+        if 1900 <= day.year <= 2200:
             return day.isoformat()
     except ValueError:
         pass
     raise ValueError(f"{text!r} is not a date. Write it like 2026-12-31")
 
 
+def _path_as_text(given: Any) -> Any:
+    return str(given) if isinstance(given, os.PathLike) else given
+
+
 def _term(label: Any) -> Any:
     term = years(label)
-    if not isinstance(term, int | float) or not 0 <= term <= FLAT:
+    if not isinstance(term, int | float) or not 0 <= term <= FLAT_TERM:
         raise ValueError(
-            f"{label!r:.40} is not a term of up to {FLAT:g} years. Write years, not months or "
-            "days; or a label such as 3M or 10Y"
+            f"{label!r:.40} is not a term of up to {FLAT_TERM:g} years. Write years, not months "
+            "or days; or a label such as 3M or 10Y"
         )
     return term
 
@@ -54,28 +59,30 @@ def _term(label: Any) -> Any:
 def _by_term(given: Any, validate: ValidatorFunctionWrapHandler) -> Points:
     """A value at term 0 says nothing about any price, so it is left out."""
     given = points(given)
-    found: Points = validate({FLAT: given} if is_number(given) else given)
-    if isinstance(given, dict) and len(found) < len(given):
+    by_term: Points = validate({FLAT_TERM: given} if is_number(given) else given)
+    if isinstance(given, dict) and len(by_term) < len(given):
         twice = Counter(map(years, given)).most_common(1)[0][0]
         raise ValueError(f"the term of {twice:g} years is given twice. Keep one")
-    if not (found := {term: value for term, value in found.items() if term}):
+    above_zero = {term: value for term, value in by_term.items() if term}
+    if not above_zero:
         raise ValueError("it has no term above 0. Give values by term in years")
-    return found
+    return above_zero
 
 
 def _by_name(*choices: str) -> WrapValidator:
     """A total return stands for the asset behind it: shares for ASX200."""
 
     def check(given: Any, validate: ValidatorFunctionWrapHandler) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+        by_asset: dict[str, Any] = {}
         given = dict(given) if isinstance(given, Mapping) else plain(given)
         for name, value in validate(given).items():
-            if (asset := TOTAL_RETURNS.get(name, name)) not in choices:
+            asset = TOTAL_RETURNS.get(name, name)
+            if asset not in choices:
                 raise ValueError(f"{name!r:.40} is unknown. {suggest(name, choices)[:-1]}")
-            if asset in found:
+            if asset in by_asset:
                 raise ValueError(f"{asset} is given twice, under two names. Keep one")
-            found[asset] = value
-        return found
+            by_asset[asset] = value
+        return by_asset
 
     return WrapValidator(check)
 
@@ -107,7 +114,7 @@ class CurveFile(Record):
     """A file that holds a curve. Any other keys are the reader's options."""
 
     model_config = Record.model_config | {"extra": "allow"}
-    file: Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, os.PathLike) else v)]
+    file: Annotated[str, BeforeValidator(_path_as_text)]
     series: str | None = None
     unit: RateUnit | None = None
     term_column: str | None = None
@@ -132,8 +139,9 @@ def _shape_of_curve(given: Any) -> Any:
 
 
 def _kind_of_curve(given: Any) -> str:
-    named = isinstance(given, dict) and given.keys() & {"file", "series", "unit"}
-    return "<file>" if named else "<flat>" if is_number(given) else "<points>"
+    if isinstance(given, dict) and given.keys() & {"file", "series", "unit"}:
+        return "<file>"
+    return "<flat>" if is_number(given) else "<points>"
 
 
 AnyCurve = Annotated[
@@ -174,7 +182,8 @@ class Market(Input):
         """Tables of points and quotes go to their own fields, which know their shapes."""
         if not isinstance(content, Mapping):
             return plain(content)
-        return {k: v if k in (*BY_TERM, "swaptions") else plain(v) for k, v in content.items()}
+        tables = (*BY_TERM, "swaptions")
+        return {key: value if key in tables else plain(value) for key, value in content.items()}
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
@@ -197,3 +206,13 @@ class Market(Input):
     def curve_key(self) -> str:
         """The key that sets the curve, or would."""
         return "par_yields" if self.par_yields else "curve"
+
+    def quoted_assets(self) -> list[str]:
+        """The funds and prices whose risk-neutral volatility it gives."""
+        quoted = {*self.volatilities, *self.own_volatilities}
+        return [
+            name
+            for fund, price in TOTAL_RETURNS.items()
+            if price in quoted
+            for name in (fund, price)
+        ]

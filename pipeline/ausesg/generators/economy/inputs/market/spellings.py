@@ -13,8 +13,13 @@ from ausesg.generators.economy.variables import maturity
 
 MOST_POINTS = 60_000  # on a curve: a point for every day of 150 years
 MOST_QUOTES = 1_000
-A_YEAR = {"d|days?": 365, "w|wks?|weeks?": 365 / 7, "m|mo|mths?|months?": 12, "y|yrs?|years?": 1}
-QUOTE = ("expiry", "tenor", "volatility")
+UNITS_A_YEAR = {
+    "d|days?": 365,
+    "w|wks?|weeks?": 365 / 7,
+    "m|mo|mths?|months?": 12,
+    "y|yrs?|years?": 1,
+}
+QUOTE_FIELDS = ("expiry", "tenor", "volatility")
 
 
 def years(label: Any) -> Any:
@@ -24,12 +29,12 @@ def years(label: Any) -> Any:
     text = label.strip().lower()
     if text in ("on", "o/n", "overnight"):
         return 1 / 365
-    parts = re.fullmatch(
-        r"(?:(\d+)\s*y(?:ears?|rs?)?\s*(?=\d))?(\d+(?:\.\d+)?)[\s-]*([a-z]*)", text
-    )
-    for unit, count in A_YEAR.items():
-        if parts and re.fullmatch(unit, parts[3] or "y"):
-            return float(parts[1] or 0) + float(parts[2]) / count
+    leading_years = r"(?:(\d+)\s*y(?:ears?|rs?)?\s*(?=\d))?"  # as in 1Y6M
+    if match := re.fullmatch(leading_years + r"(\d+(?:\.\d+)?)[\s-]*([a-z]*)", text):
+        whole_years, count, unit = match.groups()
+        for spellings, units_a_year in UNITS_A_YEAR.items():
+            if re.fullmatch(spellings, unit or "y"):
+                return float(whole_years or 0) + float(count) / units_a_year
     return maturity(text) or label
 
 
@@ -56,7 +61,8 @@ def points(given: Any) -> Any:
             "each value needs its term in years. Give pairs, or a dict such as "
             "{1: 0.043, 10: 0.049}"
         )
-    return points(pd.Series([row[1] for row in rows], [row[0] for row in rows], object))
+    terms = [term for term, _ in rows]
+    return points(pd.Series([value for _, value in rows], terms, object))
 
 
 def _one_curve(table: pd.DataFrame) -> pd.Series:
@@ -78,19 +84,21 @@ def quotes(given: Any) -> Any:
     if isinstance(given, Mapping) and "expiry" in given:  # one quote, or a column for each field
         given = pd.DataFrame(given, index=[0] if np.isscalar(given["expiry"]) else None)
     if isinstance(given, pd.DataFrame):
-        given = _from_table(given.rename(columns=lambda name: _lower(name)))
+        given = _from_table(given.rename(columns=_lower))
     given = plain(given)
     if isinstance(given, dict):
         given = [quote for expiry, row in given.items() for quote in _from_row(expiry, row)]
         _limit(given, MOST_QUOTES, "quotes")
     if not isinstance(given, list):
         return given
-    if any(isinstance(row, list) and len(row) != len(QUOTE) for row in given):
+    if any(isinstance(row, list) and len(row) != len(QUOTE_FIELDS) for row in given):
         raise ValueError(
             "a grid needs its labels. Give a DataFrame with a row for each expiry and a column "
             "for each tenor, or a list of (expiry, tenor, volatility)"
         )
-    return [dict(zip(QUOTE, row, strict=True)) if isinstance(row, list) else row for row in given]
+    return [
+        dict(zip(QUOTE_FIELDS, row, strict=True)) if isinstance(row, list) else row for row in given
+    ]
 
 
 def _from_table(table: pd.DataFrame) -> Any:
@@ -99,7 +107,8 @@ def _from_table(table: pd.DataFrame) -> Any:
     if isinstance(table.index, pd.MultiIndex):
         return table.reset_index().rename(columns=_lower)
     for side in ("expiry", "tenor"):
-        table = table.set_index(side) if side in table.columns else table
+        if side in table.columns:
+            table = table.set_index(side)
     if _lower(table.index.name) == "tenor" or _lower(table.columns.name) == "expiry":
         table = table.T
     if isinstance(table.index, pd.RangeIndex) and 0 in table.index:

@@ -8,7 +8,7 @@ from ausesg.basics.errors import TooFewData, listing
 from ausesg.generators.core.bounds import log_odds, unbounded
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
-from ausesg.generators.economy.variables import NEEDED, READOUT
+from ausesg.generators.economy.variables import NEEDED_ROLES, READOUT
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.settings.economy import Economy
 
@@ -45,7 +45,7 @@ def observe(data: Data, settings: Economy) -> History:
     # The curve's own ends come first. In its gaps the dataset's rates serve, less the usual basis.
     series["short"], basis = series.pop("zcp3m_yield"), {}
     series["long"] = series["short"] + series.pop("zcp10y_spread")
-    for name, tau in (("short", curve.SHORT), ("long", curve.LONG)):
+    for name, tau in (("short", curve.SHORT_TERM), ("long", curve.LONG_TERM)):
         if tau in yields and np.isfinite(gap := (series[name] - yields[tau])[:, MEAN]).any():
             basis[name] = gap
             series[name] = np.where(
@@ -60,7 +60,10 @@ def observe(data: Data, settings: Economy) -> History:
     latest = {name: own[-1, MEAN if np.isnan(own[-1, END]) else END] for name, own in seen.items()}
     today = {tau: own[-1, END] for tau, own in yields.items() if np.isfinite(own[-1, END])}
     if today:
-        ends = {curve.SHORT: series["short"][-1, END], curve.LONG: series["long"][-1, END]}
+        ends = {
+            curve.SHORT_TERM: series["short"][-1, END],
+            curve.LONG_TERM: series["long"][-1, END],
+        }
         today = {tau: y for tau, y in sorted((ends | today).items()) if np.isfinite(y)}
     for name, own in seen.items():
         role = "zcp3m_yield" if name in ("short", "long") else name
@@ -87,12 +90,12 @@ def averages(data: Data, name: str) -> set[str]:
 
 
 def _require(data: Data, cast: dict[str, str]) -> None:
-    if lacking := [role for role in NEEDED if role not in cast]:
+    if lacking := [role for role in NEEDED_ROLES if role not in cast]:
         raise TooFewData(
             f"the economy model finds no series for {listing(lacking)}; name them under `roles` in "
             "the dataset description"
         )
-    known = data.quarterly[[cast[role] for role in NEEDED]].notna()
+    known = data.quarterly[[cast[role] for role in NEEDED_ROLES]].notna()
     if len(short := known.columns[(known.sum() < FEWEST_QUARTERS) | ~known.iloc[-1]]):
         raise TooFewData(
             f"the economy model needs {FEWEST_QUARTERS} quarters of {listing(short)}, up to "
@@ -118,9 +121,9 @@ def _readouts(
     rest = dict(series)
     short, long = rest.pop("short"), rest.pop("long")
     found = {"short": unbounded(short, floor, softness), "long": unbounded(long, floor, softness)}
-    if inner := [tau for tau in yields if curve.SHORT < tau < curve.LONG]:
+    if inner := [tau for tau in yields if curve.SHORT_TERM < tau < curve.LONG_TERM]:
         shadow = unbounded(np.stack([yields[tau] for tau in inner], axis=2), floor, softness)
-        found["bend"] = curve.bend(np.array(inner), shadow, found["short"], found["long"])
+        found["bend"] = curve.fit_curvature(np.array(inner), shadow, found["short"], found["long"])
     if "real_yield" in rest:
         found["breakeven"] = long - rest.pop("real_yield")
     if "mortgage_rate" in rest:

@@ -8,9 +8,9 @@ import numpy as np
 from ausesg.basics.errors import TooFewData
 from ausesg.generators.core.bounds import bounded, unbounded
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.chunks import CHUNK
-from ausesg.generators.economy.real_world.state import OPENING, RealWorld
-from ausesg.generators.economy.variables import NEEDED, SHORT, SPREAD, maturity
+from ausesg.generators.economy.chunks import MONTHS_A_CHUNK
+from ausesg.generators.economy.real_world.state import OPENING_STEPS, RealWorld
+from ausesg.generators.economy.variables import NEEDED_ROLES, SHORT_YIELD, TERM_SPREAD, maturity
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.estimation.kalman import MEAN
 from ausesg.pipeline.families.economy.estimation.observations import History, closes, observe
@@ -65,17 +65,19 @@ def _refit(history: History, settings: Economy, guess: Guess | None) -> Core:
 def _normals(origin: Origin, streams: int) -> Array:
     settings, quarter = origin.settings, origin.quarter
     rng = np.random.Generator(np.random.SFC64([settings.seed, quarter.year, quarter.month]))
-    return rng.standard_normal((streams, OPENING + 3 * max(settings.horizons), settings.paths // 2))
+    return rng.standard_normal(
+        (streams, OPENING_STEPS + 3 * max(settings.horizons), settings.paths // 2)
+    )
 
 
 def _readouts(model: RealWorld, z: Array) -> dict[str, Array]:
     """(1 + month, path), in antithetic pairs. Only those that are scored."""
-    scored = (*model.factors, *(name for name in NEEDED if name in model.readouts))
-    x = np.empty((len(scored), z.shape[1] - OPENING + 1, 2, z.shape[2]))
+    scored = (*model.factors, *(name for name in NEEDED_ROLES if name in model.readouts))
+    x = np.empty((len(scored), z.shape[1] - OPENING_STEPS + 1, 2, z.shape[2]))
     for half, normals in enumerate((z, -z)):
         for i, chunk in enumerate(model.run(normals)):
             for own, name in zip(x, scored, strict=True):
-                own[i * CHUNK : (i + 1) * CHUNK + 1, half] = chunk[name]
+                own[i * MONTHS_A_CHUNK : (i + 1) * MONTHS_A_CHUNK + 1, half] = chunk[name]
     return dict(zip(scored, x.reshape(*x.shape[:2], -1), strict=True))
 
 
@@ -96,12 +98,14 @@ def _series(
 
     rates = {}
     for name in ("short", "long"):
-        rates[name] = by_quarter(SHORT, bounded(x[name], model.floor, model.softness))
+        rates[name] = by_quarter(SHORT_YIELD, bounded(x[name], model.floor, model.softness))
         if (basis := history.basis.get(name)) is not None:
             usual, kept = np.nanmean(basis), BASIS_KEPT ** np.arange(1, rates[name].shape[1] + 1)
             rates[name] += usual + np.nan_to_num(basis[-1] - usual) * kept
-    series = {SHORT: rates["short"], SPREAD: rates["long"] - rates["short"]}
-    series |= {role: by_quarter(role, np.exp(x[role])) for role in NEEDED if role not in series}
+    series = {SHORT_YIELD: rates["short"], TERM_SPREAD: rates["long"] - rates["short"]}
+    series |= {
+        role: by_quarter(role, np.exp(x[role])) for role in NEEDED_ROLES if role not in series
+    }
     return {cast[role]: values for role, values in series.items()}
 
 

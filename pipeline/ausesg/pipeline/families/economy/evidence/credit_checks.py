@@ -7,7 +7,7 @@ import numpy as np
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.satellites.series import CREDIT
+from ausesg.generators.economy.satellites import CREDIT
 from ausesg.generators.scenarios.engine import map_paths
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.settings.satellites import CreditBands

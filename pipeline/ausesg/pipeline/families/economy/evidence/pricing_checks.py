@@ -8,14 +8,14 @@ import pandas as pd
 
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.risk_neutral.black_volatility import black_volatilities
 from ausesg.generators.economy.risk_neutral.parameters import Rates
-from ausesg.generators.economy.variables import BOND, TOTAL_RETURNS
+from ausesg.generators.economy.risk_neutral.prices import black_volatilities
+from ausesg.generators.economy.variables import BOND_MATURITY, TOTAL_RETURNS
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.settings.thresholds import Validation
 from ausesg.pipeline.validation.check import Check, Evidence, Purpose, in_years
 from ausesg.pipeline.validation.martingale import (
-    HORIZONS,
+    MARTINGALE_YEARS,
     Asset,
     bond,
     call,
@@ -29,7 +29,7 @@ SPAN, FEWEST_CHANGES = 5, 8  # years, and quarters
 
 def checks(model: EconomyModel, data: Data, settings: Validation) -> Iterator[Evidence]:
     yield from _against_history(model, data, settings)
-    priced = [asset for years in HORIZONS for asset in assets(model, years)]
+    priced = [asset for years in MARTINGALE_YEARS for asset in assets(model, years)]
     paths = max(settings.martingale_paths // SHARE_OF_PATHS, min(settings.martingale_paths, 1000))
     yield from martingale_checks(model, priced, "year", paths, settings)
 
@@ -49,8 +49,10 @@ def assets(model: EconomyModel, T: int) -> Iterator[Asset]:
         return float(np.sqrt(T * np.mean((exposure**2).sum(axis=1)) + own_variance))
 
     yield cash(T, price(T))
-    yield (held := bond(T, BOND, price(T + BOND)))
-    yield call(held, price(T), deviation(_exposure(own.rates, u + BOND) - _exposure(own.rates, u)))
+    yield (held := bond(T, BOND_MATURITY, price(T + BOND_MATURITY)))
+    yield call(
+        held, price(T), deviation(_exposure(own.rates, u + BOND_MATURITY) - _exposure(own.rates, u))
+    )
     yield Asset(
         "indexed bond",
         T,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.risk_neutral.black_volatility import black_volatilities
+from ausesg.generators.economy.risk_neutral.prices import black_volatilities
 from ausesg.pipeline import store
 from ausesg.pipeline.families.economy.results import EconomyDetails
 from ausesg.pipeline.report.context import Context

@@ -13,11 +13,11 @@ import pandas as pd
 from ausesg.basics.errors import InputError
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array, zero_coupon_yield
-from ausesg.generators.economy.inputs.conditions.apply import with_conditions
+from ausesg.generators.economy.inputs.conditions.meet_conditions import meet_conditions
 from ausesg.generators.economy.inputs.conditions.outcomes import Conditions
 from ausesg.generators.economy.inputs.given import read
-from ausesg.generators.economy.inputs.market.apply import with_market
-from ausesg.generators.economy.inputs.views import with_views
+from ausesg.generators.economy.inputs.market.start_from_market import start_from_market
+from ausesg.generators.economy.inputs.views import hold_to_views
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.variables import RATES, maturity
 from ausesg.generators.scenarios.engine import simulate
@@ -47,7 +47,9 @@ def checks(model: EconomyModel, settings: Validation) -> Iterator[Evidence]:
     bands, seed = settings.responses, settings.seed
     for level in (0.02, 0.07):
         market = {"curve": dict.fromkeys((0.25, 10, 30), level)}
-        paths = _paths(with_market(model, market, MEASURE, 10).model, ["shares", "cash"], 10, seed)
+        paths = _paths(
+            start_from_market(model, market, MEASURE, 10).model, ["shares", "cash"], 10, seed
+        )
         figure = np.log(paths["shares"] / paths["cash"])[:, -1].mean() / 10
         yield _check(
             f"return over cash from a flat curve of {level:.0%}",
@@ -57,7 +59,7 @@ def checks(model: EconomyModel, settings: Validation) -> Iterator[Evidence]:
             bands.shares_over_cash,
         )
     if "world_shares" in offered:
-        viewed = with_views(model, {"AUD": -0.03}, MEASURE, 30).model
+        viewed = hold_to_views(model, {"AUD": -0.03}, MEASURE, 30).model
         after, before = (
             _paths(own, ["world_shares"], 30, seed, 2)["world_shares"] for own in (viewed, model)
         )
@@ -120,7 +122,7 @@ def _stresses(model: EconomyModel, names: list[str], settings: Validation) -> It
             continue
         try:
             conditions = read(Conditions, stress.conditions)
-            held = with_conditions(model, conditions, MEASURE, YEARS, stress.cause).model
+            held = meet_conditions(model, conditions, MEASURE, YEARS, stress.cause).model
             paths = _paths(held, names, YEARS, settings.seed)
         except InputError:  # a model that cannot produce the stress fails its checks
             paths = {name: np.full_like(base[name], nan) for name in names}

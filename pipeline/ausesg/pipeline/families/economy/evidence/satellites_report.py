@@ -7,7 +7,7 @@ import pandas as pd
 
 from ausesg.generators.core.model import Plan
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.pilot import YEARS, pilot
+from ausesg.generators.economy.pilot import DECADE, pilot
 from ausesg.pipeline.data.added import left_out, months_between
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.satellites.history import SHARES, YEAR, changes, levels
@@ -25,7 +25,7 @@ def items(context: Context) -> Iterator[Item]:
             "economy_added",
             "Economy model: credit spreads and added series",
             "Of changes in a rate, or in an index's log. One period's volatility is scaled to a "
-            f"year. The model's figures are over its first {YEARS} years",
+            f"year. The model's figures are over its first {DECADE} years",
             f"The model adds {len(table)} series, each fitted on its own span. They feed nothing "
             "back.",
             table,
@@ -48,7 +48,7 @@ def beside_history(model: EconomyModel, data: Data) -> pd.DataFrame:
     if not fitted:
         return pd.DataFrame()
     known = levels(data)
-    paths = pilot(model, Plan(YEARS, "month", [SHARES, *(own.name for own in fitted)]), 1)
+    paths = pilot(model, Plan(DECADE, "month", [SHARES, *(own.name for own in fitted)]), 1)
     rows = []
     for own in fitted:
         past, period = known[own.name], months_between(data, own.name)

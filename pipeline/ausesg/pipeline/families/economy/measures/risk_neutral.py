@@ -6,8 +6,7 @@ from scipy.optimize import least_squares
 from ausesg.generators.core.matrices import lower_factor
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
-from ausesg.generators.economy.real_world.moments import moments
-from ausesg.generators.economy.real_world.state import RealWorld
+from ausesg.generators.economy.real_world.state import RealWorld, moments
 from ausesg.generators.economy.risk_neutral.parameters import (
     Asset,
     Inflation,
@@ -62,7 +61,7 @@ def risk_neutral(world: RealWorld, Sigma: Array) -> RiskNeutral:
         inflation=inflation,
         month=monthly_step(rates, inflation),
         CPI=float(np.exp(world.start("CPI"))),
-        breakeven_maturities=np.array([curve.LONG]),
+        breakeven_maturities=np.array([curve.LONG_TERM]),
         breakeven=np.array([world.start("breakeven")]),
         assets=assets,
         cholesky=lower_factor(_correlation(covariance(12, *HORIZONS))),

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.satellites.series import RECESSION, Part, Satellite, own_stream
-from ausesg.generators.economy.variables import SHORT, VARIABLES
+from ausesg.generators.economy.satellites import RECESSION, Part, Satellite, own_stream
+from ausesg.generators.economy.variables import SHORT_YIELD, VARIABLES
 from ausesg.pipeline.data.added import months_between
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.satellites import history
@@ -26,7 +26,7 @@ class Fitter:
     def fit(self, model: EconomyModel, name: str) -> Satellite:
         dataset = self.data.dataset
         series, joining = dataset.series[name], dataset.added()[name]
-        base = BILLS if joining.follows == SHORT else joining.follows
+        base = BILLS if joining.follows == SHORT_YIELD else joining.follows
         self.drivers.add(model, [base or "spread_A"])
         is_index, period = series.unit == "index", months_between(self.data, name)
         own = Satellite(

@@ -11,18 +11,18 @@ import numpy as np
 import pandas as pd
 
 from ausesg.generators.core.model import Plan
-from ausesg.generators.economy.inputs.assets.steering import shift_to
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import pilot
-from ausesg.generators.economy.risk_neutral.parameters import FACTORS
-from ausesg.generators.economy.satellites.series import (
+from ausesg.generators.economy.risk_neutral.parameters import FACTOR_COUNT
+from ausesg.generators.economy.satellites import (
     CREDIT,
     RECESSION,
     Part,
     Satellite,
     own_stream,
+    shift_to,
 )
-from ausesg.generators.economy.variables import BOND
+from ausesg.generators.economy.variables import BOND_MATURITY
 from ausesg.pipeline.families.economy.satellites import history
 from ausesg.pipeline.families.economy.satellites.drivers import Drivers, reverting
 from ausesg.pipeline.families.economy.satellites.history import SHARES, YEAR, Moments
@@ -30,12 +30,12 @@ from ausesg.pipeline.families.economy.satellites.parts import matching_parts, se
 from ausesg.pipeline.settings.satellites import Credit
 
 A, BBB = CREDIT
-DURATION = BOND - 1 / YEAR  # of a bond when the fund sells it
+DURATION = BOND_MATURITY - 1 / YEAR  # of a bond when the fund sells it
 PRIOR_YEARS = 5  # of data, that the prior of a mean spread is worth
 LEAST, LEAST_EXCESS = 0.001, 0.1  # in the data: A's spread, and BBB's excess as a share of it
 MOST_EXCESS, NEAR = 2.0, 0.9  # the ceiling of that share, and how near a ceiling the data may come
 SETTLED = 10, 20  # the years over which a spread has its long-run mean
-SHARES_STREAM = f"economy.neutral.{FACTORS}"
+SHARES_STREAM = f"economy.neutral.{FACTOR_COUNT}"
 
 
 def credit(

@@ -7,8 +7,8 @@ import numpy as np
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.pilot import YEARS, pilot
-from ausesg.generators.economy.satellites.series import RECESSION, Satellite
+from ausesg.generators.economy.pilot import DECADE, pilot
+from ausesg.generators.economy.satellites import RECESSION, Satellite
 from ausesg.pipeline.families.economy.satellites.history import BILLS, LONG, YEAR
 
 
@@ -37,7 +37,7 @@ class Drivers:
     def add(self, model: EconomyModel, names: Iterable[str]) -> None:
         if lacking := [name for name in names if name not in self.moves]:
             indices = [n for n, own in model.offered("real_world").items() if own.unit == "index"]
-            for name, values in pilot(model, Plan(YEARS, "month", lacking), 1).items():
+            for name, values in pilot(model, Plan(DECADE, "month", lacking), 1).items():
                 level = np.log(values) if name in indices else values
                 self.start[name], self.moves[name] = float(level[0, 0]), np.diff(level, axis=0)
 

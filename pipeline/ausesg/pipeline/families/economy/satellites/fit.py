@@ -1,7 +1,7 @@
 """Give a fitted economy its satellites."""
 
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.satellites.series import CREDIT
+from ausesg.generators.economy.satellites import CREDIT
 from ausesg.pipeline.data.added import left_out, months_between
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.satellites.added import Fitter, priced

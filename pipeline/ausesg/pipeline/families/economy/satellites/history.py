@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ausesg.generators.core.variables import Array, zero_coupon_yield
-from ausesg.generators.economy.variables import BOND, SHORT, SPREAD
+from ausesg.generators.economy.variables import BOND_MATURITY, SHORT_YIELD, TERM_SPREAD
 from ausesg.pipeline.data.alignment import Data
 
 YEAR = 12
@@ -39,9 +39,9 @@ def levels(data: Data) -> pd.DataFrame:
             for role, name in names.items()
         }
     )
-    found[BILLS], found[LONG] = found[SHORT], found[SHORT] + found[SPREAD]
+    found[BILLS], found[LONG] = found[SHORT_YIELD], found[SHORT_YIELD] + found[TERM_SPREAD]
     held = (found[BILLS] + 2 * found[LONG]) / 3  # about the bond fund's yield
-    found["bonds"] = held.interpolate().shift().cumsum() / YEAR - (BOND - 1 / YEAR) * held
+    found["bonds"] = held.interpolate().shift().cumsum() / YEAR - (BOND_MATURITY - 1 / YEAR) * held
     return found
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.satellites.series import Part
+from ausesg.generators.economy.satellites import Part
 from ausesg.pipeline.families.economy.satellites.history import SHARES, YEAR, Moments
 
 LAGS = -3.0, 0.97  # the range of w

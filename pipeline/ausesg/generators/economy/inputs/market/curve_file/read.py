@@ -26,7 +26,7 @@ from ausesg.generators.economy.inputs.market.curve_file.term_table import (
 )
 from ausesg.generators.economy.inputs.market.curve_file.vocabulary import heads_terms, is_pattern
 from ausesg.generators.economy.inputs.market.schema import (
-    FLAT,
+    FLAT_TERM,
     CurveFile,
     CurveSource,
     Market,
@@ -110,9 +110,9 @@ def _read_quotes(request: Request) -> Quotes:
 def _refuse_long_terms(quotes: Quotes, request: Request) -> None:
     key = request.key
     longest = max(quotes.sought_terms)
-    if longest > FLAT:
+    if longest > FLAT_TERM:
         raise InputError(
-            f"{request.path}: {longest:g} is not a term of up to {FLAT:g} years. Set "
+            f"{request.path}: {longest:g} is not a term of up to {FLAT_TERM:g} years. Set "
             f"{key}.term_unit if the terms are months or days, or else {key}.series or "
             f"{key}.maturities."
         )

@@ -20,7 +20,7 @@ from ausesg.generators.economy.inputs.market.curve_file.vocabulary import (
     unit_in_prose,
 )
 from ausesg.generators.economy.inputs.market.doubts import like_months
-from ausesg.generators.economy.inputs.market.schema import FLAT, TermUnit
+from ausesg.generators.economy.inputs.market.schema import FLAT_TERM, TermUnit
 from ausesg.reading.formats import read_sheets
 from ausesg.reading.numbers import Decimal, is_blank, is_number, is_value, parse_numbers
 from ausesg.reading.sheets import HEADING_ROW_LIMIT, Cell, Sheet, fold, label, spellings
@@ -263,9 +263,9 @@ def read_terms(table: TermTable, request: Request) -> TableTerms:
             notes.append(f"the terms in {request.path.name} are read in {unit or 'years'}")
 
     for row, cell, term in zip(table.rows, table.cells(column), terms, strict=True):
-        if not 0 <= term <= FLAT:
+        if not 0 <= term <= FLAT_TERM:
             raise InputError(
-                f"{table.place(row)}: {label(cell)!r} is not a term of up to {FLAT:g} years. "
+                f"{table.place(row)}: {label(cell)!r} is not a term of up to {FLAT_TERM:g} years. "
                 f"Correct it, or set {request.key}.term_unit."
             )
     if not request.curve.term_column:
