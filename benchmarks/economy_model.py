@@ -13,29 +13,32 @@ from timing import normals, race, within
 
 def economy(_):
     process = resolve("latest").models["economy"].process(Plan(50, "month"))
-    drawn, filled = (
-        len(process.streams) * process.steps * 10_000,
-        (len(process.variables), 600, 10_000),
-    )
-    times = race(
+    draw_count = len(process.streams) * process.steps * 10_000
+    output_shape = (len(process.variables), 600, 10_000)
+    seconds = race(
         lambda: dict(ausesg.get_economy_simulation(50, 10_000)),
-        lambda: (normals(drawn), np.full(filled, 1.0)),
+        lambda: (normals(draw_count), np.full(output_shape, 1.0)),
         rounds=3,
     )
-    yield within("Economy, 10,000 paths x 600 months; baseline draws and fills", *times, 2)
+    yield within("Economy, 10,000 paths x 600 months; baseline draws and fills", *seconds, times=2)
 
 
 def assets(_):
-    def twenty(nudge):
+    def twenty_assets(nudge):
         stated = {}
         for i in range(20):
-            correlation = {"shares": 0.3 + 0.02 * i} | dict.fromkeys(list(stated)[-1:], 0.4)
-            figures = {"return": 0.05 + 0.002 * i + nudge, "volatility": 0.06 + 0.007 * i}
-            stated[f"asset_{i}"] = figures | {"correlation": correlation}
+            correlation = {"shares": 0.3 + 0.02 * i}
+            if i > 0:
+                correlation[f"asset_{i - 1}"] = 0.4
+            stated[f"asset_{i}"] = {
+                "return": 0.05 + 0.002 * i + nudge,
+                "volatility": 0.06 + 0.007 * i,
+                "correlation": correlation,
+            }
         return {"assets": stated}
 
-    times = race(afresh(50, twenty), afresh(50), rounds=3)
-    yield within("Twenty assets, 10,000 paths x 600 months; baseline without", *times, 2)
+    seconds = race(afresh(50, twenty_assets), afresh(50), rounds=3)
+    yield within("Twenty assets, 10,000 paths x 600 months; baseline without", *seconds, times=2)
 
 
 def valuation(_):
@@ -47,17 +50,17 @@ def valuation(_):
         }
         return {"conditions": conditions}
 
-    def fitted(nudge):
-        quotes = [
-            {"expiry": e, "tenor": t, "volatility": 0.0105 - 1e-4 * e - 6e-5 * t + nudge}
-            for e, t in product((1, 2, 3, 5, 7, 10, 15, 20), repeat=2)
-        ]
+    def swaptions(nudge):
+        quotes = []
+        for expiry, tenor in product((1, 2, 3, 5, 7, 10, 15, 20), repeat=2):
+            volatility = 0.0105 - 1e-4 * expiry - 6e-5 * tenor + nudge
+            quotes.append({"expiry": expiry, "tenor": tenor, "volatility": volatility})
         return {"measure": "risk_neutral", "market": {"swaptions": quotes}}
 
-    stressed, neutral, plain = race(afresh(10, stress), afresh(10, fitted), afresh(10))
+    stressed, fitted, plain = race(afresh(10, stress), afresh(10, swaptions), afresh(10))
     work = "10,000 paths x 120 months; baseline plain real-world"
-    yield within(f"An eight-part stress, {work}", stressed, plain, 3)
-    yield within(f"Fitted to 64 swaptions, {work}", neutral, plain, 3)
+    yield within(f"An eight-part stress, {work}", stressed, plain, times=3)
+    yield within(f"Fitted to 64 swaptions, {work}", fitted, plain, times=3)
 
 
 def afresh(years, inputs=lambda nudge: {}):
@@ -66,11 +69,16 @@ def afresh(years, inputs=lambda nudge: {}):
     rounds = count()
 
     def run():
-        for name, module in list(sys.modules.items()):
-            if name.startswith("ausesg.generators.economy"):
-                for member in vars(module).values():
-                    if hasattr(member, "cache_clear"):
-                        member.cache_clear()
-        return dict(ausesg.get_economy_simulation(years, 10_000, **inputs(1e-5 * next(rounds))))
+        clear_caches()
+        nudge = 1e-5 * next(rounds)
+        return dict(ausesg.get_economy_simulation(years, 10_000, **inputs(nudge)))
 
     return run
+
+
+def clear_caches():
+    for name, module in list(sys.modules.items()):
+        if name.startswith("ausesg.generators.economy"):
+            for member in vars(module).values():
+                if hasattr(member, "cache_clear"):
+                    member.cache_clear()

@@ -19,6 +19,7 @@ from ausesg.pipeline.validation.scores import Backtests
 from ausesg.pipeline.workspace import setup
 from figures import ROOT, filled, table
 
+# By the heading of its column, each dataset and its folder in DATA.
 DATASETS = {"`open`": ("open", "current"), "`paper`": ("paper", "paper"), "US": ("us", "abroad")}
 MODELS = {
     "economy": "Economy model",
@@ -37,14 +38,37 @@ MODELS = {
 }
 
 
-def run(dataset, files):
+def main(data):
+    backtests, validations = {}, {}
+    for heading, (dataset, folder) in DATASETS.items():
+        backtests[heading], validations[heading] = run(dataset, data / folder)
+    checks = validations["`open`"].checks.query("model == 'economy'")
+    parts = {
+        "series": scores("CRPS over the VAR's; coverage of 90% intervals", backtests, "series"),
+        "detail": in_detail(backtests),
+        "yields": scores("Yields: CRPS over a random walk's; coverage", backtests, "yields"),
+        "tallies": tallies(validations),
+        "links": bands(checks, ["links"]),
+        "responses": bands(checks, ["responses"]),
+        "long run": bands(checks, ["long run", "credit"]),
+        "warnings": warnings(checks),
+    }
+    results = ROOT / "docs/results.md"
+    results.write_text(filled(results, parts))
+    readme = ROOT / "README.md"
+    summary = headline(backtests["`open`"], validations["`open`"])
+    readme.write_text(filled(readme, {"headline": summary}))
+
+
+def run(dataset, data_dir):
+    """Run the pipeline on a dataset, and give its backtest scores by target, and its validation."""
     folder = ROOT / "build/results" / dataset
     if folder.exists():
-        setup.init(folder, None, None)
+        setup.init(folder, dataset=None, data_dir=None)
     else:
-        setup.init(folder, "open" if dataset == "us" else dataset, files)
+        setup.init(folder, "open" if dataset == "us" else dataset, data_dir)
     if dataset == "us":
-        shutil.copyfile(files / "us.yaml", folder / "raw_data/us.yaml")
+        shutil.copyfile(data_dir / "us.yaml", folder / "raw_data/us.yaml")
         params = folder / "params.yaml"
         params.write_text(params.read_text().replace("dataset: open", "dataset: us"))
     subprocess.run([sys.executable, "-m", "dvc", "repro"], cwd=folder, check=True)
@@ -52,93 +76,91 @@ def run(dataset, files):
         return store.load(Backtests).targets, store.load(Validated)
 
 
-def by_model(header, columns):
-    """`columns` holds, by dataset, each model's cell."""
-    keys = [key for key in MODELS if any(key in own for own in columns.values())]
-    rows = [[MODELS[key], *(own.get(key, "") for own in columns.values())] for key in keys]
-    return table([header, *columns], rows)
+def by_model(title, columns):
+    """A table with a row for each model. `columns` holds, by dataset, each model's cell."""
+    rows = []
+    for model, label in MODELS.items():
+        if any(model in cells for cells in columns.values()):
+            rows.append([label, *(cells.get(model, "") for cells in columns.values())])
+    return table([title, *columns], rows)
 
 
-def score(row):
+def score_cell(row):
     return f"{row.crps_ratio:.3f}; {row.coverage_90:.0%}"
 
 
-def scores(header, backtests, target):
-    known = {name: own[target].overall for name, own in backtests.items() if target in own}
-    return by_model(
-        header, {n: {r.model: score(r) for r in t.itertuples()} for n, t in known.items()}
-    )
+def scores(title, backtests, target):
+    """Every model's overall scores, on each dataset that has this target."""
+    columns = {}
+    for heading, targets in backtests.items():
+        if target in targets:
+            rows = targets[target].overall.itertuples()
+            columns[heading] = {row.model: score_cell(row) for row in rows}
+    return by_model(title, columns)
+
+
+def tallies(validations):
+    columns = {}
+    for heading, validated in validations.items():
+        columns[heading] = {
+            model: ", ".join(map(str, validated.tally(model).values()))
+            for model in validated.offers
+        }
+    return by_model("Checks that pass, warn and fail", columns)
 
 
 def in_detail(backtests):
+    """The economy model's scores by horizon, on each dataset."""
     columns = {}
-    for name, own in backtests.items():
-        (whole,) = own["series"].overall.query("model == 'economy'").itertuples()
-        horizons = own["series"].by_horizon.query("model == 'economy'").set_index("horizon")
-        interval = f"{whole.crps_ratio_low:.2f} to {whole.crps_ratio_high:.2f}"
-        columns[name] = {
+    for heading, targets in backtests.items():
+        (overall,) = targets["series"].overall.query("model == 'economy'").itertuples()
+        horizons = targets["series"].by_horizon.query("model == 'economy'").set_index("horizon")
+        interval = f"{overall.crps_ratio_low:.2f} to {overall.crps_ratio_high:.2f}"
+        columns[heading] = {
             "90% interval of its ratio": interval,
-            **{f"At quarter {row.Index}": score(row) for row in horizons.itertuples()},
+            **{f"At quarter {row.Index}": score_cell(row) for row in horizons.itertuples()},
             "Outcomes outside the 99% band at one year": f"{horizons['outside_99'][4]:.1%}",
         }
-    rows = [[row, *(own[row] for own in columns.values())] for row in columns["`open`"]]
+    rows = [[label, *(cells[label] for cells in columns.values())] for label in columns["`open`"]]
     return table(["The economy model", *columns], rows)
 
 
-def about(row):
-    return f"`{row['series'].replace(' with ', '` with `')}`", f"{row['check']} ({row['horizon']})"
+def naming_cells(check):
+    """The two cells that say which series and which figure a check is of."""
+    series = check["series"].replace(" with ", "` with `")
+    return f"`{series}`", f"{check['check']} ({check['horizon']})"
 
 
 def bands(checks, topics):
-    own = checks[checks["topic"].isin(topics) & (checks["horizon"] != "year 100")]
-    rows = [
-        (
-            *about(row),
-            check_cell(row, "figure"),
-            f"{check_cell(row, 'fail_below')} to {check_cell(row, 'fail_above')}",
-        )
-        for row in own.to_dict("records")
-    ]
+    """Each figure of these topics, beside its band."""
+    shown = checks[checks["topic"].isin(topics) & (checks["horizon"] != "year 100")]
+    rows = []
+    for check in shown.to_dict("records"):
+        band = f"{check_cell(check, 'fail_below')} to {check_cell(check, 'fail_above')}"
+        rows.append((*naming_cells(check), check_cell(check, "figure"), band))
     return table(["Series", "Figure", "`latest`", "Band"], rows)
 
 
 def warnings(checks):
+    """Each figure that warns, beside history's."""
     rows = []
-    for row in checks.query("status == 'warn'").to_dict("records"):
-        ours = check_cell(row, "figure" if np.isnan(row["simulated"]) else "simulated")
-        rows.append((*about(row), ours, check_cell(row, "historic")))
+    for check in checks.query("status == 'warn'").to_dict("records"):
+        simulated = check_cell(check, "figure" if np.isnan(check["simulated"]) else "simulated")
+        rows.append((*naming_cells(check), simulated, check_cell(check, "historic")))
     return table(["Series", "Figure", "`latest`", "History"], rows)
 
 
-def headline(backtests, validated):
-    (own,) = backtests["series"].overall.query("model == 'economy'").itertuples()
+def headline(targets, validated):
+    """The README's sentences on the economy model."""
+    (overall,) = targets["series"].overall.query("model == 'economy'").itertuples()
     passed, warned, failed = validated.tally("economy").values()
     return (
-        f"In a backtest on the public data, the economy model's CRPS is {own.crps_ratio:.2f} times "
-        f"the published VAR's, and its 90%\nintervals hold {own.coverage_90:.0%} of outcomes. "
-        f"Those data guided its design. Of `latest`'s checks, {passed} pass, {warned} warn and "
-        f"{failed} fail.\n"
+        f"In a backtest on the public data, the economy model's CRPS is {overall.crps_ratio:.2f} "
+        f"times the published VAR's, and its 90%\nintervals hold {overall.coverage_90:.0%} of "
+        f"outcomes. Those data guided its design. Of `latest`'s checks, {passed} pass, {warned} "
+        f"warn and {failed} fail.\n"
     )
 
 
 if __name__ == "__main__":
-    runs = {name: run(own, Path(sys.argv[1], files)) for name, (own, files) in DATASETS.items()}
-    backtests = {name: own for name, (own, _) in runs.items()}
-    tallies = {
-        name: {key: ", ".join(map(str, own.tally(key).values())) for key in own.offers}
-        for name, (_, own) in runs.items()
-    }
-    checks = runs["`open`"][1].checks.query("model == 'economy'")
-    parts = {
-        "series": scores("CRPS over the VAR's; coverage of 90% intervals", backtests, "series"),
-        "detail": in_detail(backtests),
-        "yields": scores("Yields: CRPS over a random walk's; coverage", backtests, "yields"),
-        "tallies": by_model("Checks that pass, warn and fail", tallies),
-        "links": bands(checks, ["links"]),
-        "responses": bands(checks, ["responses"]),
-        "long run": bands(checks, ["long run", "credit"]),
-        "warnings": warnings(checks),
-    }
-    results, readme = ROOT / "docs/results.md", ROOT / "README.md"
-    results.write_text(filled(results, parts))
-    readme.write_text(filled(readme, {"headline": headline(*runs["`open`"])}))
+    main(Path(sys.argv[1]))

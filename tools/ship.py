@@ -17,20 +17,42 @@ from ausesg.generators.core.model import judge
 from ausesg.pipeline.workspace import setup as workspace
 
 
-def fit(dataset, data):
+def main(paper_files, open_files, *replaced):
+    """`replaced` names the models of `paper` that are to take their refit's numbers."""
+    refit = fit("paper", paper_files)
+    shipped = load_calibration("paper")
+    kept = {
+        key: with_shipped_numbers(key, model, shipped.models[key])
+        for key, model in refit.models.items()
+        if key in shipped.models and key not in ("economy", *replaced)
+    }
+    latest = fit("open", open_files)
+    provenance = refit.provenance
+    if "economy" not in replaced:
+        kept["economy"] = marked_superseded(shipped.models["economy"], refit.models["economy"])
+        settings = provenance.settings | {"economy": shipped.provenance.settings["economy"]}
+        provenance = provenance.model_copy(update={"settings": settings})
+    ship("paper", assemble(provenance, refit.models | kept))
+    ship("latest", latest)
+
+
+def fit(dataset, data_dir):
+    """The calibration of a new workspace on these files."""
     with tempfile.TemporaryDirectory() as folder:
-        workspace.init(Path(folder), dataset, Path(data))
+        workspace.init(Path(folder), dataset, Path(data_dir))
         subprocess.run(
             [sys.executable, "-m", "dvc", "repro", "calibration"], cwd=folder, check=True
         )
         return load_calibration(Path(folder, "outputs/calibration.json"))
 
 
-def steady(key, fresh, shipped):
-    """A refit ends a rounding error away, which would change every seed's paths. So a model that
-    `paper` has shipped keeps its numbers, and takes only its warnings and marks from the refit."""
+def with_shipped_numbers(key, refit, shipped):
+    """The shipped model, with only the warnings and marks of its refit.
+
+    A refit ends a rounding error away, which would change every seed's paths.
+    """
     parameters = {}
-    for name, new in fresh.parameters.items():
+    for name, new in refit.parameters.items():
         old = shipped.parameters[name]
         if abs(new.value - old.value) > 0.5 * (old.standard_error or 0.01):
             sys.exit(
@@ -38,16 +60,16 @@ def steady(key, fresh, shipped):
                 f"wrong result, name {key} as a further argument to replace the model."
             )
         parameters[name] = old.model_copy(update={"error_understated": new.error_understated})
-    return shipped.model_copy(update={"verdict": fresh.verdict, "parameters": parameters})
+    return shipped.model_copy(update={"verdict": refit.verdict, "parameters": parameters})
 
 
-def superseded(shipped, fresh):
+def marked_superseded(shipped, refit):
     """The economy model of `paper` is that of release 1.1.0, so it too keeps its paths."""
     warning = (
         "it is the model of release 1.1.0, kept so that its paths stay the same. Its series do not "
         "fall together in a recession; use the calibration latest"
     )
-    return shipped.model_copy(update={"verdict": judge(warnings=[warning, *fresh.verdict.reasons])})
+    return shipped.model_copy(update={"verdict": judge(warnings=[warning, *refit.verdict.reasons])})
 
 
 def ship(name, calibration):
@@ -56,19 +78,4 @@ def ship(name, calibration):
 
 
 if __name__ == "__main__":
-    paper_files, open_files, *replaced = sys.argv[1:]
-    paper, released = fit("paper", paper_files), load_calibration("paper")
-    shipped = released.models
-    kept = {
-        key: steady(key, model, shipped[key])
-        for key, model in paper.models.items()
-        if key in shipped and key not in ("economy", *replaced)
-    }
-    latest = fit("open", open_files)
-    about = paper.provenance
-    if "economy" not in replaced:
-        kept["economy"] = superseded(shipped["economy"], paper.models["economy"])
-        settings = about.settings | {"economy": released.provenance.settings["economy"]}
-        about = about.model_copy(update={"settings": settings})
-    ship("paper", assemble(about, paper.models | kept))
-    ship("latest", latest)
+    main(*sys.argv[1:])

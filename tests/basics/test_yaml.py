@@ -7,7 +7,7 @@ import pytest
 from ausesg import InputError
 from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Quarter, Record
-from ausesg.pipeline.data.declarations import Source
+from ausesg.pipeline.data.description import Source
 from helpers import ROOT
 
 

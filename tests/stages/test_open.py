@@ -86,9 +86,10 @@ def test_the_economy_model_meets_its_backtest_targets_and_fails_no_check(current
     assert np.exp(np.log(ratios).mean()) <= 0.86
     assert ratios["zcp3m_yield", 20] < 1.2
     assert np.log(crps["economy"]["yields"] / crps["random_walk"]["yields"]).mean() <= np.log(0.9)
-    own = scores.query("model == 'economy' and target == 'series'")
-    assert (~own.query("horizon == 4")["pit"].between(0.005, 0.995)).mean() < 0.03
-    assert own["pit"].between(0.05, 0.95).groupby(own["horizon"]).mean().between(0.85, 0.95).all()
+    economy = scores.query("model == 'economy' and target == 'series'")
+    assert (~economy.query("horizon == 4")["pit"].between(0.005, 0.995)).mean() < 0.03
+    coverage = economy["pit"].between(0.05, 0.95).groupby(economy["horizon"]).mean()
+    assert coverage.between(0.85, 0.95).all()
 
     model = load_calibration("latest").models["economy"]
     assert not [c for c in plausibility(model, data, {}, SETTINGS.validation) if c.status == "fail"]
@@ -165,12 +166,12 @@ def test_the_bond_check_catches_the_papers_forward_rates_and_the_manuals_edit_co
         findings = load(run_stages(folder, "ingest", "panel", "checks"), Checked).findings
         return findings.query("check == 'bond yields'").iloc[0], set(findings["check"])
 
-    found, checks = finding({"series.bonds": bonds})
-    assert (found["status"], "stated" in checks) == ("warn", True)
-    assert "1995" in found["detail"]
-    assert not re.search("2009|201", found["detail"].split(" in ")[1])
-    found, checks = finding(YAML(typ="safe").load(blocks("docs/results.md", "yaml")[0]))
-    assert (found["status"], "stated" in checks) == ("pass", False)
+    bond_check, checks = finding({"series.bonds": bonds})
+    assert (bond_check["status"], "stated" in checks) == ("warn", True)
+    assert "1995" in bond_check["detail"]
+    assert not re.search("2009|201", bond_check["detail"].split(" in ")[1])
+    bond_check, checks = finding(YAML(typ="safe").load(blocks("docs/results.md", "yaml")[0]))
+    assert (bond_check["status"], "stated" in checks) == ("pass", False)
 
 
 def test_the_manual_extends_paper(tmp_path):
@@ -182,8 +183,8 @@ def test_the_manual_extends_paper(tmp_path):
         (folder / "raw_data").chmod(0o755)
 
     def levels():
-        found = load(run_stages(folder, "ingest", "panel", "checks", "var"), Data)
-        return found.panel.levels, found.curve
+        aligned = load(run_stages(folder, "ingest", "panel", "checks", "var"), Data)
+        return aligned.panel.levels, aligned.curve
 
     before, _ = levels()
     description = folder / "raw_data/paper.yaml"

@@ -9,7 +9,7 @@ import pytest
 
 import published
 from ausesg import get_var_simulations, load_calibration
-from ausesg.generators.afns.model import MATURITIES
+from ausesg.generators.afns.model import AFNS_MATURITY_YEARS
 from ausesg.generators.calibration.document import resolve
 from ausesg.generators.core.nelson_siegel import convexity
 from ausesg.pipeline.assembly.validation import plausibility
@@ -129,10 +129,10 @@ def test_the_filter_at_the_r_toolkits_parameters(paper):
     point = Parameters(
         0.323143, K, K @ [0.040404788, -0.024757856, 0.000506779], Sigma, np.full(40, 0.001)
     )
-    likelihood = Likelihood(Observations(MATURITIES, curve, curve[:, :0]), False, False)
+    likelihood = Likelihood(Observations(AFNS_MATURITY_YEARS, curve, curve[:, :0]), False, False)
     assert_printed(likelihood(likelihood.pack(point)).sum(), "73230.750")
     assert_printed(
-        1e4 * convexity(0.323143, Sigma, MATURITIES[[0, 3, 19, 39]]),
+        1e4 * convexity(0.323143, Sigma, AFNS_MATURITY_YEARS[[0, 3, 19, 39]]),
         "0.01898 0.27481 5.04843 16.24078",
     )
 
@@ -179,9 +179,10 @@ def test_validation_exposes_the_drifting_rate_and_the_house_risk(paper):
     house = table(paper, "validation_afns_interest_house_stock_independent").query(
         "series == 'house_index'"
     )
-    own = house.query("check == 'volatility of own shocks'").iloc[0]
-    assert_printed(own[["simulated", "historic"]], "0.06 0.14")
-    assert own["status"] == house.query("check == 'autocorrelation'")["status"].iloc[0] == "fail"
+    own_shocks = house.query("check == 'volatility of own shocks'").iloc[0]
+    assert_printed(own_shocks[["simulated", "historic"]], "0.06 0.14")
+    autocorrelation = house.query("check == 'autocorrelation'").iloc[0]
+    assert own_shocks["status"] == autocorrelation["status"] == "fail"
 
 
 def test_the_first_screen_recommends_only_what_fails_nothing_that_bears_on_it(paper):

@@ -102,10 +102,10 @@ def test_the_first_stages_on_real_data_do_without_pandas(tmp_path):
 
 
 def test_the_filter_compiles_where_no_cache_can_be_written(tmp_path):
-    (tmp_path / "own.py").write_text("def double(x):\n    return 2 * x\n")
+    (tmp_path / "doubling.py").write_text("def double(x):\n    return 2 * x\n")
     (blocked := tmp_path / "__pycache__").touch()  # a file, so that even root can make no folder
-    code = "import own, ausesg.pipeline.families.afns.kalman as k; "
-    code += "print(k.compiled(own.double)(2))"
+    code = "import doubling, ausesg.pipeline.families.afns.kalman as k; "
+    code += "print(k.compiled(doubling.double)(2))"
     places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     assert python(code, tmp_path, **places) == b"4\n"
 

@@ -18,24 +18,31 @@ OUTPUTS = Path("outputs")
 class Result:
     """A dataclass of tables, records, plain values, and dicts or dataclasses of those."""
 
-    folder: ClassVar[str]
+    folder: ClassVar[str]  # under outputs/, unless `save` and `load` are given another
 
 
-R = TypeVar("R", bound=Result)
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 def save(result: Result, folder: str | None = None) -> None:
-    """Each table as Parquet, and the rest in index.json."""
+    """Write each of the result's tables as Parquet, and all else in index.json."""
     path = OUTPUTS / (folder or result.folder)
-    files.write_json(path / "index.json", _write(result, path))
+    index = _write_tables(result, path)
+    files.write_json(path / "index.json", index)
 
 
-def load(kind: type[R], folder: str | None = None) -> R:
+def load(kind: type[AnyResult], folder: str | None = None) -> AnyResult:
+    """Read back a result of this kind."""
     path = OUTPUTS / (folder or kind.folder)
-    return _read(kind, json.loads((path / "index.json").read_bytes()), path)
+    index = json.loads((path / "index.json").read_bytes())
+    return _rebuild(kind, index, path)
 
 
-def _write(value: Any, path: Path) -> Any:
+def _write_tables(value: Any, path: Path) -> Any:
+    """Write the tables within `value`, and give its entry in the index, where each is "table".
+
+    A table's file is named for the fields and keys that lead to it.
+    """
     if isinstance(value, pd.DataFrame):
         path.parent.mkdir(parents=True, exist_ok=True)
         value.to_parquet(f"{path}.parquet")
@@ -43,20 +50,24 @@ def _write(value: Any, path: Path) -> Any:
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, dict):
-        return {key: _write(item, path / key) for key, item in value.items()}
+        return {key: _write_tables(item, path / key) for key, item in value.items()}
     return to_jsonable_python(value)
 
 
-def _read(kind: Any, content: Any, path: Path) -> Any:
-    if content is None:
+def _rebuild(kind: Any, entry: Any, path: Path) -> Any:
+    """The value of type `kind` that has this entry in the index, with its tables under `path`."""
+    if entry is None:
         return None
-    if isinstance(kind, UnionType) and get_args(kind)[1:] == (NoneType,):
-        kind = get_args(kind)[0]
+    is_optional = isinstance(kind, UnionType) and get_args(kind)[1:] == (NoneType,)
+    if is_optional:
+        kind, _ = get_args(kind)
     if kind is pd.DataFrame:
         return pd.read_parquet(f"{path}.parquet")
     if isinstance(kind, type) and is_dataclass(kind):
-        hints = get_type_hints(kind)
-        return kind(**{key: _read(hints[key], item, path / key) for key, item in content.items()})
+        field_kinds = get_type_hints(kind)
+        values = {key: _rebuild(field_kinds[key], item, path / key) for key, item in entry.items()}
+        return kind(**values)
     if get_origin(kind) is dict:
-        return {key: _read(get_args(kind)[1], item, path / key) for key, item in content.items()}
-    return TypeAdapter(kind).validate_python(content)
+        _, item_kind = get_args(kind)
+        return {key: _rebuild(item_kind, item, path / key) for key, item in entry.items()}
+    return TypeAdapter(kind).validate_python(entry)

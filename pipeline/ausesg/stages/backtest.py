@@ -10,8 +10,8 @@ from ausesg.stages.runner import run
 
 
 def main(settings: Settings) -> None:
-    scored = backtest(FORECASTERS, store.load(Data), settings)
-    store.save(score_tables(scored, settings.backtest.seed))
+    scores = backtest(FORECASTERS, store.load(Data), settings)
+    store.save(score_tables(scores, settings.backtest.seed))
 
 
 if __name__ == "__main__":

@@ -15,16 +15,21 @@ from ausesg.stages.runner import run
 
 
 def main(settings: Settings) -> None:
-    (vectors := store.OUTPUTS / "test_vectors.json").unlink(missing_ok=True)  # DVC keeps it
-    read, families = store.load(Ingested), [store.load(Fits, f"{name}/fits") for name in FAMILIES]
-    about = record_provenance(settings, read, store.load(Data).windows, families)
-    calibration = calibrate(about, families, read.dataset, store.load(Checked).findings, settings)
-    files.write_json(vectors, make_vectors(calibration))
+    vectors_path = store.OUTPUTS / "test_vectors.json"
+    vectors_path.unlink(missing_ok=True)  # DVC keeps it between runs
+    ingested = store.load(Ingested)
+    fits_by_family = [store.load(Fits, f"{family}/fits") for family in FAMILIES]
+    origin = record_provenance(settings, ingested, store.load(Data).windows, fits_by_family)
+    findings = store.load(Checked).findings
+
+    calibration = calibrate(origin, fits_by_family, ingested.dataset, findings, settings)
+    files.write_json(vectors_path, make_vectors(calibration))
     write_calibration(calibration, store.OUTPUTS / "calibration.json")
+
     print(f"Calibration {calibration.id}")
     for key, model in calibration.models.items():
         print(f"  {model.verdict.status}  {key}  {'; '.join(model.verdict.reasons)}".rstrip())
-    for key, reason in about.skipped.items():
+    for key, reason in origin.skipped.items():
         print(f"  skip  {key}  {reason}")
 
 

@@ -3,8 +3,8 @@
 from ausesg.pipeline import store
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.settings.params import Settings
-from ausesg.pipeline.statistics.causality import causality_tests
 from ausesg.pipeline.statistics.results import Causality
+from ausesg.pipeline.statistics.var_tests import causality_tests
 from ausesg.stages.runner import run
 
 

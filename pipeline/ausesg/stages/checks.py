@@ -9,9 +9,10 @@ from ausesg.stages.runner import run
 
 
 def main(settings: Settings) -> None:
-    store.save(checked := check_data(store.load(Ingested), store.load(Data), settings.checks))
-    for row in checked.findings.query("status == 'warn'").itertuples():
-        print(f"{row.series}, {row.check}: {row.detail}")
+    checked = check_data(store.load(Ingested), store.load(Data), settings.checks)
+    store.save(checked)
+    for finding in checked.findings.query("status == 'warn'").itertuples():
+        print(f"{finding.series}, {finding.check}: {finding.detail}")
 
 
 if __name__ == "__main__":

@@ -12,14 +12,15 @@ from ausesg.stages.runner import run
 
 def main(settings: Settings) -> None:
     family = sys.argv[1]
-    fits, details = _estimator(family)(store.load(Data), settings)
+    fit = _import_fit(family)
+    fits, details = fit(store.load(Data), settings)
     store.save(fits, f"{family}/fits")
     if details:
         store.save(details)
 
 
-def _estimator(family: str) -> Callable[[Data, Settings], Outcome]:
-    """Only the one is imported, as some take seconds to load."""
+def _import_fit(family: str) -> Callable[[Data, Settings], Outcome]:
+    """The function that fits a family. Only that one is imported, as some take seconds to load."""
     match family:
         case "economy":
             from ausesg.pipeline.families.economy.fit import run as fit

@@ -2,16 +2,17 @@
 
 from ausesg.pipeline import store
 from ausesg.pipeline.data.alignment import align
+from ausesg.pipeline.data.building import build_series
 from ausesg.pipeline.data.ingest import Ingested
-from ausesg.pipeline.data.series_from_sources import build_series
 from ausesg.pipeline.settings.params import Settings
 from ausesg.stages.runner import run
 
 
 def main(settings: Settings) -> None:
-    read = store.load(Ingested)
-    built = build_series(read.dataset, read.observations, settings.checks)
-    store.save(data := align(read.dataset, *built, settings.window))
+    ingested = store.load(Ingested)
+    series, findings = build_series(ingested.dataset, ingested.observations, settings.checks)
+    data = align(ingested.dataset, series, findings, settings.window)
+    store.save(data)
     print(data.windows.to_string(index=False))
 
 

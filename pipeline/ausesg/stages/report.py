@@ -13,8 +13,8 @@ from ausesg.stages.runner import run
 def main(settings: Settings) -> None:
     context = Context.load(settings)
     publish(context, Path("reports"))
-    end = context.calibration.provenance.windows["quarterly"].end
-    copy = Path("history") / f"{end}-{context.calibration.id}.json"
+    last_quarter = context.calibration.provenance.windows["quarterly"].end
+    copy = Path("history") / f"{last_quarter}-{context.calibration.id}.json"
     files.write(copy, (store.OUTPUTS / "calibration.json").read_bytes())
     print(f"Wrote reports/index.html, and kept the calibration as {copy}")
 

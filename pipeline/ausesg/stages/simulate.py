@@ -7,9 +7,8 @@ from ausesg.generators import catalogue
 from ausesg.generators.calibration.document import Calibration, load_calibration, usable_models
 from ausesg.generators.scenario_files.writer import write_in_one_pass
 from ausesg.generators.scenarios.request import make_request, with_maturities
-from ausesg.generators.var.model import VarModel
+from ausesg.generators.var.model import VarModel, on_transformed_scale
 from ausesg.pipeline import store
-from ausesg.pipeline.families.var.scale import transformed
 from ausesg.pipeline.report.digest import MOST_DIGEST_PATHS, Digest, Digests, digest
 from ausesg.pipeline.settings.params import Settings, Simulation
 from ausesg.stages.runner import run
@@ -30,7 +29,7 @@ def _simulate(calibration: Calibration, simulation: Simulation, key: str) -> Dig
     )
     request = with_maturities(request, simulation.maturities)
     out = store.OUTPUTS / "scenarios" / f"{key}.parquet"
-    scale = partial(transformed, model) if isinstance(model, VarModel) else None
+    scale = partial(on_transformed_scale, model) if isinstance(model, VarModel) else None
     first_paths = write_in_one_pass(request, out, paths_to_return=MOST_DIGEST_PATHS)
     return digest(request, first_paths, scale)
 

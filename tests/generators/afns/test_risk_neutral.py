@@ -7,11 +7,11 @@ from scipy.integrate import quad_vec
 from scipy.stats import norm
 
 from ausesg import InputError, get_afns_simulation
-from ausesg.generators.afns.model import MATURITIES, risk_neutral_steps
+from ausesg.generators.afns.model import AFNS_MATURITY_YEARS, risk_neutral_steps
 from ausesg.generators.core.model import Plan
 from ausesg.generators.scenarios.engine import map_paths
 from ausesg.generators.scenarios.request import Request
-from ausesg.pipeline.families.afns.martingale import assets
+from ausesg.pipeline.families.afns.checks import assets_paying_at
 from ausesg.pipeline.validation.check import Check
 from ausesg.pipeline.validation.martingale import martingale_checks
 from helpers import MODELS, SETTINGS, assert_mean
@@ -39,9 +39,10 @@ def test_assets_reprice_on_a_users_curve(frequency):
     income = {"house_index": 0.02, "stock_price": 0.05}
     plan = Plan(5, frequency, None, "risk_neutral", curve, income)
     final = map_paths(Request(MODEL, plan, 100_000, 11), lambda paths: paths[:, :, -1].T)
-    discount, bonds = final[:, -1:], np.exp(-MATURITIES * final[:, :40])
+    discount = final[:, -1:]
+    bonds = np.exp(-AFNS_MATURITY_YEARS * final[:, :40])
     assert_mean(discount, price(5))
-    assert_mean(discount * bonds, price(5 + MATURITIES))
+    assert_mean(discount * bonds, price(5 + AFNS_MATURITY_YEARS))
     assert_mean(discount * final[:, 40:42], np.exp(MODEL.state[3:] - 5 * np.array([0.02, 0.05])))
 
     strike, s = 0.8, bond_volatility(5, 5)
@@ -54,7 +55,9 @@ def test_the_start_is_exactly_the_last_curve_in_the_data():
     paths = get_afns_simulation(10, 20_000, "quarter", measure="risk_neutral", seed=1)
     np.testing.assert_allclose(paths.start[:40], MODEL.curve_yields, atol=1e-13)
     assert paths.start["discount_factor"] == 1
-    assert_mean(paths.discount_factor.to_numpy().T, np.exp(-MATURITIES * MODEL.curve_yields))
+    assert_mean(
+        paths.discount_factor.to_numpy().T, np.exp(-AFNS_MATURITY_YEARS * MODEL.curve_yields)
+    )
 
 
 def test_beyond_the_curve_the_last_forward_rate_holds():
@@ -69,9 +72,9 @@ def _stepping(Sigma):
 
 
 def _mispriced(model):
-    priced = [asset for years in (1, 10, 30) for asset in assets(model, years)]
-    found = martingale_checks(model, priced, "year", 10_000, SETTINGS.validation)
-    return {c.series for c in found if isinstance(c, Check) and c.status == "fail"}
+    priced = [asset for years in (1, 10, 30) for asset in assets_paying_at(model, years)]
+    evidence = martingale_checks(model, priced, "year", 10_000, SETTINGS.validation)
+    return {c.series for c in evidence if isinstance(c, Check) and c.status == "fail"}
 
 
 def test_the_martingale_tests_name_what_is_mispriced():
@@ -92,7 +95,7 @@ def test_the_martingale_tests_name_what_is_mispriced():
 
 def test_the_effective_number_of_paths_is_that_of_a_lognormal():
     """The log discount factor has a variance v, and the paths count as exp(-v) of their number."""
-    priced = [next(assets(MODEL, years)) for years in (10, 60)]
+    priced = [next(assets_paying_at(MODEL, years)) for years in (10, 60)]
     (_, table), *_, thin = martingale_checks(MODEL, priced, "year", 20_000, SETTINGS.validation)
     variance = quad_vec(lambda u: (exposure(u) ** 2).sum(), 0, 10)[0]
     assert table["effective_paths"][0] / 20_000 == pytest.approx(np.exp(-variance), abs=0.002)

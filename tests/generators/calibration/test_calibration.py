@@ -170,7 +170,7 @@ def test_diff_sees_another_series_of_the_same_file():
 
 
 def test_diff_shows_what_was_changed(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(comparison, "PATHS", 1000)
+    monkeypatch.setattr(comparison, "COMPARED_PATHS", 1000)
     var, name = MODELS["var"], "GDP ~ intercept"
     value = var.parameters[name].value + 3 * var.parameters[name].standard_error
     moved = Estimate(value=value, error_understated=True)

@@ -11,14 +11,12 @@ from ausesg import InputError
 from ausesg.generators.calibration.document import resolve
 from ausesg.pipeline.assembly.calibration import calibrate
 from ausesg.pipeline.data.alignment import align
+from ausesg.pipeline.data.building import build_series, splice
 from ausesg.pipeline.data.checks import check_data
-from ausesg.pipeline.data.declarations import Series, Source
-from ausesg.pipeline.data.description import Dataset, read_dataset
+from ausesg.pipeline.data.description import Dataset, Series, Source, read_dataset
 from ausesg.pipeline.data.findings import Finding, tabulate_findings
 from ausesg.pipeline.data.ingest import Ingested, ingest
 from ausesg.pipeline.data.periods import average
-from ausesg.pipeline.data.series_from_sources import build_series
-from ausesg.pipeline.data.splicing import splice
 from ausesg.pipeline.families.fits import Fit, Fits
 from ausesg.pipeline.settings.params import Window
 from helpers import FORMAT_1, ROOT, SETTINGS, edit_yaml, load, run_stages
@@ -49,10 +47,10 @@ def build(tmp_path):
             | {"curve": {"unit": "percent", "sources": [source("curve", series="y{quarters}")]}}
             | {"series": {"h": index, "s": index, "x": {"label": "", "transform": "level"} | x}}
         )
-        read = ingest(dataset, tmp_path, SETTINGS.checks.rate_size)
-        built = build_series(read.dataset, read.observations, SETTINGS.checks)
-        aligned = align(read.dataset, *built, Window(start=window[0], end=window[1]))
-        checks = check_data(read, aligned, SETTINGS.checks).findings
+        ingested = ingest(dataset, tmp_path, SETTINGS.checks.rate_size)
+        built = build_series(ingested.dataset, ingested.observations, SETTINGS.checks)
+        aligned = align(ingested.dataset, *built, Window(start=window[0], end=window[1]))
+        checks = check_data(ingested, aligned, SETTINGS.checks).findings
         return aligned, checks[checks["series"] == of].groupby("check")["detail"].agg(" ".join)
 
     return run
@@ -98,9 +96,9 @@ def test_the_month_in_progress_is_partial_whatever_its_label():
 def test_a_rebased_index_is_spliced_by_ratio_in_both_directions(build):
     files = {"a": INDEX[40:80], "b": INDEX[70:] / 1.44, "c": INDEX[:50] * 3}
     x = index_of(source("a"), source("b", splice="ratio"), source("c", splice="ratio"))
-    aligned, found = build(x, **files)
+    aligned, details = build(x, **files)
     np.testing.assert_allclose(aligned.panel.levels["x"], by_quarter(INDEX))
-    assert "scaled by 1.44; 10 periods overlap" in found["splice"]
+    assert "scaled by 1.44; 10 periods overlap" in details["splice"]
     with pytest.raises(InputError, match="re-based, set `splice: ratio`"):
         build(index_of(source("a"), source("b")), **files)
 
@@ -204,9 +202,9 @@ def test_a_per_cent_sign_means_per_cent_under_either_unit(build):
 
 
 def test_the_window_names_what_limits_it_and_a_frozen_file_is_stale(build):
-    aligned, found = build(index_of(source("a")), a=INDEX[:74])
+    aligned, details = build(index_of(source("a")), a=INDEX[:74])
     assert list(aligned.windows.iloc[0]) == ["quarterly", "2010Q2", "h, s", "2015Q4", "x"]
-    assert "ends on 2016-02-29, 46 months behind" in found["staleness"]
+    assert "ends on 2016-02-29, 46 months behind" in details["staleness"]
 
 
 def test_a_quarterly_index_is_missing_in_two_months_of_three(build):
@@ -219,9 +217,9 @@ REPEATED = pd.concat([INDEX, INDEX[5:6] + 3])
 
 @pytest.mark.parametrize(("rule", "added"), [("first", 0), ("last", 1), ("mean", 0.5)])
 def test_repeated_dates_follow_the_dataset(build, rule, added):
-    aligned, found = build(index_of(source("a", repeated_dates=rule)), a=REPEATED)
+    aligned, details = build(index_of(source("a", repeated_dates=rule)), a=REPEATED)
     assert aligned.panel.levels["x"]["2010Q2"] == pytest.approx(INDEX[3:6].mean() + added)
-    assert "2010-06-30" in found["repeated dates"]
+    assert "2010-06-30" in details["repeated dates"]
 
 
 @pytest.mark.parametrize(
@@ -293,12 +291,12 @@ def test_a_variable_is_dropped_and_another_added_by_yaml_alone(sample, tmp_path)
 
 
 def test_a_series_that_costs_the_others_years_is_named_unless_it_has_its_own_span(build):
-    data, found = build(index_of(source("late")), late=INDEX["2016":])
-    assert "starts late, which costs the other series 6 years" in found["window"]
+    data, details = build(index_of(source("late")), late=INDEX["2016":])
+    assert "starts late, which costs the other series 6 years" in details["window"]
     assert data.windows["start"][0] == "2016Q1"
     assert "ends early" in build(index_of(source("early")), early=INDEX[:"2013"])[1]["window"]
     assert "window" not in build(index_of(source("late")), late=INDEX["2014":])[1]
 
-    data, found = build(index_of(source("late")) | {"economy": True}, late=INDEX["2016":])
+    data, details = build(index_of(source("late")) | {"economy": True}, late=INDEX["2016":])
     assert data.windows["start"][0] == "2010Q2"
-    assert "window" not in found
+    assert "window" not in details

@@ -48,7 +48,7 @@ def run(tmp_path, monkeypatch, capsys):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Publisher)
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     monkeypatch.chdir(make_workspace(tmp_path, params={"data.dataset": "paper"}))
-    monkeypatch.setattr(fetch, "PAUSE", 0)
+    monkeypatch.setattr(fetch, "FIRST_RETRY_SECONDS", 0)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     path = tmp_path / "raw_data/f5-data.csv"
     path.write_bytes(OLD)
@@ -77,8 +77,8 @@ def test_a_good_file_replaces_the_old(run, route):
 
 def test_fred_is_sent_requests_own_user_agent(run, monkeypatch):
     hosts = re.findall(r"//([\w.]*fred[\w.]*)/", (ROOT / "raw_data/open.yaml").read_text())
-    assert set(hosts) == fetch.PLAIN_HOSTS
-    monkeypatch.setattr(fetch, "PLAIN_HOSTS", {"127.0.0.1"})
+    assert set(hosts) == fetch.HOSTS_WITHOUT_USER_AGENT
+    monkeypatch.setattr(fetch, "HOSTS_WITHOUT_USER_AGENT", {"127.0.0.1"})
     assert run("/data")[3][0]["User-Agent"] == requests.utils.default_user_agent()
 
 

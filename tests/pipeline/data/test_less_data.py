@@ -9,8 +9,7 @@ import pytest
 from ausesg import InputError
 from ausesg.generators.core.model import Plan
 from ausesg.pipeline.data.alignment import Data
-from ausesg.pipeline.data.bonds import par_yields
-from ausesg.pipeline.data.checks import Checked
+from ausesg.pipeline.data.checks import Checked, par_yields
 from ausesg.pipeline.families.fits import Fits
 from helpers import edit_yaml, load, run_stages
 
@@ -65,15 +64,15 @@ def test_without_enough_curve_afns_is_skipped_and_the_economy_starts_on_the_shor
 def test_a_stand_in_is_read_only_while_the_real_source_is_missing(edited, data):
     real = {"file": "synthetic_asx200.csv", "series": "Close", "optional": True}
     other = {"file": "synthetic_f11.csv", "series": "FXRTWI", "stand_in": "Another index"}
-    found = load(edited({"series.ASX200.sources": [real, other]}), Data)
+    aligned = load(edited({"series.ASX200.sources": [real, other]}), Data)
     assert (
-        found.quarterly["ASX200"].equals(data.quarterly["ASX200"]),
-        found.dataset.series["ASX200"].stands_in_for,
+        aligned.quarterly["ASX200"].equals(data.quarterly["ASX200"]),
+        aligned.dataset.series["ASX200"].stands_in_for,
     ) == (True, None)
     absent = real | {"file": "absent.csv"}
-    found = load(edited({"series.ASX200.sources": [absent, other]}), Data)
-    np.testing.assert_array_equal(found.quarterly["ASX200"], data.quarterly["AUD"])
-    assert found.dataset.series["ASX200"].label == "Another index"
+    aligned = load(edited({"series.ASX200.sources": [absent, other]}), Data)
+    np.testing.assert_array_equal(aligned.quarterly["ASX200"], data.quarterly["AUD"])
+    assert aligned.dataset.series["ASX200"].label == "Another index"
     with pytest.raises(InputError, match=r"missing: .*absent.csv.*gone.csv"):
         edited({"series.ASX200.sources": [absent, other | {"file": "gone.csv"}]})
 

@@ -8,11 +8,12 @@ from scipy.linalg import expm, solve_continuous_lyapunov
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from ausesg import InputError, fit_afns, get_afns_simulation
-from ausesg.generators.afns.model import MATURITIES
+from ausesg.generators.afns.model import AFNS_MATURITY_YEARS
 from ausesg.generators.core.diffusion import discretise
 from ausesg.generators.core.nelson_siegel import convexity, loadings
 from ausesg.pipeline.families.afns import search
-from ausesg.pipeline.families.afns.estimation import fit, generator
+from ausesg.pipeline.families.afns.estimation import estimate
+from ausesg.pipeline.families.afns.fit import as_generator
 from ausesg.pipeline.families.afns.likelihood import Likelihood, Observations, Parameters
 from ausesg.pipeline.statistics.likelihood import Optimum, infer, maximise
 from ausesg.reading.reader import DataFile
@@ -42,7 +43,7 @@ def synthetic(p, months, seed):
     x = np.append(np.linalg.solve(p.K[:3, :3], p.theta[:3]), np.ones(len(c) - 3))
     states = np.array([x := F @ x + shock for shock in rng.multivariate_normal(c, Q, months)])
     yields = states[:, :3] @ loadings(p.decay, TAU).T - convexity(p.decay, p.Sigma, TAU)
-    return yields + rng.normal(0, p.sd, yields.shape), states[:, 3:]
+    return yields + rng.normal(0, p.error_sd, yields.shape), states[:, 3:]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -84,7 +85,7 @@ def test_the_filter_matches_statsmodels(n, missing):
     theirs.bind(data)
     theirs["design"] = np.vstack([np.pad(loadings(0.8, TAU), ((0, 0), (0, n - 3))), np.eye(n)[3:]])
     theirs["obs_intercept"] = np.pad(-convexity(0.8, p.Sigma, TAU), (0, n - 3))
-    theirs["obs_cov"], theirs["selection"] = np.diag(np.pad(p.sd**2, (0, n - 3))), np.eye(n)
+    theirs["obs_cov"], theirs["selection"] = np.diag(np.pad(p.error_sd**2, (0, n - 3))), np.eye(n)
     theirs["state_intercept"], theirs["transition"], theirs["state_cov"] = integrated(
         *p[1:4], 1 / 12
     )
@@ -102,13 +103,15 @@ def test_known_parameters_are_recovered_with_a_quarterly_house_index():
     truth = TRUTH._replace(K=K, Sigma=Sigma, theta=np.append(TRUTH.theta, [0.01, 0.03]))
     yields, prices = synthetic(truth, 720, 2)
     prices[np.arange(720) % 3 > 0, 0] = np.nan
-    result = fit(
+    result = estimate(
         pd.DataFrame(yields, columns=TAU), pd.DataFrame(np.exp(prices)), "independent", "common", 2
     )
     likelihood = Likelihood(Observations(TAU, yields, prices), False, False)
-    known = pd.Series(likelihood.reported(likelihood.pack(truth)))
+    true_values = pd.Series(likelihood.reported(likelihood.pack(truth)))
     assert result.verdict.status == "pass"
-    assert (abs(result.parameters["value"] - known) < 4 * result.parameters["standard_error"]).all()
+    assert (
+        abs(result.parameters["value"] - true_values) < 4 * result.parameters["standard_error"]
+    ).all()
     assert result.decay == pytest.approx(0.6, abs=0.02)
 
 
@@ -124,8 +127,8 @@ def test_a_maximum_whose_factors_spin_once_a_month_is_dropped(monkeypatch):
     likelihood = Likelihood(Observations(TAU, *synthetic(TRUTH, 40, 1)), True, False)
     spinning = TRUTH._replace(K=TRUTH.K + 24 * np.pi * np.array([[0, 0, 0], [0, 0, 1], [0, -1, 0]]))
     monkeypatch.setattr(search, "maximise", lambda _, x: Optimum(x, abs(x).max()))
-    found = search._from_each(likelihood, [TRUTH, spinning, TRUTH])
-    assert [likelihood.unpack(optimum.x).K[1, 2] for optimum in found] == [0, 0]
+    optima = search._maximise_from_each(likelihood, [TRUTH, spinning, TRUTH])
+    assert [likelihood.unpack(optimum.x).K[1, 2] for optimum in optima] == [0, 0]
 
 
 def test_robust_errors_see_autocorrelation_that_the_hessian_misses():
@@ -140,11 +143,13 @@ def test_robust_errors_see_autocorrelation_that_the_hessian_misses():
 
 
 def test_a_degenerate_fit_fails_and_gives_no_generator():
-    yields = synthetic(TRUTH._replace(sd=np.array([0, 1, 1, 0, 1, 1, 1, 0]) * 1e-3), 200, 3)[0]
+    yields = synthetic(TRUTH._replace(error_sd=np.array([0, 1, 1, 0, 1, 1, 1, 0]) * 1e-3), 200, 3)[
+        0
+    ]
     result = fit_afns(pd.DataFrame(yields, columns=TAU), measurement_error="per_maturity")
     assert result.verdict.status == "fail"
     assert "collapsed" in " ".join(result.verdict.reasons)
-    assert generator(result, "independent", None).kind == "failed"
+    assert as_generator(result, "independent", None).kind == "failed"
 
 
 def test_dates_decide_the_order_and_the_gaps():
@@ -176,7 +181,7 @@ def test_every_step_size_gives_the_closed_form_distribution(frequency):
     final[:, 3:] = np.log(final[:, 3:])
     (c, F, Q), tau, B = (
         integrated(MODEL.K, MODEL.theta, MODEL.Sigma, 3),
-        MATURITIES[[0, 7, 39]],
+        AFNS_MATURITY_YEARS[[0, 7, 39]],
         np.eye(5),
     )
     B[:3, :3] = loadings(MODEL.decay, tau)

@@ -12,9 +12,8 @@ from ausesg.generators.core.model import Plan
 from ausesg.generators.scenarios.request import Request
 from ausesg.generators.scenarios.scenario_set import generate
 from ausesg.pipeline.families.anchored import gibbs
-from ausesg.pipeline.families.anchored.fit import fit_anchored, run
+from ausesg.pipeline.families.anchored.fit import fit_anchored, impose_views, run
 from ausesg.pipeline.families.anchored.gibbs import sample_posterior
-from ausesg.pipeline.families.anchored.views import impose_views
 from helpers import MODELS, SETTINGS, assert_mean
 
 MODEL = MODELS["anchored"]
@@ -32,14 +31,14 @@ def test_the_sampler_recovers_known_parameters():
         shock = L @ rng.standard_normal(2) * (6 / rng.chisquare(6)) ** 0.5
         d.append(A @ [*d[-1], d[-1][0] - d[-2][0]] + shock)
     posterior = sample_posterior(mean + d, np.ones(3000, bool), [0], 1, 1, 500, 2, rng)
-    for draws, known in (
+    for draws, truth in (
         (posterior.means, mean),
         (posterior.coefficients, A),
         (posterior.cholesky, L),
     ):
-        assert (abs(draws.mean(axis=0) - known) <= 4 * draws.std(axis=0)).all()
+        assert (abs(draws.mean(axis=0) - truth) <= 4 * draws.std(axis=0)).all()
     assert posterior.coefficients.std(axis=0).max() < 0.1
-    assert np.median(posterior.freedom) == 6
+    assert np.median(posterior.degrees_of_freedom) == 6
 
 
 def test_the_bound_is_invertible_and_fades_away():
@@ -119,7 +118,7 @@ def test_impossible_settings(panel, changes, message):
 
 
 def test_a_view_below_the_floor_is_refused(monkeypatch):
-    monkeypatch.setattr("ausesg.pipeline.families.anchored.views.PILOT_PATHS", 1000)
+    monkeypatch.setattr("ausesg.pipeline.families.anchored.fit.ANCHORED_PILOT_PATHS", 1000)
     with pytest.raises(InputError, match="its bound does not allow"):
         impose_views(MODEL, {"zcp3m_yield": -0.02}, 10, np.random.default_rng(0))
 
@@ -132,7 +131,9 @@ def test_too_short_a_window_skips_the_model(data):
 @pytest.mark.parametrize("routine", ["dposv", "dpotrf", "inverse_cholesky"])
 def test_a_covariance_that_is_none_skips_the_model(data, monkeypatch, routine):
     real = getattr(gibbs, routine)
-    monkeypatch.setattr(gibbs, routine, lambda matrix, *rest, **how: real(-matrix, *rest, **how))
+    monkeypatch.setattr(
+        gibbs, routine, lambda matrix, *args, **options: real(-matrix, *args, **options)
+    )
     fits, _ = run(data, SETTINGS)
     assert not fits.fits
     assert "not positive definite" in fits.skipped["anchored"]

@@ -12,9 +12,9 @@ from ausesg import InputError, get_afns_simulation, get_equity_simulation
 from ausesg.generators.core.model import Plan
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
-from ausesg.pipeline.families.equity.academy import moment_tests, wealth_ratios
-from ausesg.pipeline.families.equity.estimation import fit_equity
-from ausesg.pipeline.families.equity.volatility_filter import Grid
+from ausesg.pipeline.families.equity.checks import moment_tests, wealth_ratios
+from ausesg.pipeline.families.equity.fit import fit_equity
+from ausesg.pipeline.families.equity.volatility_filter import VolatilityGrid
 from helpers import MODELS, SETTINGS, assert_mean, command
 
 ACADEMY = MODELS["equity.academy"]
@@ -56,7 +56,7 @@ def test_the_wealth_standard_and_the_published_expected_return():
     table = wealth_ratios(ACADEMY, 10_000, 1)
     assert "fail" not in set(table["status"])
     assert ((table["low"] <= table["ratio"]) & (table["ratio"] <= table["high"])).all()
-    assert np.expm1(Grid(US, -0.249).growth_rate()) == pytest.approx(0.0875, abs=5e-4)
+    assert np.expm1(VolatilityGrid(US, -0.249).growth_rate()) == pytest.approx(0.0875, abs=5e-4)
 
 
 def test_bond_funds_follow_the_afns_yields_of_the_same_seed():
@@ -96,13 +96,13 @@ def test_the_grid_filter_matches_a_particle_filter():
         weights = norm.pdf(r, mean, s * sqrt((1 - rho**2) / 12))
         expected += log(weights.mean())
         v = rng.choice(v, len(v), p=weights / weights.sum())
-    assert Grid(fund, rho).filter(returns)[0].sum() == pytest.approx(expected, abs=0.1)
+    assert VolatilityGrid(fund, rho).filter(returns)[0].sum() == pytest.approx(expected, abs=0.1)
 
 
 def test_known_parameters_are_recovered():
     fit = fit_equity(us_closes(120, 2), "x", SETTINGS.equity)
     assert fit.model.verdict.status == "pass"
-    for name, known in {
+    for name, truth in {
         "tau": US.tau,
         "phi": US.phi,
         "sigma_v": US.sigma_v,
@@ -110,7 +110,7 @@ def test_known_parameters_are_recovered():
         "A": US.A,
     }.items():
         estimate = fit.model.parameters[name]
-        assert abs(estimate.value - known) < 3.5 * estimate.standard_error < abs(known)
+        assert abs(estimate.value - truth) < 3.5 * estimate.standard_error < abs(truth)
 
 
 def test_a_stated_return_is_met_with_dividends_included():

@@ -16,10 +16,9 @@ from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
 from ausesg.generators.var.model import roots
 from ausesg.pipeline.families.var.estimation import fit_cascade, fit_var
-from ausesg.pipeline.statistics import diagnostics
-from ausesg.pipeline.statistics.causality import causality_tests
-from ausesg.pipeline.statistics.lags import information_criteria
+from ausesg.pipeline.statistics import var_tests
 from ausesg.pipeline.statistics.stationarity import unit_root_tests
+from ausesg.pipeline.statistics.var_tests import causality_tests, information_criteria
 from helpers import SETTINGS, assert_moments
 
 
@@ -49,13 +48,13 @@ def test_the_fit_and_its_diagnostics_match_statsmodels(panel, lags):
     np.testing.assert_allclose(ours.model.covariance, theirs.sigma_u, atol=1e-14)
     assert roots(ours.model.coefficients)[0] == pytest.approx(1 / abs(theirs.roots).min())
     white, expected = (
-        diagnostics.portmanteau(fit.residuals, "", lags, 12),
+        var_tests.portmanteau(fit.residuals, "", lags, 12),
         theirs.test_whiteness(12, adjusted=True),
     )
     assert (white.statistic, white.p_value) == pytest.approx(
         (expected.test_statistic, expected.pvalue)
     )
-    normal = sum(test.statistic for test in diagnostics.jarque_bera(fit.residuals, ""))
+    normal = sum(test.statistic for test in var_tests.jarque_bera(fit.residuals, ""))
     assert normal == pytest.approx(theirs.test_normality().test_statistic)
 
 
@@ -63,7 +62,7 @@ def test_the_fit_and_its_diagnostics_match_statsmodels(panel, lags):
 def test_arch_lm_is_engles_test_for_one_series():
     residuals = pd.DataFrame(np.random.default_rng(0).standard_t(4, 300))
     expected = het_arch(residuals[0] - residuals[0].mean(), 1)[0]
-    assert diagnostics.arch_lm(residuals, "").statistic == pytest.approx(expected)
+    assert var_tests.arch_lm(residuals, "").statistic == pytest.approx(expected)
 
 
 def test_causality_matches_statsmodels(panel):

@@ -11,7 +11,7 @@ from ruamel.yaml import YAML
 from ausesg import InputError
 from ausesg.basics.fingerprint import PACKAGE, RECORD, fingerprint, require_recorded_code
 from ausesg.pipeline.settings.params import read_settings
-from ausesg.pipeline.workspace import upgrade
+from ausesg.pipeline.workspace import params_upgrade
 from helpers import (
     FORMAT_1,
     FORMAT_2,
@@ -62,9 +62,9 @@ def test_the_fingerprint_follows_the_code_alone(tmp_path, monkeypatch):
 def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_path):
     params = (FORMAT_1 / "params.yaml").read_text().replace("dataset: sample", "dataset: open")
     params = params.replace("  holdout: 0.2", "  # Agreed with the board.\n  holdout: 0.3")
-    own = ["outputs/mine/a", "outputs/panel/a", "outputs/calibration.json", "history/a.json"]
+    kept = ["outputs/mine/a", "outputs/panel/a", "outputs/calibration.json", "history/a.json"]
     for name, text in {
-        **dict.fromkeys([*own, "outputs/monthly/a"], "kept"),
+        **dict.fromkeys([*kept, "outputs/monthly/a"], "kept"),
         "params.yaml": params,
         "raw_data/open.yaml": (FORMAT_1 / "dataset.yaml").read_text(),
         "dvc.yaml": OLD_STAGES,
@@ -77,7 +77,7 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
     assert command("init", tmp_path) == 0
     after = contents(tmp_path)
 
-    assert all(after[name] == before[name] for name in (*own, "raw_data/open.yaml"))
+    assert all(after[name] == before[name] for name in (*kept, "raw_data/open.yaml"))
     assert after[".gitignore"].endswith(
         b"/?*\n!/raw_data/*.yaml\n/mine\n!/raw_data/*.dvc\ndvc_plots/\n"
     )
@@ -91,7 +91,9 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
     lines = iter(after["params.yaml"].decode().splitlines())
     assert all(line in lines for line in params.splitlines() if "format_version" not in line)
     assert read_settings(tmp_path).model_dump(mode="json") == settings | {"format_version": 3}
-    lacking = upgrade._missing(YAML().load(after["params.yaml"]), YAML().load(ROOT / "params.yaml"))
+    lacking = params_upgrade._missing_keys(
+        YAML().load(after["params.yaml"]), YAML().load(ROOT / "params.yaml")
+    )
     assert not list(lacking), "these keys' defaults differ from params.yaml"
 
     shutil.rmtree(tmp_path / "new")
@@ -129,7 +131,9 @@ def test_new_keys_follow_the_users_layout_and_removed_funds_stay_out(tmp_path):
     edit_yaml(path, {"checks.bond_gap": ..., "academy.blends": ...})
     text = path.read_text().replace("\n  ", "\n    ").replace("\n", "\r\n")
     path.write_bytes(text.encode())
-    assert upgrade.add_missing_keys(path, (ROOT / "params.yaml").read_text()) == ["checks.bond_gap"]
+    assert params_upgrade.add_missing_keys(path, (ROOT / "params.yaml").read_text()) == [
+        "checks.bond_gap"
+    ]
     (added,) = set(path.read_bytes().decode().split("\n")) - set(text.split("\n"))
     assert added.startswith("    bond_gap: 0.003  # ")
     assert added.endswith("\r")
@@ -197,4 +201,6 @@ def test_an_upgrade_tells_of_the_papers_erratum(tmp_path, capsys, edit):
     assert command("init", tmp_path) == 0
     assert path.read_text() == (first if edit else today)
     assert ("lacks this warning: until 2008" in capsys.readouterr().out) == bool(edit)
-    assert [old.read_text() for old in tmp_path.rglob("paper.yaml.old")] == [first] * (not edit)
+    assert [old.read_text() for old in tmp_path.rglob("paper.yaml.old")] == (
+        [] if edit else [first]
+    )

@@ -1,4 +1,9 @@
-"""The AFNS generator. X = (level, slope, curvature[, log house index, log stock price])."""
+"""The AFNS generator.
+
+The state is X = (level, slope, curvature), with the logs of the house index and the stock price
+after them in the five-factor model. The short rate is level + slope. Under the risk-neutral measure
+the state ends with one more element: I, the integral of the short rate.
+"""
 
 from collections.abc import Mapping
 from itertools import product
@@ -10,7 +15,7 @@ from pydantic import model_validator
 from ausesg.basics.errors import InputError, require_choice
 from ausesg.basics.remarks import Code, Noted, Remark, as_remarks
 from ausesg.basics.schema import Record
-from ausesg.generators.afns.deflator import DEFLATOR, Deflator
+from ausesg.generators.afns.deflator import AFNS_DEFLATOR, Deflator, log_bond_prices, state_moments
 from ausesg.generators.core.diffusion import Step
 from ausesg.generators.core.matrices import Matrix, Vector, require_shapes
 from ausesg.generators.core.model import STEPS_A_YEAR, Model, Plan, Process, streams
@@ -19,15 +24,20 @@ from ausesg.generators.core.variables import DISCOUNT, Array, Variable, zero_cou
 
 AFNS_MODELS = ("interest_rate", "interest_house_stock")
 AFNS_TYPES = ("independent", "correlated")
-FACTORS = ("level", "slope", "curvature", "house", "stock")
-YIELD_FACTORS = 3
+AFNS_FACTORS = ("level", "slope", "curvature", "house", "stock")
+YIELD_FACTORS = 3  # how many of those move the curve
 # The mean reversion of the yield factors, which a few decades cannot pin down.
-SLOW = {f"K[{a},{b}]" for a, b in product(FACTORS[:YIELD_FACTORS], repeat=2)}
-SLOW |= {f"{symbol}[{a}]" for symbol, a in product(("theta", "mean"), FACTORS[:YIELD_FACTORS])}
-QUARTERS = np.arange(1, 41)  # the maturities of the output
-MATURITIES = QUARTERS / 4
-YIELDS = [zero_coupon_yield(tau) for tau in MATURITIES]
-PRICES = [
+SLOW_AFNS_PARAMETERS = {
+    *(f"K[{row},{column}]" for row, column in product(AFNS_FACTORS[:YIELD_FACTORS], repeat=2)),
+    *(f"theta[{factor}]" for factor in AFNS_FACTORS[:YIELD_FACTORS]),
+    *(f"mean[{factor}]" for factor in AFNS_FACTORS[:YIELD_FACTORS]),
+}
+
+# The variables that the generator gives.
+AFNS_MATURITY_MONTHS = np.arange(3, 121, 3)
+AFNS_MATURITY_YEARS = AFNS_MATURITY_MONTHS / 12
+AFNS_YIELDS = [zero_coupon_yield(years) for years in AFNS_MATURITY_YEARS]
+AFNS_PRICES = [
     Variable(name="house_index", label="House index", unit="index"),
     Variable(name="stock_price", label="Stock price", unit="index"),
 ]
@@ -40,26 +50,38 @@ class Steps(Record):
 
     @classmethod
     def exact(cls, K: Array, theta: Array, Sigma: Array) -> Self:
-        return cls(**{f: Step.exact(K, theta, Sigma, 1 / n) for f, n in STEPS_A_YEAR.items()})
+        """Give the exact steps of dX = (theta - K X) dt + Sigma dW at each frequency."""
+        steps = {
+            frequency: Step.exact(K, theta, Sigma, 1 / steps_a_year)
+            for frequency, steps_a_year in STEPS_A_YEAR.items()
+        }
+        return cls(**steps)
 
 
 def risk_neutral_steps(decay: float, Sigma: Array) -> Steps:
-    """Steps of X and, last, the integrated short rate. Income is taken off afterwards."""
-    n = len(Sigma)
-    K, theta = np.zeros((n + 1, n + 1)), np.zeros(n + 1)
-    K[1:3, 1:3] = [[decay, -decay], [0, decay]]
-    K[3:, :2] = -1
-    theta[3:n] = -(Sigma[3:] ** 2).sum(axis=1) / 2
+    """Give the risk-neutral steps of X and I. The prices' income is taken off afterwards."""
+    factor_count = len(Sigma)
+    K = np.zeros((factor_count + 1, factor_count + 1))
+    K[1:3, 1:3] = [[decay, -decay], [0, decay]]  # of the slope and the curvature
+    K[YIELD_FACTORS:, :2] = -1  # the log prices and I grow at the short rate
+    theta = np.zeros(factor_count + 1)
+    price_variances = (Sigma[YIELD_FACTORS:] ** 2).sum(axis=1)
+    theta[YIELD_FACTORS:factor_count] = -price_variances / 2
     return Steps.exact(K, theta, np.pad(Sigma, (0, 1)))
 
 
 def log_discount(curve: Mapping[float, float], t: Array) -> Array:
-    """ln P(0, t), with flat forward rates between maturities, and the last year's after them."""
-    tau = np.array([0.0, *sorted(curve)])
-    known = -tau * np.array([0.0, *(curve[maturity] for maturity in sorted(curve))])
-    span = min(1.0, tau[-1])
-    forward = (np.interp(tau[-1] - span, tau, known) - known[-1]) / span
-    return np.interp(t, tau, known) - forward * np.maximum(t - tau[-1], 0)
+    """Give ln P(0, t) on a curve of yields by maturity.
+
+    Forward rates are flat between the maturities, and stay at the last year's beyond them.
+    """
+    maturities = np.array([0.0, *sorted(curve)])
+    yields = np.array([0.0, *(curve[maturity] for maturity in sorted(curve))])
+    log_prices = -maturities * yields
+    longest = maturities[-1]
+    span = min(1.0, longest)
+    last_forward = (np.interp(longest - span, maturities, log_prices) - log_prices[-1]) / span
+    return np.interp(t, maturities, log_prices) - last_forward * np.maximum(t - longest, 0)
 
 
 class AfnsModel(Model):
@@ -67,14 +89,14 @@ class AfnsModel(Model):
 
     kind: Literal["afns"] = "afns"
     start_date: str
-    variables: list[Variable]
+    variables: list[Variable]  # the yields, then any prices
     state: Vector
-    decay: float
+    decay: float  # the manual's lambda
     K: Matrix
     theta: Vector
     Sigma: Matrix
     loadings: Matrix
-    adjustment: Vector
+    adjustment: Vector  # for convexity: the manual's a(tau)
     real_world: Steps
     risk_neutral: Steps
     curve_maturities: Vector  # of the last observed curve
@@ -83,101 +105,140 @@ class AfnsModel(Model):
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
-        n, m = YIELD_FACTORS + len(self.prices), len(YIELDS)
+        factor_count = YIELD_FACTORS + len(self.prices)
+        square = (factor_count, factor_count)
         require_shapes(
-            self, state=(n,), K=(n, n), theta=(n,), Sigma=(n, n), loadings=(m, YIELD_FACTORS)
+            self,
+            state=(factor_count,),
+            K=square,
+            theta=(factor_count,),
+            Sigma=square,
+            loadings=(len(AFNS_YIELDS), YIELD_FACTORS),
+            adjustment=(len(AFNS_YIELDS),),
+            curve_yields=self.curve_maturities.shape,
         )
-        require_shapes(self, adjustment=(m,), curve_yields=self.curve_maturities.shape)
         for frequency in STEPS_A_YEAR:
-            require_shapes(getattr(self.real_world, frequency), intercept=(n,))
-            require_shapes(getattr(self.risk_neutral, frequency), intercept=(n + 1,))
+            require_shapes(getattr(self.real_world, frequency), intercept=(factor_count,))
+            require_shapes(getattr(self.risk_neutral, frequency), intercept=(factor_count + 1,))
         return self
 
     def measures(self) -> list[str]:
         return ["real_world", "risk_neutral"]
 
     def longest_maturity(self) -> int:
-        return int(MATURITIES[-1])
+        return int(AFNS_MATURITY_YEARS[-1])
 
     @property
     def prices(self) -> list[Variable]:
-        return self.variables[len(YIELDS) :]
+        return self.variables[len(AFNS_YIELDS) :]
 
     @property
     def curve(self) -> dict[float, float]:
         return dict(zip(self.curve_maturities.tolist(), self.curve_yields.tolist(), strict=True))
 
-    def shift(self, curve: Mapping[float, float], months: int) -> Array:
-        """By month from 0, the integral of the short-rate shift that makes the model fit `curve`.
-
-        It is ln P_model(0, t) - ln P(0, t), where ln P_model = -E[I] + Var[I] / 2.
-        """
-        step = self.risk_neutral.month
-        mean, covariance = np.append(self.state, 0.0), np.zeros_like(step.covariance)
-        own = np.zeros(months + 1)
-        for t in range(1, months + 1):
-            mean = step.intercept + step.transition @ mean
-            covariance = step.covariance + step.transition @ covariance @ step.transition.T
-            own[t] = covariance[-1, -1] / 2 - mean[-1]
-        return own - log_discount(curve, np.arange(months + 1) / 12)
-
     def process(self, plan: Plan) -> Process:
-        neutral = plan.measure == "risk_neutral"
-        offered = [*self.variables, DISCOUNT] if neutral else self.variables
-        chosen = plan.choose(offered, [] if neutral else [DEFLATOR])
+        is_risk_neutral = plan.measure == "risk_neutral"
+        stream_names = streams("afns", len(self.state))
+        if is_risk_neutral:
+            offered = [*self.variables, DISCOUNT]
+            chosen = plan.choose(offered)
+            state = np.append(self.state, 0.0)
+            stream_names.append("afns.integral")
+        else:
+            offered = self.variables
+            chosen = plan.choose(offered, [AFNS_DEFLATOR])
+            state = self.state
+        step: Step = getattr(getattr(self, plan.measure), plan.frequency)
         deflator = self._deflator(plan)
         if deflator:
-            offered = [*offered, DEFLATOR]
-        step: Step = getattr(getattr(self, plan.measure), plan.frequency)
-        state = np.append(self.state, 0.0) if neutral else self.state
+            offered = [*offered, AFNS_DEFLATOR]
 
-        # Each output is weights . X + offset, by date from the start; then exp for an index.
-        m, k = self.loadings.shape
-        weights = np.zeros((len(offered), len(state)))
-        weights[:m, :k], weights[m : m + len(state) - k, k:] = self.loadings, np.eye(len(state) - k)
-        offsets = np.zeros((len(offered), plan.dates + 1))
-        offsets[:m] = -self.adjustment[:, None]
-        if neutral:
-            weights[-1] *= -1
-            offsets += self._fit_to_curve(plan)
+        weights, offsets = self._output_map(plan, len(offered), len(state))
         start = {
             variable.name: float(np.exp(value) if variable.unit == "index" else value)
             for variable, value in zip(offered, weights @ state + offsets[:, 0], strict=True)
         }
+        # The start's offset weights a state that is always 1, so that one product writes an output.
         rows = [offered.index(variable) for variable in chosen]
-        # A constant offset rides on a row of ones, so that each output is written only once.
-        weights = np.column_stack([weights, offsets[:, 0]])[rows]
-        moving = (offsets[:, 1:] - offsets[:, :1])[rows]
+        weights_and_offset = np.column_stack([weights, offsets[:, 0]])[rows]
+        changes_in_offset = (offsets[:, 1:] - offsets[:, :1])[rows]
 
         def evolve(shocks: Array, out: Array) -> None:
-            states = np.ones((len(state) + 1, *out.shape[1:]))
+            states = np.ones((len(state) + 1, *out.shape[1:]))  # (factor, path, date)
             states[:-1] = step.run(state, shocks).transpose(0, 2, 1)
-            np.matmul(weights, states.reshape(len(states), -1), out=out.reshape(len(out), -1))
-            if neutral:
-                out += moving[:, None, :]
+            flat_states = states.reshape(len(states), -1)
+            np.matmul(weights_and_offset, flat_states, out=out.reshape(len(out), -1))
+            if is_risk_neutral:
+                out += changes_in_offset[:, None, :]
             if deflator:
-                out[chosen.index(DEFLATOR)] = deflator.logs(states[:-1])
+                out[chosen.index(AFNS_DEFLATOR)] = deflator.logs(states[:-1])
             for variable, values in zip(chosen, out, strict=True):
                 if variable.unit == "index":
                     np.exp(values, out=values)
 
-        names = streams("afns", len(self.state)) + ["afns.integral"] * neutral
-        return Process(chosen, start, self.start_date, names, plan.dates, evolve)
+        return Process(
+            variables=chosen,
+            start=start,
+            start_date=self.start_date,
+            streams=stream_names,
+            steps=plan.dates,
+            evolve=evolve,
+        )
+
+    def _output_map(self, plan: Plan, output_count: int, state_size: int) -> tuple[Array, Array]:
+        """Give weights (output, factor) and offsets (output, date from 0) that turn the state into
+        the outputs: a yield, or the log of an index, is weights . state + offset.
+
+        The outputs are the yields, the prices, and then the discount factor or the deflator. The
+        deflator is not linear in the state, so its rows are zero.
+        """
+        yield_count = len(AFNS_YIELDS)
+        weights = np.zeros((output_count, state_size))
+        offsets = np.zeros((output_count, plan.dates + 1))
+        weights[:yield_count, :YIELD_FACTORS] = self.loadings
+        offsets[:yield_count] = -self.adjustment[:, None]
+        for i in range(state_size - YIELD_FACTORS):  # each log price, and I, is an output itself
+            weights[yield_count + i, YIELD_FACTORS + i] = 1
+        if plan.measure == "risk_neutral":
+            weights[-1] *= -1  # the discount factor is exp(-I)
+            offsets += self._risk_neutral_offsets(plan)
+        return weights, offsets
+
+    def _risk_neutral_offsets(self, plan: Plan) -> Array:
+        """Give what the short rate's shift and the income add to each output (output, date)."""
+        income = self._income_yields(plan)
+        last_month = 12 * plan.years + AFNS_MATURITY_MONTHS[-1]
+        shift = self._integrated_shift(plan.curve or self.curve, last_month)
+        months = np.arange(plan.dates + 1) * (12 // STEPS_A_YEAR[plan.frequency])
+        shift_to_maturity = shift[months + AFNS_MATURITY_MONTHS[:, None]] - shift[months]
+        yields = shift_to_maturity / AFNS_MATURITY_YEARS[:, None]
+        log_prices = [shift[months] - income[price.name] * months / 12 for price in self.prices]
+        log_discount_factor = -shift[months]
+        return np.vstack([yields, *log_prices, log_discount_factor])
+
+    def _integrated_shift(self, curve: Mapping[float, float], last_month: int) -> Array:
+        """Give the integral of the shift in the short rate that makes the model fit `curve`.
+
+        By month t from 0, it is ln P_model(0, t) - ln P_curve(0, t).
+        """
+        moments = state_moments(self.risk_neutral.month, np.append(self.state, 0.0), last_month)
+        unshifted = np.append(0.0, log_bond_prices(*moments))
+        return unshifted - log_discount(curve, np.arange(last_month + 1) / 12)
 
     def todays_prices(self, plan: Plan) -> Prices:
-        """A price's Black variance to T is that of its log at T."""
-        t = np.arange(1, 12 * (plan.years + self.longest_maturity()) + 1) / 12
-        step, variances = self.risk_neutral.month, []
-        covariance = np.zeros_like(step.covariance)
-        for _ in range(12 * plan.years):
-            covariance = step.covariance + step.transition @ covariance @ step.transition.T
-            variances.append(covariance.diagonal()[YIELD_FACTORS:-1])
-        black = np.sqrt(np.transpose(variances) / t[: len(variances)])
-        return Prices(
-            -log_discount(plan.curve or self.curve, t) / t,
-            self._income(plan),
-            {price.name: own for price, own in zip(self.prices, black, strict=True)},
-        )
+        """Give the curve, the income yields, and each price's Black volatility by month.
+
+        A price's Black variance to T is the variance of its log at T.
+        """
+        years = np.arange(1, 12 * (plan.years + self.longest_maturity()) + 1) / 12
+        months = 12 * plan.years
+        _, covariances = state_moments(self.risk_neutral.month, np.append(self.state, 0.0), months)
+        volatilities = {
+            price.name: np.sqrt(covariances[:, i, i] / years[:months])
+            for i, price in enumerate(self.prices, start=YIELD_FACTORS)
+        }
+        yields = -log_discount(plan.curve or self.curve, years) / years
+        return Prices(yields, self._income_yields(plan), volatilities)
 
     def remarks(self, plan: Plan, paths: int) -> Noted[None]:
         if not (deflator := self._deflator(plan)):
@@ -189,28 +250,24 @@ class AfnsModel(Model):
         return Noted(None, as_remarks(deflator.warnings(paths), Code.TOO_FEW_PATHS), [Remark(note)])
 
     def _deflator(self, plan: Plan) -> Deflator | None:
-        if plan.measure != "real_world" or DEFLATOR.name not in (plan.variables or ()):
+        """Give the deflator, if the plan asks for it."""
+        if plan.measure != "real_world" or AFNS_DEFLATOR.name not in (plan.variables or ()):
             return None
-        years = np.arange(1, plan.dates + 1) / STEPS_A_YEAR[plan.frequency]
-        real, neutral = (
-            getattr(own, plan.frequency) for own in (self.real_world, self.risk_neutral)
+        income = self._income_yields(plan)
+        return Deflator(
+            self.state,
+            real_world=getattr(self.real_world, plan.frequency),
+            risk_neutral=getattr(self.risk_neutral, plan.frequency),
+            years=np.arange(1, plan.dates + 1) / STEPS_A_YEAR[plan.frequency],
+            income=[income[price.name] for price in self.prices],
         )
-        income = self._income(plan)
-        return Deflator(self.state, real, neutral, years, [income[p.name] for p in self.prices])
 
-    def _income(self, plan: Plan) -> dict[str, float]:
-        prices = [variable.name for variable in self.prices]
-        if plan.income_yields and not prices:
+    def _income_yields(self, plan: Plan) -> dict[str, float]:
+        """Give each price's income yield: the plan's if it states one, or else the model's."""
+        stated = plan.income_yields or {}
+        names = [price.name for price in self.prices]
+        if stated and not names:
             raise InputError("income_yields needs the model interest_house_stock.")
-        for name in plan.income_yields or {}:
-            require_choice("income_yields", name, prices)
-        return {**self.income_yields, **(plan.income_yields or {})}
-
-    def _fit_to_curve(self, plan: Plan) -> Array:
-        """What the shift and the income add to the yields, log prices and log discount factor."""
-        income = self._income(plan)
-        shift = self.shift(plan.curve or self.curve, 12 * plan.years + 3 * QUARTERS[-1])
-        now = np.arange(plan.dates + 1) * (12 // STEPS_A_YEAR[plan.frequency])
-        yields = (shift[now + 3 * QUARTERS[:, None]] - shift[now]) / MATURITIES[:, None]
-        growth = [shift[now] - income[price.name] * now / 12 for price in self.prices]
-        return np.vstack([yields, *growth, -shift[now]])
+        for name in stated:
+            require_choice("income_yields", name, names)
+        return {**self.income_yields, **stated}

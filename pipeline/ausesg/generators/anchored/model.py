@@ -1,4 +1,8 @@
-"""The anchored model: a Bayesian VAR around long-run means, with fat tails and soft bounds."""
+"""The anchored model: a Bayesian VAR around long-run means, with fat tails and soft bounds.
+
+The VAR moves the latent values x, which are unbounded. `observe` turns them into the transformed
+values: a rate's level, or an index's log growth.
+"""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Self
@@ -8,13 +12,12 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from ausesg.basics.schema import Record
-from ausesg.generators.core import variables
 from ausesg.generators.core.bounds import bounded
 from ausesg.generators.core.matrices import Matrices, Matrix, Vector, require_shapes
 from ausesg.generators.core.model import Model, Plan, Process, streams
-from ausesg.generators.core.variables import Array, Transform, Variable, inverse
+from ausesg.generators.core.variables import Array, Transform, Variable, inverse, write_at_frequency
 
-DRAWS = 250  # twice this divides a block of paths, so each block uses every draw alike
+ANCHORED_DRAWS = 250  # twice this divides a block of paths, so each block uses every draw alike
 
 
 class AnchoredSeries(Variable):
@@ -37,15 +40,20 @@ class Regimes(Record):
     jumps: Matrix
 
 
-def observe(series: list[AnchoredSeries], softness: float, x: Array, i: int) -> Array:
-    """The transformed value of series i, from all latent values x (series, ...)."""
-    own = series[i]
-    if own.base is None:
-        return bounded(x[i], own.floor, softness)
-    base = observe(series, softness, x, own.base)
-    if own.link == "spread":
-        return bounded(x[i] + x[own.base], own.floor, softness) - base
-    return base + bounded(x[i], own.floor, softness)
+def observe(all_series: list[AnchoredSeries], softness: float, x: Array, i: int) -> Array:
+    """Give the transformed values of series i, from the latent values x (series, ...) of all."""
+    series = all_series[i]
+    if series.base is None:
+        return bounded(x[i], series.floor, softness)
+    base = observe(all_series, softness, x, series.base)
+    if series.link == "spread":
+        return bounded(x[i] + x[series.base], series.floor, softness) - base
+    return base + bounded(x[i], series.floor, softness)
+
+
+def level_positions(all_series: list[AnchoredSeries]) -> list[int]:
+    """Give the positions of the series that enter as levels, and not as growth."""
+    return [i for i, series in enumerate(all_series) if series.transform == "level"]
 
 
 class AnchoredModel(Model):
@@ -59,59 +67,33 @@ class AnchoredModel(Model):
     series: list[AnchoredSeries]
     softness: float
     history: Matrix  # the last two x, latest first
-    means: Matrix  # by draw, as are the next two
-    coefficients: Matrices
-    cholesky: Matrices
+    means: Matrix  # (draw, series)
+    coefficients: Matrices  # (draw, series, regressor): the manual's A, then its G
+    cholesky: Matrices  # (draw, series, series)
     regimes: Regimes
     offsets: Matrix  # added to x by quarter, to meet the views; the last row repeats
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
-        draws, n, kinds = len(self.means), len(self.series), len(self.regimes.scales)
-        require_shapes(self, history=(2, n), means=(draws, n), cholesky=(draws, n, n))
-        require_shapes(self, coefficients=(draws, n, n + len(self.levels)))
-        require_shapes(self, offsets=(len(self.offsets), n))
-        require_shapes(self.regimes, thresholds=(kinds - 1,), jumps=(kinds, n))
-        if np.triu(self.cholesky, 1).any() or (self.cholesky.diagonal(0, 1, 2) <= 0).any():
+        draws = len(self.means)
+        count = len(self.series)
+        require_shapes(
+            self,
+            history=(2, count),
+            means=(draws, count),
+            cholesky=(draws, count, count),
+            coefficients=(draws, count, count + len(level_positions(self.series))),
+            offsets=(len(self.offsets), count),
+        )
+        regime_count = len(self.regimes.scales)
+        require_shapes(self.regimes, thresholds=(regime_count - 1,), jumps=(regime_count, count))
+        diagonals = self.cholesky.diagonal(axis1=1, axis2=2)
+        if np.triu(self.cholesky, 1).any() or (diagonals <= 0).any():
             raise ValueError("cholesky is not the lower factor of a positive definite covariance")
         return self
 
-    @property
-    def levels(self) -> list[int]:
-        return [i for i, series in enumerate(self.series) if series.transform == "level"]
-
     def stated_views(self, settings: Mapping[str, Any]) -> Mapping[str, float]:
         return settings["anchored"]["views"]
-
-    def latent(self, shocks: Array) -> Array:
-        """x (series, quarter, path) from shocks (series + 1, quarter, path)."""
-        (draws, n), (_, steps, paths), levels = self.means.shape, shocks.shape, self.levels
-        if spare := -paths % (2 * draws):
-            shocks = np.pad(shocks, ((0, 0), (0, 0), (0, spare)))
-        kind = np.searchsorted(self.regimes.thresholds, abs(shocks[n]), side="right")
-
-        def by_draw(values: NDArray[Any]) -> NDArray[Any]:
-            """(..., quarter, path) as (quarter, draw, round, pair, ...)."""
-            split = values.reshape(*values.shape[:-1], -1, draws, 2)
-            return np.moveaxis(split, (-4, -2, -3, -1), (0, 1, 2, 3))
-
-        # One product a quarter, for all paths of a draw: (d[t-1], d[t-2]) times `weights`.
-        momentum = np.zeros((draws, n, n))
-        momentum[:, :, levels] = self.coefficients[:, :, n:]
-        first, second = self.coefficients[:, :, :n] + momentum, -momentum
-        weights = np.concatenate([first, second], axis=2).transpose(0, 2, 1).copy()
-        z = by_draw(shocks[:n] * self.regimes.scales[kind]).reshape(steps, draws, -1, n)
-        d = z @ self.cholesky.transpose(0, 2, 1)
-        d += self.regimes.jumps[by_draw(kind).reshape(d.shape[:-1])]
-        past = np.empty((draws, d.shape[2], 2 * n))
-        past[:] = (self.history - self.means[:, None]).reshape(draws, 1, -1)
-        for now in d:
-            now += past @ weights
-            past = np.concatenate([now, past[..., :n]], axis=2)
-        x = np.empty((n, steps, paths + spare))
-        np.add(d.reshape(steps, draws, -1, 2, n), self.means[:, None, None], out=by_draw(x))
-        x += self.offsets[np.minimum(np.arange(steps), len(self.offsets) - 1)].T[..., None]
-        return x[..., :paths]
 
     def process(self, plan: Plan) -> Process:
         chosen = plan.choose([*self.series])
@@ -120,14 +102,71 @@ class AnchoredModel(Model):
         def evolve(shocks: Array, out: Array) -> None:
             x = self.latent(shocks)
             for variable, target in zip(chosen, out, strict=True):
-                own = self.series[i := position[variable.name]]
-                values = inverse(
-                    observe(self.series, self.softness, x, i), own.transform, own.start
-                )
-                variables.write_at_frequency(values, own.start, plan.frequency, target)
+                i = position[variable.name]
+                series = self.series[i]
+                transformed = observe(self.series, self.softness, x, i)
+                levels = inverse(transformed, series.transform, series.start)
+                write_at_frequency(levels, series.start, plan.frequency, target)
 
-        start = {series.name: series.start for series in self.series}
-        names = streams("anchored", len(self.series) + 1)
         return Process(
-            chosen, start, self.start_date, names, 4 * plan.years, evolve, plan.frequency == "year"
+            variables=chosen,
+            start={series.name: series.start for series in self.series},
+            start_date=self.start_date,
+            streams=streams("anchored", len(self.series) + 1),
+            steps=4 * plan.years,
+            evolve=evolve,
+            averaged=plan.frequency == "year",
         )
+
+    def latent(self, shocks: Array) -> Array:
+        """Give x (series, quarter, path) from standard normals (series + 1, quarter, path)."""
+        draws, count = self.means.shape
+        _, quarters, paths = shocks.shape
+        padding = -paths % (2 * draws)  # so that every draw has as many paths
+        if padding:
+            shocks = np.pad(shocks, ((0, 0), (0, 0), (0, padding)))
+
+        deviations = self._innovations(shocks)
+        self._add_the_past(deviations)
+
+        x = np.empty((count, quarters, paths + padding))
+        in_pairs = deviations.reshape(quarters, draws, -1, 2, count)
+        np.add(in_pairs, self.means[:, None, None], out=_by_draw(x, draws))
+        offset_rows = np.minimum(np.arange(quarters), len(self.offsets) - 1)
+        x += self.offsets[offset_rows].T[..., None]
+        return x[..., :paths]
+
+    def _innovations(self, shocks: Array) -> Array:
+        """Give scale * cholesky z + jump, as (quarter, draw, path of that draw, series).
+
+        The last stream of `shocks` picks each quarter's regime, and the others are z.
+        """
+        draws, count = self.means.shape
+        quarters = shocks.shape[1]
+        regime = np.searchsorted(self.regimes.thresholds, abs(shocks[count]), side="right")
+        scaled = _by_draw(shocks[:count] * self.regimes.scales[regime], draws)
+        innovations = scaled.reshape(quarters, draws, -1, count) @ self.cholesky.transpose(0, 2, 1)
+        innovations += self.regimes.jumps[_by_draw(regime, draws).reshape(quarters, draws, -1)]
+        return innovations
+
+    def _add_the_past(self, d: Array) -> None:
+        """Turn innovations (quarter, draw, path, series) into deviations from the means, in place.
+
+        d[t] = (A + G) d[t-1] - G d[t-2] + innovation, in one product for all paths of a draw.
+        """
+        _, draws, paths, count = d.shape
+        A = self.coefficients[:, :, :count]
+        G = np.zeros((draws, count, count))
+        G[:, :, level_positions(self.series)] = self.coefficients[:, :, count:]
+        weights = np.concatenate([A + G, -G], axis=2).transpose(0, 2, 1).copy()
+        last_two = np.empty((draws, paths, 2 * count))  # d[t-1] beside d[t-2]
+        last_two[:] = (self.history - self.means[:, None]).reshape(draws, 1, -1)
+        for this_quarter in d:
+            this_quarter += last_two @ weights
+            last_two = np.concatenate([this_quarter, last_two[..., :count]], axis=2)
+
+
+def _by_draw(values: NDArray[Any], draws: int) -> NDArray[Any]:
+    """View values (..., quarter, path) as (quarter, draw, pair, path in the pair, ...)."""
+    split = values.reshape(*values.shape[:-1], -1, draws, 2)  # (..., quarter, pair, draw, 2)
+    return np.moveaxis(split, (-4, -2, -3, -1), (0, 1, 2, 3))

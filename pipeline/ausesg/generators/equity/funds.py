@@ -32,8 +32,9 @@ class EquityFund(Record):
 
     @model_validator(mode="after")
     def _bounds_are_ordered(self) -> Self:
-        if not all(self.sigma_min <= s <= self.sigma_max for s in (self.sigma_0, self.sigma_plus)):
-            raise ValueError("sigma_0 and sigma_plus must lie between sigma_min and sigma_max")
+        for sigma in (self.sigma_0, self.sigma_plus):
+            if not self.sigma_min <= sigma <= self.sigma_max:
+                raise ValueError("sigma_0 and sigma_plus must lie between sigma_min and sigma_max")
         return self
 
 
@@ -49,25 +50,31 @@ class BondFund(Record):
 class Funds(Record):
     equity_funds: dict[str, EquityFund] = Field(min_length=1)
     bond_funds: dict[str, BondFund] = Field(default_factory=dict)
-    blends: dict[str, dict[str, float]] = Field(default_factory=dict)
-    correlation: Matrix
+    blends: dict[str, dict[str, float]] = Field(default_factory=dict)  # each part's weight
+    correlation: Matrix  # of each equity fund's z1 and z2 in turn, then each bond fund's z
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
-        require_shapes(self, correlation=(2 * len(self.equity_funds) + len(self.bond_funds),) * 2)
+        shock_count = 2 * len(self.equity_funds) + len(self.bond_funds)
+        require_shapes(self, correlation=(shock_count, shock_count))
         if (self.correlation.diagonal() != 1).any():
             raise ValueError("the correlation matrix needs ones on its diagonal")
-        lower_factor(self.correlation, "correlation")
-        known = [*self.equity_funds, *self.bond_funds]
-        for name, weights in self.blends.items():
-            for part in set(weights) - set(known):
-                raise ValueError(
-                    f"blend {name} holds unknown {part!r}. {suggest(part, known)[:-1]}"
-                )
-            if abs(sum(weights.values()) - 1) > 1e-9 or min(weights.values()) < 0:
-                raise ValueError(f"the weights of blend {name} must be positive and sum to 1")
-            known.append(name)
-        known += [f"{name}_volatility" for name in self.equity_funds] + ["path", "date"]
-        if len(set(known)) < len(known):
+        lower_factor(self.correlation, "correlation")  # it raises unless positive definite
+
+        names = [*self.equity_funds, *self.bond_funds]
+        for blend, weights in self.blends.items():
+            _check_blend(blend, weights, earlier_funds=names)
+            names.append(blend)
+        names += [f"{name}_volatility" for name in self.equity_funds] + ["path", "date"]
+        if len(set(names)) < len(names):
             raise ValueError("each fund and blend needs a name of its own, and not path or date")
         return self
+
+
+def _check_blend(blend: str, weights: dict[str, float], earlier_funds: list[str]) -> None:
+    for part in weights:
+        if part not in earlier_funds:
+            advice = suggest(part, earlier_funds)[:-1]  # without its last stop
+            raise ValueError(f"blend {blend} holds unknown {part!r}. {advice}")
+    if abs(sum(weights.values()) - 1) > 1e-9 or min(weights.values()) < 0:
+        raise ValueError(f"the weights of blend {blend} must be positive and sum to 1")

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ausesg.basics.schema import Record
-from ausesg.generators.afns.model import AfnsModel
+from ausesg.generators.afns.model import YIELD_FACTORS, AfnsModel
 from ausesg.generators.core.diffusion import Step
 from ausesg.generators.core.matrices import (
     Matrix,
@@ -18,7 +18,7 @@ from ausesg.generators.core.matrices import (
 from ausesg.generators.core.model import STEPS_A_YEAR, Model, Plan, Process, judge, streams
 from ausesg.generators.core.nelson_siegel import convexity, loadings
 from ausesg.generators.core.variables import Array, Variable, accumulate
-from ausesg.generators.equity.funds import EquityFund, Funds
+from ausesg.generators.equity.funds import Funds
 
 
 class BondYields(Record):
@@ -33,7 +33,7 @@ class BondYields(Record):
 class EquityModel(Model):
     kind: Literal["equity"] = "equity"
     start_date: str
-    stream: str
+    stream: str  # the name of its random numbers
     funds: Funds
     cholesky: Matrix
     dividend_yield: float = 0.0  # added to A
@@ -47,77 +47,133 @@ class EquityModel(Model):
         return self
 
     def process(self, plan: Plan) -> Process:
-        funds, rates = self.funds, self.bond_yields
-        parts = {name: {name} for name in (*funds.equity_funds, *funds.bond_funds)}
-        for name, weights in funds.blends.items():
-            parts[name] = {name}.union(*(parts[part] for part in weights))
-        chosen = plan.choose(
-            [
-                _variable(name, "index")
-                for name, needs in parts.items()
-                if rates or needs.isdisjoint(funds.bond_funds)
-            ],
-            [_variable(f"{name}_volatility", "decimal") for name in funds.equity_funds],
-        )
-        needed = set().union(*(parts.get(variable.name, ()) for variable in chosen))
-        if needed.isdisjoint(funds.bond_funds):
-            rates = None
-        # The factor is triangular, so the equity funds need only their own normals.
-        k = 2 * len(funds.equity_funds)
-        n = len(self.cholesky) if rates else k
-        stride = 12 // STEPS_A_YEAR[plan.frequency]
+        funds = self.funds
+        ingredients = _ingredients(funds)
+        indices = [
+            _variable(name, "index")
+            for name, parts in ingredients.items()
+            if self.bond_yields or parts.isdisjoint(funds.bond_funds)
+        ]
+        volatilities = [_variable(f"{name}_volatility", "decimal") for name in funds.equity_funds]
+        chosen = plan.choose(indices, volatilities)
+        needed = set().union(*(ingredients.get(variable.name, ()) for variable in chosen))
+
+        bond_yields = None if needed.isdisjoint(funds.bond_funds) else self.bond_yields
+        if bond_yields:
+            stream_names = streams(self.stream, len(self.cholesky)) + streams("afns", YIELD_FACTORS)
+        else:  # the factor is triangular, so the equity funds need only their own normals
+            stream_names = streams(self.stream, 2 * len(funds.equity_funds))
+        months_a_date = 12 // STEPS_A_YEAR[plan.frequency]
 
         def evolve(shocks: Array, out: Array) -> None:
-            z = (self.cholesky[:n, :n] @ shocks[:n].reshape(n, -1)).reshape(n, *shocks.shape[1:])
-            self._equity(z[0:k:2], z[1:k:2])
-            paths = {f"{name}_volatility": z[2 * i] for i, name in enumerate(funds.equity_funds)}
-            paths |= {name: z[2 * i + 1] for i, name in enumerate(funds.equity_funds)}
-            if rates:
-                paths |= self._bonds(rates, z[k:], shocks[n:])
-            for name, weights in funds.blends.items():
-                if name in needed:
-                    paths[name] = np.log(sum(w * np.exp(paths[p]) for p, w in weights.items()))
+            monthly = self._monthly_paths(shocks, needed, bond_yields)
             for variable, target in zip(chosen, out, strict=True):
-                values = paths[variable.name]
-                if variable.unit == "index":
+                values = monthly[variable.name]
+                if variable.unit == "index":  # from log returns to wealth
                     np.exp(accumulate(values, 0.0), out=values)
-                target[:] = values[stride - 1 :: stride].T
+                target[:] = values[months_a_date - 1 :: months_a_date].T
 
-        start = dict.fromkeys(parts, 1.0)
+        start = dict.fromkeys(ingredients, 1.0)
         start |= {f"{name}_volatility": fund.sigma_0 for name, fund in funds.equity_funds.items()}
-        names = streams(self.stream, n) + streams("afns", 3 if rates else 0)
-        return Process(chosen, start, self.start_date, names, 12 * plan.years, evolve)
+        return Process(
+            variables=chosen,
+            start=start,
+            start_date=self.start_date,
+            streams=stream_names,
+            steps=12 * plan.years,
+            evolve=evolve,
+        )
 
-    def _equity(self, v: Array, r: Array) -> None:
-        """Turn shocks (fund, month, path) into volatilities and log returns, in place."""
-        funds = list(self.funds.equity_funds.values())
-        p = {key: np.array([[getattr(f, key)] for f in funds]) for key in EquityFund.model_fields}
-        keep, pull = 1 - p["phi"], p["phi"] * np.log(p["tau"])
-        low, plus, high = np.log([p["sigma_min"], p["sigma_plus"], p["sigma_max"]])
-        v *= p["sigma_v"][..., None]
-        previous = np.log(p["sigma_0"])
-        for now in v.swapaxes(0, 1):
-            now += np.minimum(keep * previous + pull, plus)
-            previous = np.minimum(np.maximum(now, low, out=now), high, out=now)
-        for fund, s, returns in zip(funds, v, r, strict=True):
-            np.exp(s, out=s)
+    def _monthly_paths(
+        self, shocks: Array, needed: set[str], bond_yields: BondYields | None
+    ) -> dict[str, Array]:
+        """Give the funds' log returns and the equity funds' volatilities, each (month, path).
+
+        Of the blends, only those that are `needed` are worked out.
+        """
+        equity_count = 2 * len(self.funds.equity_funds)  # of shocks
+        count = len(self.cholesky) if bond_yields else equity_count
+        correlated = self.cholesky[:count, :count] @ shocks[:count].reshape(count, -1)
+        correlated = correlated.reshape(count, *shocks.shape[1:])
+
+        volatilities = self._volatilities(z1=correlated[0:equity_count:2])
+        returns = self._equity_returns(volatilities, z2=correlated[1:equity_count:2])
+        paths = {}
+        for i, name in enumerate(self.funds.equity_funds):
+            paths[f"{name}_volatility"] = volatilities[i]
+            paths[name] = returns[i]
+        if bond_yields:
+            paths |= self._bond_returns(bond_yields, correlated[equity_count:], shocks[count:])
+        for blend, weights in self.funds.blends.items():
+            if blend in needed:
+                growth = sum(weight * np.exp(paths[part]) for part, weight in weights.items())
+                paths[blend] = np.log(growth)
+        return paths
+
+    def _volatilities(self, z1: Array) -> Array:
+        """Give the volatilities s, written over their shocks z1 (fund, month, path).
+
+        ln s = min(ln sigma_plus, (1 - phi) ln s_before + phi ln tau) + sigma_v z1, within bounds
+        """
+
+        def by_fund(parameter: str) -> Array:
+            funds = self.funds.equity_funds.values()
+            return np.array([[getattr(fund, parameter)] for fund in funds])
+
+        persistence = 1 - by_fund("phi")
+        pull = by_fund("phi") * np.log(by_fund("tau"))
+        log_min = np.log(by_fund("sigma_min"))
+        log_plus = np.log(by_fund("sigma_plus"))
+        log_max = np.log(by_fund("sigma_max"))
+
+        logs = np.multiply(z1, by_fund("sigma_v")[..., None], out=z1)
+        last_month = np.log(by_fund("sigma_0"))
+        for this_month in logs.swapaxes(0, 1):
+            this_month += np.minimum(persistence * last_month + pull, log_plus)
+            np.maximum(this_month, log_min, out=this_month)
+            np.minimum(this_month, log_max, out=this_month)
+            last_month = this_month
+        for fund_logs in logs:
+            np.exp(fund_logs, out=fund_logs)
+        return logs
+
+    def _equity_returns(self, volatilities: Array, z2: Array) -> Array:
+        """Give the log returns, written over their shocks z2 (fund, month, path).
+
+        log return = s (z2 / sqrt(12) + (C s + B) / 12) + (A + dividend_yield) / 12
+        """
+        funds = self.funds.equity_funds.values()
+        for fund, s, returns in zip(funds, volatilities, z2, strict=True):
             returns *= 12**-0.5
             returns += s * (fund.C / 12) + fund.B / 12
             returns *= s
             returns += (fund.A + self.dividend_yield) / 12
+        return z2
 
-    def _bonds(self, rates: BondYields, z: Array, shocks: Array) -> dict[str, Array]:
-        """Log returns (month, path) of each bond fund."""
-        states = rates.step.run(rates.state, shocks)
-        returns = {}
-        for j, (name, fund) in enumerate(self.funds.bond_funds.items()):
-            i = np.tensordot(rates.loadings[j], states, 1) - rates.adjustment[j]
-            change = np.diff(
-                i, axis=0, prepend=rates.loadings[j] @ rates.state - rates.adjustment[j]
-            )
-            noise = fund.sigma * np.sqrt(np.maximum(i - change, 0)) * z[j]
-            returns[name] = np.log1p((i + fund.kappa) / 12 - fund.beta * change + noise)
-        return returns
+    def _bond_returns(
+        self, bond_yields: BondYields, z: Array, afns_shocks: Array
+    ) -> dict[str, Array]:
+        """Give each bond fund's log returns (month, path), from the equation in `BondFund`."""
+        states = bond_yields.step.run(bond_yields.state, afns_shocks)
+        log_returns = {}
+        for i, (name, fund) in enumerate(self.funds.bond_funds.items()):
+            fund_loadings = bond_yields.loadings[i]
+            adjustment = bond_yields.adjustment[i]
+            starting_yield = fund_loadings @ bond_yields.state - adjustment
+            yields = np.tensordot(fund_loadings, states, axes=1) - adjustment
+            changes = np.diff(yields, axis=0, prepend=starting_yield)
+            previous_yields = yields - changes
+            noise = fund.sigma * np.sqrt(np.maximum(previous_yields, 0)) * z[i]
+            log_returns[name] = np.log1p((yields + fund.kappa) / 12 - fund.beta * changes + noise)
+        return log_returns
+
+
+def _ingredients(funds: Funds) -> dict[str, set[str]]:
+    """Give for each fund and blend its own name, with the names of all that it is made from."""
+    ingredients = {name: {name} for name in (*funds.equity_funds, *funds.bond_funds)}
+    for blend, weights in funds.blends.items():
+        ingredients[blend] = {blend}.union(*(ingredients[part] for part in weights))
+    return ingredients
 
 
 def _variable(name: str, unit: Literal["decimal", "index"]) -> Variable:
@@ -126,21 +182,24 @@ def _variable(name: str, unit: Literal["decimal", "index"]) -> Variable:
 
 
 def academy_model(funds: Funds, key: str, curve: Model | None, start_date: str) -> EquityModel:
-    """The Academy's funds, with Australian AFNS yields in place of its Treasury model."""
-    rates, warnings = None, []
+    """Give the Academy's funds, with Australian AFNS yields in place of its Treasury model.
+
+    `curve` is the AFNS model that has this `key` in the calibration, or None if it was skipped.
+    """
+    bond_yields = None
+    warnings = []
     if funds.bond_funds and isinstance(curve, AfnsModel):
-        tau = np.array([fund.maturity for fund in funds.bond_funds.values()])
-        rates = BondYields(
+        maturities = np.array([fund.maturity for fund in funds.bond_funds.values()])
+        bond_yields = BondYields(
             state=curve.state,
             step=curve.real_world.month,
-            loadings=loadings(curve.decay, tau),
-            adjustment=convexity(curve.decay, curve.Sigma, tau),
+            loadings=loadings(curve.decay, maturities),
+            adjustment=convexity(curve.decay, curve.Sigma, maturities),
         )
-        warnings = [f"the bond funds' yield model: {why}" for why in curve.verdict.reasons]
+        warnings = [f"the bond funds' yield model: {reason}" for reason in curve.verdict.reasons]
     elif funds.bond_funds:
-        warnings = [
-            f"there are no bond funds, as their yield model {'failed' if curve else 'was skipped'}"
-        ]
+        outcome = "failed" if curve else "was skipped"
+        warnings = [f"there are no bond funds, as their yield model {outcome}"]
     return EquityModel(
         label="Academy equity model",
         verdict=judge(warnings=warnings),
@@ -149,5 +208,5 @@ def academy_model(funds: Funds, key: str, curve: Model | None, start_date: str) 
         curve=key,
         funds=funds,
         cholesky=lower_factor(funds.correlation),
-        bond_yields=rates,
+        bond_yields=bond_yields,
     )

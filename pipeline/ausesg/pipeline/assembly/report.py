@@ -10,11 +10,11 @@ from ausesg.basics import files
 from ausesg.basics.processes import in_processes
 from ausesg.pipeline.families.afns import report as afns
 from ausesg.pipeline.families.anchored import report as anchored
-from ausesg.pipeline.families.economy.evidence import links_report, satellites_report
+from ausesg.pipeline.families.economy.evidence import links_report
 from ausesg.pipeline.families.economy.evidence import report as economy
 from ausesg.pipeline.families.equity import report as equity
+from ausesg.pipeline.families.var import diagnostics_report
 from ausesg.pipeline.families.var import report as var
-from ausesg.pipeline.families.var import residuals_report, scenarios_report
 from ausesg.pipeline.report import overview, writers
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.items import Figure, Item, Table
@@ -24,14 +24,14 @@ from ausesg.pipeline.report.style import house_style
 Part = Callable[[Context], Iterator[Item]]  # some of a section, built in one process
 
 PARTS_BY_SECTION: dict[str, list[Part]] = {
-    "Economy": [scenarios.leading, links_report.items, economy.items, satellites_report.items],
+    "Economy": [scenarios.leading, links_report.items, economy.items, economy.satellite_items],
     "Data": [data.items],
     "Tests": [tests.items],
     "Fits": [var.items, anchored.items, afns.items, equity.items],
-    "Diagnostics": [residuals_report.items],
+    "Diagnostics": [diagnostics_report.residual_items],
     "Backtests": [backtests.items],
     "Validation": [validation.items],
-    "Scenarios": [scenarios.items, scenarios_report.items],
+    "Scenarios": [scenarios.items, diagnostics_report.scenario_items],
 }
 
 

@@ -99,7 +99,10 @@ def _jobs(calibration: Calibration, model: Model, data: Data, settings: Validati
                 partial(economy.checks, model, data, settings),
             ]
         case AfnsModel():
-            return [partial(afns.reviewed, shared), partial(afns.checks, model, data, settings)]
+            return [
+                partial(afns.with_pricing_purpose, shared),
+                partial(afns.checks, model, data, settings),
+            ]
         case EquityModel():
             return [shared, partial(equity.checks, model, data, settings)]
     return [shared]

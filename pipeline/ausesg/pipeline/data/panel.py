@@ -1,4 +1,4 @@
-"""The aligned data that the models are fitted to."""
+"""The quarterly series that the VAR, the cascade and the anchored model are fitted to."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -18,10 +18,12 @@ class Panel:
 
     @property
     def window(self) -> pd.DataFrame:
+        """The levels inside the window."""
         return self.levels.iloc[1:]
 
     @property
     def core(self) -> list[Modelled]:
+        """The variables that the VAR models, which are those that follow no other."""
         return [variable for variable in self.variables if not variable.follows]
 
     @property
@@ -29,31 +31,29 @@ class Panel:
         return f"{self.levels.index[-1].end_time:%Y-%m-%d}"
 
     def transformed(self, differenced: Collection[str] = ()) -> pd.DataFrame:
-        """The VAR's series. Differencing costs the first row."""
+        """The VAR's series, over the window. Differencing any of them costs its first row."""
+        core_names = [variable.name for variable in self.core]
         for name in differenced:
-            require_choice("params.yaml: var.differenced", name, (v.name for v in self.core))
-        columns = {
-            v.name: forward(self.levels[v.name].to_numpy(), v.transform, v.name in differenced)
-            for v in self.core
-        }
-        return pd.DataFrame(columns, index=self.levels.index).iloc[2 if differenced else 1 :]
+            require_choice("params.yaml: var.differenced", name, core_names)
+        columns = {}
+        for variable in self.core:
+            levels = self.levels[variable.name].to_numpy()
+            is_differenced = variable.name in differenced
+            columns[variable.name] = forward(levels, variable.transform, is_differenced)
+        first_row = 2 if differenced else 1
+        return pd.DataFrame(columns, index=self.levels.index).iloc[first_row:]
 
     def margins(self) -> pd.DataFrame:
         """Each follower's mean distance from the series that it follows, and their correlation."""
-        data = self.window
-        return pd.DataFrame(
-            [
-                (
-                    v.name,
-                    v.follows,
-                    (data[v.name] - data[v.follows]).mean(),
-                    data[v.name].corr(data[v.follows]),
-                )
-                for v in self.variables
-                if v.follows
-            ],
-            columns=["series", "follows", "margin", "correlation"],
-        )
+        rows = []
+        for variable in self.variables:
+            if variable.follows:
+                follower = self.window[variable.name]
+                followed = self.window[variable.follows]
+                margin = (follower - followed).mean()
+                rows.append((variable.name, variable.follows, margin, follower.corr(followed)))
+        return pd.DataFrame(rows, columns=["series", "follows", "margin", "correlation"])
 
     def first(self, quarters: int) -> "Panel":
+        """The panel whose window is the first `quarters` of this one's."""
         return replace(self, levels=self.levels.iloc[: quarters + 1])

@@ -16,19 +16,18 @@ class Fit(Record):
 
 @dataclass(frozen=True)
 class Fits(Result):
-    """All by key in the calibration, but `metrics`, which joins outputs/metrics.json."""
-
-    fits: dict[str, Fit] = field(default_factory=dict)
-    skipped: dict[str, str] = field(default_factory=dict)  # and why
-    metrics: dict[str, Any] = field(default_factory=dict)
+    fits: dict[str, Fit] = field(default_factory=dict)  # by the model's key in the calibration
+    skipped: dict[str, str] = field(default_factory=dict)  # the reason, by the same key
+    metrics: dict[str, Any] = field(default_factory=dict)  # these join outputs/metrics.json
 
 
-def broke_down(fit: str, error: Exception) -> str:
-    """Why a model is skipped, when its arithmetic failed before there was any result to judge."""
+# What a family's `run` returns: its fits, and any details that its part of the report shows.
+Outcome = tuple[Fits, Result | None]
+
+
+def breakdown_reason(fit: str, error: Exception) -> str:
+    """Say why a model is skipped, when its arithmetic failed before there was a result to judge."""
     return (
         f"the {fit} broke down, as {error}. Look for a series that is constant, repeats another or "
         "has a wild value, and for extreme priors in params.yaml"
     )
-
-
-Outcome = tuple[Fits, Result | None]  # the second is for the family's own part of the report

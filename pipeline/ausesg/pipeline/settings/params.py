@@ -1,4 +1,7 @@
-"""What params.yaml may hold. A key added since format 1 has a default, equal to that file's."""
+"""The sections of params.yaml, whose comments explain each key.
+
+A key that was added since format 1 has a default here, equal to its value in that file.
+"""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -9,28 +12,28 @@ from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Quarter, Record
 from ausesg.generators.equity.funds import Funds
 from ausesg.pipeline.settings.economy import Economy
-from ausesg.pipeline.settings.thresholds import Paths, Range, Seed, Validation
+from ausesg.pipeline.settings.thresholds import PathCount, Range, Seed, Validation
 
-FORMAT_VERSION = 3
+PARAMS_FORMAT_VERSION = 3
 
 
-def _decimal(rate: float) -> float:
+def _check_decimal(rate: float) -> float:
     if abs(rate) > 0.2:
         raise ValueError(f"{rate:g} means {rate:.0%}; write rates as decimals, 0.025 for 2.5%")
     return rate
 
 
-def _distinct(names: list[str]) -> list[str]:
+def _check_distinct(names: list[str]) -> list[str]:
     if len(set(names)) < len(names):
         raise ValueError("names a series twice; give each once")
     return names
 
 
-Names = Annotated[list[str], AfterValidator(_distinct)]
+SeriesNames = Annotated[list[str], AfterValidator(_check_distinct)]
 Count = Annotated[int, Field(gt=0)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(gt=0, lt=1)]
-Rate = Annotated[float, AfterValidator(_decimal)]
+Rate = Annotated[float, AfterValidator(_check_decimal)]
 
 
 class Data(Record):
@@ -43,11 +46,15 @@ class Sample(Record):
 
 
 class Window(Record):
+    """The first and the last quarter to fit. None takes all that the series have in common."""
+
     start: Quarter | None
     end: Quarter | None
 
 
 class Checks(Record):
+    """The thresholds of the data checks."""
+
     rate_size: Range
     overlap_tolerance: Positive
     constant_quarters: int = Field(ge=2)
@@ -58,6 +65,8 @@ class Checks(Record):
 
 
 class Tests(Record):
+    """The significance level of the statistical tests, and the most lags that each tries."""
+
     significance: Share
     causality_lags: Count
     selection_lags: Count
@@ -67,13 +76,13 @@ class Tests(Record):
 
 class Var(Record):
     lags: Count
-    differenced: Names
+    differenced: SeriesNames
     holdout: Share
 
 
 class Cascade(Record):
     lags: Count
-    second_level: Names
+    second_level: SeriesNames
 
 
 class Anchored(Record):
@@ -102,6 +111,8 @@ class RiskNeutral(Record):
 
 
 class Drift(Record):
+    """The terms of the equity model's drift, A + B s + C s^2 at volatility s. None is estimated."""
+
     A: Rate | None
     B: Annotated[float, Field(ge=-10, le=10)] | None
     C: Annotated[float, Field(ge=-10, le=10)] | None
@@ -125,11 +136,13 @@ class Backtest(Record):
     first_origin: Count
     curve_months: int = Field(ge=36)
     horizons: list[Count] = Field(min_length=1)
-    paths: Paths
+    paths: PathCount
     seed: Seed
 
 
 class Settings(Record):
+    """The whole file."""
+
     format_version: Literal[1, 2, 3]
     data: Data
     sample: Sample
@@ -150,4 +163,4 @@ class Settings(Record):
 
 
 def read_settings(root: Path = Path()) -> Settings:
-    return read_yaml(root / "params.yaml", Settings, FORMAT_VERSION)
+    return read_yaml(root / "params.yaml", Settings, PARAMS_FORMAT_VERSION)

@@ -10,12 +10,13 @@ from ausesg.generators.core.variables import Array
 
 
 def require_success(code: int) -> None:
+    """Raise an error if the code that a routine returned says that it failed."""
     if code:
         raise np.linalg.LinAlgError("a covariance matrix is not positive definite")
 
 
 def inverse_cholesky(matrix: Array) -> Array:
-    """C^-1, where C is lower triangular and C C' is the matrix."""
+    """Give C^-1, where C is lower triangular and C C' is the matrix."""
     lower, code = dpotrf(matrix, lower=True)
     require_success(code)
     inverse, code = dtrtri(lower, lower=True)

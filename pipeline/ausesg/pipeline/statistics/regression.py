@@ -12,60 +12,76 @@ from ausesg.generators.core.variables import Array
 
 @dataclass(frozen=True)
 class Regression:
-    coefficients: pd.DataFrame  # regressor by equation; the first is the intercept
-    standard_errors: pd.DataFrame
-    residuals: pd.DataFrame
-    covariance: Array  # adjusted for degrees of freedom
+    coefficients: pd.DataFrame  # (regressor, equation); the first regressor is the intercept
+    standard_errors: pd.DataFrame  # (regressor, equation)
+    residuals: pd.DataFrame  # (date, equation)
+    covariance: Array  # of the residuals, adjusted for degrees of freedom
 
     def table(self) -> pd.DataFrame:
-        (regressors, equations), errors = self.coefficients.axes, self.standard_errors.to_numpy()
-        beta, freedom = self.coefficients.to_numpy(), len(self.residuals) - len(regressors)
+        """Give a row for each coefficient, with the p-value of its two-sided t test."""
+        regressors, equations = self.coefficients.axes
+        estimates = self.coefficients.to_numpy().T.ravel()
+        errors = self.standard_errors.to_numpy().T.ravel()
+        degrees_of_freedom = len(self.residuals) - len(regressors)
         return pd.DataFrame(
             {
                 "equation": equations.repeat(len(regressors)),
                 "regressor": list(regressors) * len(equations),
-                "estimate": beta.T.ravel(),
-                "standard_error": errors.T.ravel(),
-                "p_value": 2 * stdtr(freedom, -abs(beta / errors).T.ravel()),
+                "estimate": estimates,
+                "standard_error": errors,
+                "p_value": 2 * stdtr(degrees_of_freedom, -abs(estimates / errors)),
             }
         )
 
 
-def regress(y: pd.DataFrame, x: pd.DataFrame) -> Regression:
-    X = np.column_stack([np.ones(len(y)), x.to_numpy()])
-    if np.linalg.matrix_rank(X / np.maximum(np.linalg.norm(X, axis=0), 1e-300), 1e-10) < X.shape[1]:
+def regress(outcomes: pd.DataFrame, regressors: pd.DataFrame) -> Regression:
+    """Fit Y = X beta + e, where Y holds the outcomes, and X a constant and the regressors."""
+    Y = outcomes.to_numpy()
+    X = np.column_stack([np.ones(len(Y)), regressors.to_numpy()])
+    if not _has_independent_columns(X):
         raise InputError(
-            f"the regressors {listing(x.columns)} are constant or repeat one another. "
+            f"the regressors {listing(regressors.columns)} are constant or repeat one another. "
             "Remove the transform of a series that is built from the others."
         )
     pseudo_inverse = np.linalg.pinv(X)
-    beta = pseudo_inverse @ y.to_numpy()
-    residuals = y.to_numpy() - X @ beta
+    beta = pseudo_inverse @ Y
+    residuals = Y - X @ beta
     covariance = residuals.T @ residuals / (len(X) - X.shape[1])
-    errors = np.sqrt(np.outer((pseudo_inverse**2).sum(axis=1), covariance.diagonal()))
-    names = ["intercept", *x.columns]
+    unit_variances = (pseudo_inverse**2).sum(axis=1)  # the diagonal of (X'X)^-1
+    errors = np.sqrt(np.outer(unit_variances, covariance.diagonal()))
+    names = ["intercept", *regressors.columns]
     return Regression(
-        pd.DataFrame(beta, names, y.columns),
-        pd.DataFrame(errors, names, y.columns),
-        pd.DataFrame(residuals, y.index, y.columns),
-        covariance,
+        coefficients=pd.DataFrame(beta, names, outcomes.columns),
+        standard_errors=pd.DataFrame(errors, names, outcomes.columns),
+        residuals=pd.DataFrame(residuals, outcomes.index, outcomes.columns),
+        covariance=covariance,
     )
 
 
-def rows_needed(series: int, lags: int) -> int:
-    """For a VAR whose residual covariance has full rank."""
-    return lags + (series * lags + 1) + series
+def _has_independent_columns(X: Array) -> bool:
+    unit_columns = X / np.maximum(np.linalg.norm(X, axis=0), 1e-300)
+    return bool(np.linalg.matrix_rank(unit_columns, tol=1e-10) == X.shape[1])
 
 
 def autoregression(data: pd.DataFrame, lags: int, setting: str) -> Regression:
-    """A VAR by least squares. `setting` names where the user chose the lags."""
-    if len(data) < (needed := rows_needed(data.shape[1], lags)):
+    """Fit a VAR by least squares. `setting` names where the user chose the lags."""
+    series_count = data.shape[1]
+    needed = rows_needed(series_count, lags)
+    if len(data) < needed:
         raise InputError(
-            f"too few rows: a VAR of {data.shape[1]} series with {lags} lags needs {needed} "
+            f"too few rows: a VAR of {series_count} series with {lags} lags needs {needed} "
             f"quarters, and this sample has {len(data)}. In params.yaml change {setting}, or "
             "widen the window."
         )
-    values, rows = data.to_numpy(), data.index[lags:]
-    past = np.hstack([values[:, :0][lags:], *(values[lags - i : -i] for i in range(1, lags + 1))])
-    names = [f"{name}, lag {i}" for i in range(1, lags + 1) for name in data]
-    return regress(data.iloc[lags:], pd.DataFrame(past, rows, names))
+    outcomes = data.iloc[lags:]
+    values = data.to_numpy()
+    no_columns = values[lags:, :0]  # all that there is to stack with no lags
+    lagged = [values[lags - lag : -lag] for lag in range(1, lags + 1)]
+    names = [f"{name}, lag {lag}" for lag in range(1, lags + 1) for name in data]
+    return regress(outcomes, pd.DataFrame(np.hstack([no_columns, *lagged]), outcomes.index, names))
+
+
+def rows_needed(series_count: int, lags: int) -> int:
+    """Give the fewest rows on which a VAR's residual covariance can have full rank."""
+    regressor_count = series_count * lags + 1
+    return lags + regressor_count + series_count

@@ -1,67 +1,89 @@
 """Unit-root tests, before and after differencing."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 from arch.unitroot import ADF, PhillipsPerron
 from arch.utility.exceptions import InfeasibleTestException
 
 from ausesg.basics.errors import InputError
 from ausesg.pipeline.data.panel import Panel
-from ausesg.pipeline.statistics.results import UnitRoots
-from ausesg.pipeline.statistics.significance import StatisticalTest, tabulate
+from ausesg.pipeline.statistics.results import StatisticalTest, UnitRoots, tabulate
 
-FEWEST_ROWS = 20
+FEWEST_QUARTERS_FOR_UNIT_ROOTS = 20
+# What the two tests say of a series, by how many of them reject a unit root.
+EVIDENCE_BY_REJECTIONS = {0: "unit root", 1: "mixed", 2: "stationary"}
 
 
-def _result(name: str, series: pd.Series, test: ADF | PhillipsPerron) -> StatisticalTest:
+def unit_root_tests(panel: Panel, differenced: list[str], level: float) -> UnitRoots:
+    """Test every series, and the `differenced` ones again as changes, at a significance `level`."""
+    before = panel.transformed()
+    after = panel.transformed(differenced)[differenced]
+    if len(before) < FEWEST_QUARTERS_FOR_UNIT_ROOTS:
+        raise InputError(
+            f"too few rows: the unit-root tests need {FEWEST_QUARTERS_FOR_UNIT_ROOTS} quarters, "
+            f"and the window has {len(before)}. Add data, or widen `window` in params.yaml."
+        )
+    standard = []
+    published = []
+    # In arch's codes, the paper's trend is none ("n"), or a constant and a time trend ("ct").
+    for differencing, data, trend in (("before", before, "n"), ("after", after, "ct")):
+        for _, series in data.items():
+            standard.append(_standard_tests(series).assign(differencing=differencing))
+            published.append(_papers_tests(series, trend, level).assign(differencing=differencing))
+    tests = pd.concat(standard, ignore_index=True)
+    return UnitRoots(
+        tests=tests,
+        published_variants=pd.concat(published, ignore_index=True),
+        verdicts=_verdicts(tests, list(before), differenced, level),
+    )
+
+
+def _standard_tests(series: pd.Series) -> pd.DataFrame:
+    """Run the two tests that the verdicts rest on. Both have a constant."""
+    most_lags = min(8, len(series) // 6)
+    adf = _run("ADF", series, ADF(series, trend="c", max_lags=most_lags, method="aic"))
+    phillips_perron = _run("Phillips-Perron", series, PhillipsPerron(series, trend="c"))
+    return tabulate([adf, phillips_perron])
+
+
+def _papers_tests(series: pd.Series, trend: str, level: float) -> pd.DataFrame:
+    """Run the paper's tests. Its ADF keeps the first rejection at 0 to 4 lags, which biases it."""
+    by_lags = [_run("ADF", series, ADF(series, lags=lags, trend="n")) for lags in range(5)]
+    adf = next((test for test in by_lags if test.p_value < level), by_lags[-1])
+    z_rho = PhillipsPerron(series, lags=4, trend=trend, test_type="rho")
+    return tabulate([adf, _run("Phillips-Perron Z-rho", series, z_rho)])
+
+
+def _run(name: str, series: pd.Series, test: ADF | PhillipsPerron) -> StatisticalTest:
     try:
-        return StatisticalTest(name, series.name, "unit root", test.stat, test.pvalue, test.lags)
+        return StatisticalTest(
+            test=name,
+            subject=series.name,
+            null_hypothesis="unit root",
+            statistic=test.stat,
+            p_value=test.pvalue,
+            lags=test.lags,
+        )
     except InfeasibleTestException:
         raise InputError(
             f"series {series.name} varies too little for a unit-root test. Check its values."
         ) from None
 
 
-def _judged(series: pd.Series) -> Iterator[StatisticalTest]:
-    most = min(8, len(series) // 6)
-    yield _result("ADF", series, ADF(series, trend="c", max_lags=most, method="aic"))
-    yield _result("Phillips-Perron", series, PhillipsPerron(series, trend="c"))
-
-
-def _as_published(series: pd.Series, trend: str, level: float) -> Iterator[StatisticalTest]:
-    """The paper tries 0 to 4 lags and keeps the first rejection, which biases the test."""
-    tries = [_result("ADF", series, ADF(series, lags, "n")) for lags in range(5)]
-    yield next((test for test in tries if test.p_value < level), tries[-1])
-    yield _result("Phillips-Perron Z-rho", series, PhillipsPerron(series, 4, trend, "rho"))
-
-
-def unit_root_tests(panel: Panel, differenced: list[str], level: float) -> UnitRoots:
-    before, after = panel.transformed(), panel.transformed(differenced)[differenced]
-    if len(before) < FEWEST_ROWS:
-        raise InputError(
-            f"too few rows: the unit-root tests need {FEWEST_ROWS} quarters, and the window has "
-            f"{len(before)}. Add data, or widen `window` in params.yaml."
-        )
-    judged, published = [], []
-    for form, data, trend in (("before", before, "n"), ("after", after, "ct")):
-        for _, series in data.items():
-            judged.append(tabulate(_judged(series)).assign(differencing=form))
-            published.append(
-                tabulate(_as_published(series, trend, level)).assign(differencing=form)
-            )
-    tests = pd.concat(judged, ignore_index=True)
-    rejections = (tests["p_value"] < level).groupby([tests["subject"], tests["differencing"]]).sum()
-    evidence = {0: "unit root", 1: "mixed", 2: "stationary"}
+def _verdicts(
+    tests: pd.DataFrame, names: list[str], differenced: list[str], level: float
+) -> pd.DataFrame:
+    """Say for each series whether the tests agree with the choice to difference it, or not to."""
+    rejected = tests["p_value"] < level
+    rejections = rejected.groupby([tests["subject"], tests["differencing"]]).sum()
     rows = []
-    for name in before:
-        first = evidence[rejections[name, "before"]]
-        second = evidence[rejections[name, "after"]] if name in differenced else ""
-        agrees = (first, second) in {("stationary", ""), ("unit root", "stationary")}
-        verdict = "agree" if agrees else "are mixed" if "mixed" in (first, second) else "disagree"
-        rows.append((name, "yes" if name in differenced else "no", first, second, verdict))
-    return UnitRoots(
-        tests,
-        pd.concat(published, ignore_index=True),
-        pd.DataFrame(rows, columns=["series", "differenced", "before", "after", "tests"]),
-    )
+    for name in names:
+        before = EVIDENCE_BY_REJECTIONS[rejections[name, "before"]]
+        after = EVIDENCE_BY_REJECTIONS[rejections[name, "after"]] if name in differenced else ""
+        if (before, after) in {("stationary", ""), ("unit root", "stationary")}:
+            verdict = "agree"
+        elif "mixed" in (before, after):
+            verdict = "are mixed"
+        else:
+            verdict = "disagree"
+        rows.append((name, "yes" if name in differenced else "no", before, after, verdict))
+    return pd.DataFrame(rows, columns=["series", "differenced", "before", "after", "tests"])

@@ -13,7 +13,7 @@ from ausesg.generators.scenarios.engine import map_paths
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.settings.thresholds import Validation
 from ausesg.pipeline.statistics.path_means import Mean
-from ausesg.pipeline.statistics.significance import tabulate, z_test
+from ausesg.pipeline.statistics.results import tabulate, z_test
 from ausesg.pipeline.validation.check import Check, Evidence, Exhibit, Purpose, in_years
 
 MARTINGALE_YEARS = (1, 5, 10, 20, 30, 40, 60)

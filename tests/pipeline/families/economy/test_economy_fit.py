@@ -14,14 +14,17 @@ from ausesg.generators.economy.variables import INDICES
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.families.economy import fit
-from ausesg.pipeline.families.economy.core_fit import fit_economy
 from ausesg.pipeline.families.economy.estimation import kalman, posterior
-from ausesg.pipeline.families.economy.estimation.covariance import prior_covariance
-from ausesg.pipeline.families.economy.estimation.equations import SHOCKS, STATES
-from ausesg.pipeline.families.economy.estimation.observations import END, MEAN, observe
+from ausesg.pipeline.families.economy.estimation.observations import (
+    QUARTER_END_COLUMN,
+    QUARTER_MEAN_COLUMN,
+    observe,
+)
 from ausesg.pipeline.families.economy.estimation.posterior import estimate
-from ausesg.pipeline.families.economy.measures.real_world import real_world
-from ausesg.pipeline.families.economy.measures.risk_neutral import neutral_warnings
+from ausesg.pipeline.families.economy.estimation.shocks import prior_covariance
+from ausesg.pipeline.families.economy.estimation.states import SHOCKS, STATES
+from ausesg.pipeline.families.economy.real_world import real_world
+from ausesg.pipeline.families.economy.risk_neutral import neutral_warnings
 from ausesg.pipeline.settings.economy import Economy
 from helpers import SETTINGS
 
@@ -42,7 +45,7 @@ def test_the_filter_matches_a_dense_gaussian():
     means = (x[:-1:3] + 2 * x[1::3] + 2 * x[2::3] + x[3::3]) / 6
     rows = np.stack([x[1::3], x[2::3], x[3::3], means], axis=1)[np.isfinite(y)]
 
-    jumps = kalman.Jumps(
+    jumps = kalman.PastJumps(
         rng.normal(size=(1, k)), rng.normal(size=(3 * quarters, 1)), rng.random((3 * quarters, 1))
     )
     mean = np.append(start, jumps.mean @ jumps.sizes)
@@ -54,12 +57,13 @@ def test_the_filter_matches_a_dense_gaussian():
         density = multivariate_normal(cov=rows @ joint @ rows.T).logpdf(seen)
         return density, months[-1] @ mean + gain @ seen
 
-    system = kalman.quarter(F, impact, readouts)
-    found = kalman.smooth(y, system, np.empty((0, len(system), n)), Sigma, jumps, start, P)
-    assert found.loglike - len(seen) * np.log(2 * np.pi) / 2 == pytest.approx(dense(Sigma)[0])
-    np.testing.assert_allclose(found.state, dense(Sigma)[1], atol=1e-8)
+    system = kalman.quarterly_system(F, impact, readouts)
+    smoothed = kalman.smooth(y, system, Sigma=Sigma, jumps=jumps, first_state=(start, P))
+    constant = len(seen) * np.log(2 * np.pi) / 2
+    assert smoothed.log_likelihood - constant == pytest.approx(dense(Sigma)[0])
+    np.testing.assert_allclose(smoothed.state, dense(Sigma)[1], atol=1e-8)
     nudge = 1e-6 * np.array([[1, 2], [2, -1]])
-    score = (found.u.T @ found.u - found.D.sum(axis=0)) / 2
+    score = (smoothed.u.T @ smoothed.u - smoothed.D.sum(axis=0)) / 2
     assert (score * nudge).sum() == pytest.approx(
         dense(Sigma + nudge)[0] - dense(Sigma)[0], rel=1e-3
     )
@@ -83,7 +87,7 @@ def test_known_parameters_are_recovered(data):
     history = observe(data, settings)
     core = estimate(history, settings, rounds=1)
     scale = np.array(
-        [volatilities.get(n, usual) / usual if usual else 1 for n, (usual, _) in SHOCKS.items()]
+        [volatilities.get(n, prior) / prior if prior else 1 for n, (prior, _) in SHOCKS.items()]
     )
     state = core.state.copy()
     state[STATES.index("house_trend")] = 0
@@ -93,9 +97,9 @@ def test_known_parameters_are_recovered(data):
         core,
         coefficients=core.coefficients | truth | {"house_valuation": 0.0},
         Sigma=prior_covariance(settings) * np.outer(scale, scale),
-        recent=np.ones(len(SHOCKS)),
+        recent_volatility=np.ones(len(SHOCKS)),
         state=state,
-        covariance=0 * core.covariance,
+        state_covariance=0 * core.state_covariance,
     )
     world = real_world(core, settings, history).model_copy(update={"fading": 0.0})
     tau = [0.25, 2.0, 10.0]
@@ -110,26 +114,28 @@ def test_known_parameters_are_recovered(data):
     dataset = data.dataset.model_copy(
         update={
             "curve": data.dataset.curve.model_copy(update={"maturities": tau}),
-            "series": {name: own for name, own in data.dataset.series.items() if name in ends},
+            "series": {
+                name: series for name, series in data.dataset.series.items() if name in ends
+            },
         }
     )
     synthetic = replace(data, dataset=dataset, quarterly=quarterly[4:], month_ends=ends[12:])
-    fitted = fit_economy(synthetic, settings)[0].parameters
+    fitted = fit.fit_core(synthetic, settings)[0].parameters
     known = truth | {f"volatility[{name}]": value for name, value in volatilities.items()}
     for name, value in (known | {f"mean[{name}]": value for name, value in means.items()}).items():
-        found = fitted[name]
-        allowed = 0.25 * value if found.error_understated else 3.5 * found.standard_error
-        assert abs(found.value - value) < allowed, name
-        assert found.standard_error < 0.3 * value, name
+        parameter = fitted[name]
+        allowed = 0.25 * value if parameter.error_understated else 3.5 * parameter.standard_error
+        assert abs(parameter.value - value) < allowed, name
+        assert parameter.standard_error < 0.3 * value, name
 
 
 def test_a_crash_and_a_surge_are_dated_and_kept_out_of_the_ordinary_volatility(data):
     settings = Economy()
     calm, struck = observe(data, settings), observe(data, settings)
-    struck.seen["ASX200"][40, 1:] -= 0.35
-    struck.seen["ASX200"][41:] -= 0.35
-    years = (np.arange(len(calm.seen["CPI"])) - 79.5).clip(0) / 4
-    struck.seen["CPI"] += 0.08 * (1 - np.exp(-years))[:, None]
+    struck.observed["ASX200"][40, 1:] -= 0.35
+    struck.observed["ASX200"][41:] -= 0.35
+    years = (np.arange(len(calm.observed["CPI"])) - 79.5).clip(0) / 4
+    struck.observed["CPI"] += 0.08 * (1 - np.exp(-years))[:, None]
     before, after = (estimate(history, settings, 5) for history in (calm, struck))
     blind = estimate(
         struck,
@@ -138,7 +144,12 @@ def test_a_crash_and_a_surge_are_dated_and_kept_out_of_the_ordinary_volatility(d
     )
     for sign, shock, month in ((1, "ASX200", 121), (0, "inflation_cycle", 240)):
         near = slice(month - 4, month + 4)
-        assert before.events[near, sign].sum() < 0.2 < 0.8 < after.events[near, sign].sum()
+        assert (
+            before.start_chances[near, sign].sum()
+            < 0.2
+            < 0.8
+            < after.start_chances[near, sign].sum()
+        )
         i = list(SHOCKS).index(shock)
         usual, aware, unaware = (core.Sigma[i, i] ** 0.5 for core in (before, after, blind))
         assert abs(aware - usual) < (unaware - usual) / 2
@@ -153,7 +164,9 @@ def test_roles_negative_rates_and_missing_series(data):
     assert "wages" not in labels
     assert labels["shares"].endswith("(assumption)")
 
-    series = {name.replace("GDP", "output"): own for name, own in data.dataset.series.items()}
+    series = {
+        name.replace("GDP", "output"): declared for name, declared in data.dataset.series.items()
+    }
     tables = {
         name: getattr(data, name).rename(columns={"GDP": "output"})
         for name in ("quarterly", "month_ends")
@@ -176,11 +189,11 @@ def test_roles_negative_rates_and_missing_series(data):
 
 def test_a_derived_series_is_timed_as_its_parts_are(data):
     def described(rents, houses):
-        own = data.dataset.series
-        series = own | {
-            "rents": own["CPI"].model_copy(update={"average": rents}),
-            "home_index": own["home_index"].model_copy(update={"average": houses}),
-            "rental_yield": own["rental_yield"].model_copy(
+        declared = data.dataset.series
+        series = declared | {
+            "rents": declared["CPI"].model_copy(update={"average": rents}),
+            "home_index": declared["home_index"].model_copy(update={"average": houses}),
+            "rental_yield": declared["rental_yield"].model_copy(
                 update={"sources": [], "ratio": ["rents", "home_index"]}
             ),
         }
@@ -189,10 +202,10 @@ def test_a_derived_series_is_timed_as_its_parts_are(data):
             data, dataset=dataset, month_ends=data.month_ends.assign(rental_yield=np.nan)
         )
 
-    for average, column in (("mean", MEAN), ("last", END)):
-        seen = observe(described(average, average), Economy()).seen["rental_yield"]
+    for average, column in (("mean", QUARTER_MEAN_COLUMN), ("last", QUARTER_END_COLUMN)):
+        seen = observe(described(average, average), Economy()).observed["rental_yield"]
         assert np.flatnonzero(np.isfinite(seen[-1])).tolist() == [column]
-    verdict = fit_economy(described("mean", "last"), Economy())[0].verdict
+    verdict = fit.fit_core(described("mean", "last"), Economy())[0].verdict
     assert "mixed in rental_yield" in " ".join(verdict.reasons)
 
 
@@ -200,15 +213,16 @@ def test_an_estimated_start_is_warned_of(data):
     tables = {name: getattr(data, name).copy() for name in ("quarterly", "month_ends")}
     for table in tables.values():
         table.loc[table.index[-9:], ["mortgage_rate", *data.dataset.maturities()]] = np.nan
-    said = " ".join(fit_economy(replace(data, **tables), Economy())[0].verdict.reasons)
+    said = " ".join(fit.fit_core(replace(data, **tables), Economy())[0].verdict.reasons)
     assert "its own estimate of mortgage_rate," in said
     assert f"no curve on {data.panel.last_day}" in said
 
 
 def test_risk_neutral_rates_on_a_bound_are_warned_of():
-    own = LATEST.risk_neutral
-    assert not neutral_warnings(own)
-    assert neutral_warnings(own.model_copy(update={"rates": own.rates.model_copy(update={"b": 3})}))
+    neutral = LATEST.risk_neutral
+    assert not neutral_warnings(neutral)
+    on_bound = neutral.rates.model_copy(update={"b": 3})
+    assert neutral_warnings(neutral.model_copy(update={"rates": on_bound}))
 
 
 @pytest.mark.parametrize(
@@ -230,22 +244,22 @@ def test_params_yaml_holds_the_defaults():
 
 @pytest.mark.parametrize("variance", [-1.0, np.nan])
 def test_the_filter_refuses_a_covariance_that_is_none(variance):
-    one, calm = np.eye(1), kalman.Jumps(np.eye(1), np.zeros((6, 1)), np.zeros((6, 1)))
-    system, y = kalman.quarter(0.5 * one, one, one), np.array([[1, 2, 3, np.nan]] * 2)
+    one, calm = np.eye(1), kalman.PastJumps(np.eye(1), np.zeros((6, 1)), np.zeros((6, 1)))
+    system, y = kalman.quarterly_system(0.5 * one, one, one), np.array([[1, 2, 3, np.nan]] * 2)
     with pytest.raises(np.linalg.LinAlgError):
-        kalman.smooth(y, system, np.empty((0, 5, 1)), variance * one, calm, np.zeros(1), one)
+        kalman.smooth(y, system, Sigma=variance * one, jumps=calm, first_state=(np.zeros(1), one))
 
 
 def spoil_rounds(monkeypatch, rounds):
     """Hand the filter a negative covariance in these rounds. Returns those meant for each round."""
     meant = []
 
-    def smooth(y, system, slopes, Sigma, *others):
-        if len(slopes):  # a round's second pass
+    def smooth(y, system, *, Sigma, **others):
+        if "slopes" in others:  # a round's second pass
             meant.append(Sigma)
             if len(meant) in rounds:
                 Sigma = -Sigma
-        return kalman.smooth(y, system, slopes, Sigma, *others)
+        return kalman.smooth(y, system, Sigma=Sigma, **others)
 
     monkeypatch.setattr(posterior, "smooth", smooth)
     return meant
@@ -253,7 +267,7 @@ def spoil_rounds(monkeypatch, rounds):
 
 def test_a_step_at_which_the_filter_fails_is_halved_and_warned_of(data, monkeypatch):
     meant = spoil_rounds(monkeypatch, {2})
-    verdict = fit_economy(data, SETTINGS.economy)[0].verdict
+    verdict = fit.fit_core(data, SETTINGS.economy)[0].verdict
     np.testing.assert_allclose(meant[2], (meant[0] + meant[1]) / 2)
     assert verdict.status == "warn"
     assert any("failed in 1 of the search's" in reason for reason in verdict.reasons)
@@ -261,7 +275,7 @@ def test_a_step_at_which_the_filter_fails_is_halved_and_warned_of(data, monkeypa
 
 def test_a_search_that_the_filter_stalls_fails(data, monkeypatch):
     spoil_rounds(monkeypatch, range(2, 100))
-    verdict = fit_economy(data, SETTINGS.economy)[0].verdict
+    verdict = fit.fit_core(data, SETTINGS.economy)[0].verdict
     assert verdict.status == "fail"
     assert "did not finish" in verdict.reasons[0]
 

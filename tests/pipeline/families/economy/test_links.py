@@ -27,11 +27,11 @@ def test_each_link_has_its_closed_form_in_a_normal_economy():
     for name in ("home_index", "shares"):
         moves[name] += moves["CPI"] - 0.025
     tracks = []
-    for name, own in moves.items():
+    for name, move in moves.items():
         series = Series(name, name, (name,), name != "unemployment_rate")
-        yearly = np.exp(own.cumsum(axis=0)) if series.is_index else own.cumsum(axis=0)
+        yearly = np.exp(move.cumsum(axis=0)) if series.is_index else move.cumsum(axis=0)
         tracks.append(Track(series, None, None, None, yearly))
-    found = {
+    figures = {
         link.setting: c.figure
         for link, c in zip(LINK_BANDS, link_checks(tracks, BANDS.links), strict=True)
     }
@@ -51,8 +51,8 @@ def test_each_link_has_its_closed_form_in_a_normal_economy():
         "falling_prices": norm.cdf(-0.025 / 0.015),
         "late_growth": 0.02,
     }
-    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=0.05)
-    assert found["inflation_skewness"] == pytest.approx(0, abs=0.03)
+    assert {name: figures[name] for name in expected} == pytest.approx(expected, rel=0.05)
+    assert figures["inflation_skewness"] == pytest.approx(0, abs=0.03)
 
 
 def test_a_links_history_is_found_though_share_prices_stand_in_for_shares():
@@ -62,13 +62,13 @@ def test_a_links_history_is_found_though_share_prices_stand_in_for_shares():
 
 def test_latest_responds_within_every_band():
     model = load_calibration("latest").models["economy"]
-    checks = [own for own in response_checks.checks(model, BANDS) if isinstance(own, Check)]
-    assert [own.status for own in checks] == ["pass"] * 10
+    checks = [item for item in response_checks.checks(model, BANDS) if isinstance(item, Check)]
+    assert [check.status for check in checks] == ["pass"] * 10
 
 
 def test_the_model_of_format_2_fails(data):
     model = load_calibration(FORMAT_2 / "calibration.json").models["economy"]
     links = link_checks(follow(model, line_up(model, data), 1000, 1), BANDS.links)
-    assert sum(own.status == "fail" for own in links) >= 9
-    checks = [own for own in response_checks.checks(model, BANDS) if isinstance(own, Check)]
-    assert sum(own.status == "fail" for own in checks) >= 8
+    assert sum(check.status == "fail" for check in links) >= 9
+    checks = [item for item in response_checks.checks(model, BANDS) if isinstance(item, Check)]
+    assert sum(check.status == "fail" for check in checks) >= 8

@@ -13,11 +13,11 @@ from ausesg import InputError, get_economy_simulation
 from ausesg.generators.calibration.document import assemble, resolve
 from ausesg.generators.calibration.vectors import make_vectors
 from ausesg.generators.core.model import Plan
-from ausesg.pipeline.data.added import economy_findings
+from ausesg.pipeline.data.checks import economy_findings
 from ausesg.pipeline.data.description import Dataset
-from ausesg.pipeline.families.economy.evidence import credit_checks, satellites_report
+from ausesg.pipeline.families.economy.evidence import credit_checks, report
 from ausesg.pipeline.families.economy.satellites.fit import fit_satellites
-from ausesg.pipeline.settings.satellites import CreditBands
+from ausesg.pipeline.settings.thresholds import CreditBands
 from helpers import SETTINGS, assert_mean
 
 pytestmark = pytest.mark.xdist_group("satellites")  # so that they are fitted once
@@ -26,8 +26,10 @@ CORE = resolve("latest").models["economy"].model_copy(update={"satellites": {}})
 
 def described(dataset, **series):
     content = dataset.model_dump(exclude_defaults=True)
-    usual = {"label": "Synthetic", "unit": "index", "sources": [{"file": "x", "series": "x"}]}
-    content["series"] |= {name: usual | {"economy": True} | own for name, own in series.items()}
+    defaults = {"label": "Synthetic", "unit": "index", "sources": [{"file": "x", "series": "x"}]}
+    content["series"] |= {
+        name: defaults | {"economy": True} | keys for name, keys in series.items()
+    }
     return Dataset.model_validate(content)
 
 
@@ -78,7 +80,7 @@ def run(calibration):
 
 
 def satellite(model, name):
-    return next(own for own in model.satellites["real_world"] if own.name == name)
+    return {satellite.name: satellite for satellite in model.satellites["real_world"]}[name]
 
 
 def test_known_loadings_and_volatilities_are_recovered(model):
@@ -97,7 +99,7 @@ def test_known_loadings_and_volatilities_are_recovered(model):
 
 def test_a_series_keeps_its_historys_volatility_and_correlation(model, added):
     table = (
-        satellites_report.beside_history(model, added)
+        report.satellites_beside_history(model, added)
         .set_index("series")
         .loc[["listed", "appraised"]]
     )
@@ -134,7 +136,7 @@ def test_satellites_change_no_other_variable_and_some_come_only_on_request(run):
 
 
 def test_series_that_are_left_out_are_named(added):
-    said = {found.series: found.detail for found in economy_findings(added)}
+    said = {finding.series: finding.detail for finding in economy_findings(added)}
     assert "3.2 years of data" in said["young"]
     assert "`economy: true`" in said["unasked"]
     assert "stays out of the quarterly models" in said["listed"]
@@ -166,9 +168,9 @@ def test_credit_without_data_is_labelled_and_lies_in_its_bands(model):
     offered = model.offered("real_world")
     assert all("(assumption)" in offered[n].label for n in ("spread_A", "corporate_bonds_BBB"))
     bands = CreditBands(spread_A=[0.0125, 0.0135], spread_BBB=[0.03, 0.04])
-    found = list(credit_checks.checks(model, bands, 2000, 1))
-    assert [check.status for check in found] == ["pass", "fail", "pass", "pass", "pass"]
-    assert found[1].figure == pytest.approx(0.02, rel=0.05)
+    checks = list(credit_checks.checks(model, bands, 2000, 1))
+    assert [check.status for check in checks] == ["pass", "fail", "pass", "pass", "pass"]
+    assert checks[1].figure == pytest.approx(0.02, rel=0.05)
 
 
 def test_every_credit_check_fails_outside_its_band(calibration):
@@ -236,7 +238,7 @@ def test_wider_spreads_come_with_lower_shares_and_cost_the_funds(run):
 
 def test_the_report_sets_the_added_series_beside_history_and_names_the_rest(calibration, added):
     context = SimpleNamespace(calibration=calibration, data=added, label=str)
-    fitted, unused = satellites_report.items(context)
+    fitted, unused = report.satellite_items(context)
     assert list(fitted.shown["series"]) == ["listed", "appraised", "deposits", "town"]
     assert fitted.shown["year's volatility, model"].str.endswith("%").all()
     assert unused.sentence == "The economy model leaves out young and unasked."

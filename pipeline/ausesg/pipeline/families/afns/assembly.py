@@ -6,12 +6,14 @@ from ausesg.generators.core.model import Model
 from ausesg.pipeline.settings.params import Settings
 
 
-def complete(models: dict[str, Model], about: Provenance, settings: Settings) -> dict[str, Model]:
-    income = settings.risk_neutral.income_yields.model_dump()
-    return {
-        key: model.model_copy(
-            update={"income_yields": {price.name: income[price.name] for price in model.prices}}
-        )
-        for key, model in models.items()
-        if isinstance(model, AfnsModel)
-    }
+def complete(
+    models: dict[str, Model], provenance: Provenance, settings: Settings
+) -> dict[str, Model]:
+    """Give the AFNS models again, with their prices' income yields set."""
+    stated = settings.risk_neutral.income_yields.model_dump()
+    completed: dict[str, Model] = {}
+    for key, model in models.items():
+        if isinstance(model, AfnsModel):
+            income_yields = {price.name: stated[price.name] for price in model.prices}
+            completed[key] = model.model_copy(update={"income_yields": income_yields})
+    return completed

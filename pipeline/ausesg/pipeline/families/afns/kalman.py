@@ -1,10 +1,16 @@
 """The Kalman filter of the AFNS models, compiled: a fit calls it tens of thousands of times.
 
     X[t] = c + F X[t-1] + N(0, Q)
-    yields[t] = B X[t, :3] - a + N(0, diag(sd^2));   prices[t] = X[t, 3:], without error
+    yields[t] = B X[t, :3] - a + N(0, diag(error_sd^2))
+    log_prices[t] = X[t, 3:], without error
 
-A date's yields are collapsed to at most three observations with unit errors (Jungbacker and
-Koopman), which are then taken one at a time (Durbin and Koopman). NaN is a missing value.
+There are T months, m maturities and n factors, and NaN is a missing value. The filter's estimate of
+X has the mean x and the covariance P.
+
+A month's yields are collapsed to at most three observations with unit errors (Jungbacker and
+Koopman). With the log prices they make n observations z = Z X + error, which are then taken one at
+a time (Durbin and Koopman). Matrix products are written as loops over arrays that are made once,
+as that is far quicker at these sizes.
 """
 
 import math
@@ -14,13 +20,14 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from ausesg.generators.afns.model import YIELD_FACTORS
 from ausesg.generators.core.variables import Array
 
 _LOG_2PI = math.log(2 * math.pi)
 
 
 def compiled(function: Any) -> Any:
-    """Sums may be reordered, so that they vectorise; NaN keeps its meaning."""
+    """Compile with numba. Sums may be reordered, so that they vectorise; NaN keeps its meaning."""
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
     try:
         return njit(function, cache=True, **options)
@@ -28,168 +35,223 @@ def compiled(function: Any) -> Any:
         return njit(function, **options)
 
 
-def new_patterns(yields: Array, prices: Array) -> NDArray[np.bool_]:
-    """For each date, whether other yields are missing than on the date before, and whether other
-    values of any kind are."""
-    changed = np.diff(np.isnan(np.hstack([yields, prices])), axis=0)
-    new = [changed[:, : yields.shape[1]].any(axis=1), changed.any(axis=1)]
-    return np.insert(np.column_stack(new), 0, True, axis=0)
-
-
-@compiled
-def _collapse(B: Array, sd: Array, observed: Array, weights: Array, U: Array, Z: Array) -> float:
-    """Factor the weighted loadings as U' Z by Gram-Schmidt; return the density's constant."""
-    m, constant, count = len(sd), 0.0, 0
-    for i in range(m):
-        weights[i] = 0.0
-        if not math.isnan(observed[i]):
-            weights[i] = 1 / sd[i]
-            constant += _LOG_2PI + 2 * math.log(sd[i])
-            count += 1
-    for j in range(3):
-        for i in range(m):
-            U[j, i] = B[i, j] * weights[i]
-        for k in range(j + 1):
-            dot = 0.0
-            for i in range(m):
-                dot += U[k, i] * U[j, i]
-            Z[k, j] = dot if k < j else math.sqrt(dot) * (j < count)
-            for i in range(m):
-                if k < j:
-                    U[j, i] -= dot * U[k, i]
-                else:
-                    U[j, i] = U[j, i] / Z[j, j] if j < count else 0.0
-    return constant
-
-
-@compiled
-def _condition(P: Array, Z: Array, used: Array, gains: Array, precisions: Array) -> float:
-    """Update P on each used row of Z, keeping the gains; return the sum of log variances."""
-    n, total = len(P), 0.0
-    for k in range(n):
-        precisions[k], variance = 0.0, 1.0 if k < 3 else 0.0
-        if math.isnan(used[k]):
-            continue
-        for i in range(n):
-            gains[k, i] = 0.0
-            for j in range(n):
-                gains[k, i] += P[i, j] * Z[k, j]
-            variance += Z[k, i] * gains[k, i]
-        precisions[k] = 1 / variance
-        total += math.log(variance) + (_LOG_2PI if k >= 3 else 0.0)
-        for i in range(n):
-            for j in range(n):
-                P[i, j] -= gains[k, i] * gains[k, j] * precisions[k]
-    return total
-
-
-@compiled
-def _predict(F: Array, Q: Array, P: Array, last: Array, scratch: Array) -> bool:
-    """P = F P F' + Q. Return whether it equals `last`, the previous prediction, and keep it."""
-    n, same = len(P), True
-    for i in range(n):
-        for j in range(n):
-            scratch[i, j] = 0.0
-            for k in range(n):
-                scratch[i, j] += F[i, k] * P[k, j]
-    for i in range(n):
-        for j in range(i + 1):
-            value = Q[i, j]
-            for k in range(n):
-                value += scratch[i, k] * F[j, k]
-            same &= (value - last[i, j]) ** 2 <= 1e-26 * Q[i, i] * Q[j, j]
-            P[i, j] = P[j, i] = last[i, j] = value
-    return same
-
-
-@compiled
-def _stationary(c: Array, F: Array, Q: Array, x: Array, P: Array) -> bool:
-    """Double the yield factors' step until its start is forgotten; x and P get the limit."""
-    now, then = np.zeros((3, 7)), np.zeros((3, 7))  # F, Q and c side by side
-    for i in range(3):
-        now[i, 6] = c[i]
-        for j in range(3):
-            now[i, j], now[i, 3 + j] = F[i, j], Q[i, j]
-    for _ in range(30):
-        now, then, size = then, now, 0.0
-        for i in range(3):
-            x[i] = then[i, 6]
-            for j in range(3):
-                x[i] += then[i, j] * then[j, 6]
-                now[i, j], P[i, j] = 0.0, then[i, 3 + j]
-                for k in range(3):
-                    now[i, j] += then[i, k] * then[k, j]
-                    for m in range(3):
-                        P[i, j] += then[i, k] * then[k, 3 + m] * then[j, m]
-                now[i, 3 + j] = P[i, j]
-                size += abs(now[i, j])
-            now[i, 6] = x[i]
-        if size < 1e-15:
-            return True
-    return False
+def gaps_change(values: Array) -> NDArray[np.bool_]:
+    """Say of each month whether it is the first, or lacks other columns than the month before."""
+    return np.append(True, np.diff(np.isnan(values), axis=0).any(axis=1))
 
 
 @compiled
 def kalman_filter(
     factors: tuple[int, ...],  # range(n): a tuple's length is fixed at compilation, so loops unroll
     yields: Array,  # (T, m)
-    prices: Array,  # (T, n - 3); the first row is conditioned on
-    new_pattern: NDArray[np.bool_],  # (T, 2)
+    log_prices: Array,  # (T, n - 3); the first row is conditioned on
+    yield_gaps_change: NDArray[np.bool_],  # (T,): `gaps_change` of the yields
+    any_gaps_change: NDArray[np.bool_],  # (T,): and of the yields with the prices
     B: Array,  # (m, 3)
     a: Array,  # (m,)
-    sd: Array,  # (m,)
+    error_sd: Array,  # (m,)
     c: Array,  # (n,)
     F: Array,  # (n, n)
     Q: Array,  # (n, n)
 ) -> tuple[Array, Array]:
-    """Each date's log-likelihood (T,), and the filtered states (T, n).
+    """Give each month's log-likelihood (T,), and the filtered states (T, n).
 
     The yield factors start from their stationary distribution. Without one, the likelihood is nil.
     """
-    (T, m), n = yields.shape, len(factors)
-    loglike, states = np.zeros(T), np.zeros((T, n))
-    x, z, precisions, weights = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(m)
-    P, last, scratch = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n))
-    Z, gains, U = np.zeros((n, n)), np.zeros((n, n)), np.zeros((3, m))
-    for i in range(n):
+    T, m = yields.shape
+    n = len(factors)
+    loglikes = np.zeros(T)
+    states = np.zeros((T, n))
+    x = np.zeros(n)
+    P = np.zeros((n, n))
+    z = np.zeros(n)
+    Z = np.zeros((n, n))
+    weights = np.zeros(m)
+    U = np.zeros((YIELD_FACTORS, m))
+    PZ = np.zeros((n, n))
+    precisions = np.zeros(n)
+    last_prediction = np.zeros((n, n))
+    FP = np.zeros((n, n))
+
+    for i in range(YIELD_FACTORS, n):
         Z[i, i] = 1.0
-        x[i] = 0.0 if i < 3 else prices[0, i - 3]
-    if not _stationary(c, F, Q, x, P):
-        loglike[0] = -math.inf
-        return loglike, states
-    constant, log_variances, steady = 0.0, 0.0, False
+        x[i] = log_prices[0, i - YIELD_FACTORS]
+    if not _start_from_stationary(c, F, Q, x, P):
+        loglikes[0] = -math.inf
+        return loglikes, states
+
+    # A month's log-likelihood is -(yield_constant + log_variances + squares) / 2.
+    yield_constant = 0.0
+    log_variances = 0.0
+    P_is_steady = False
     for t in range(T):
-        if new_pattern[t, 0]:
-            constant = _collapse(B, sd, yields[t], weights, U, Z)
+        # Collapse the weighted yields to z[:3]. What that leaves of their squares is pure error.
+        if yield_gaps_change[t]:
+            yield_constant = _collapse_loadings(B, error_sd, yields[t], weights, U, Z)
         squares = z0 = z1 = z2 = 0.0
         for i in range(m):
-            e = (yields[t, i] + a[i]) * weights[i]
-            e = 0.0 if math.isnan(e) else e
-            squares += e * e
-            z0, z1, z2 = z0 + U[0, i] * e, z1 + U[1, i] * e, z2 + U[2, i] * e
+            weighted = (yields[t, i] + a[i]) * weights[i]
+            weighted = 0.0 if math.isnan(weighted) else weighted
+            squares += weighted * weighted
+            z0 += U[0, i] * weighted
+            z1 += U[1, i] * weighted
+            z2 += U[2, i] * weighted
         squares -= z0 * z0 + z1 * z1 + z2 * z2
         z[0], z[1], z[2] = z0, z1, z2
-        for i in range(3, n):
-            z[i] = prices[t, i - 3] if t else math.nan
+        for i in range(YIELD_FACTORS, n):
+            z[i] = log_prices[t, i - YIELD_FACTORS] if t > 0 else math.nan
 
-        # The covariance converges within a few dates, and stays until the pattern changes.
-        if new_pattern[t, 1] or not steady:
-            steady = t > 0 and _predict(F, Q, P, last, scratch) and not new_pattern[t, 1]
-            log_variances = _condition(P, Z, z, gains, precisions)
+        # P converges within a few months, and then needs no work until the gaps change.
+        if any_gaps_change[t] or not P_is_steady:
+            P_is_steady = (
+                t > 0
+                and _predict_covariance(F, Q, P, last_prediction, FP)
+                and not any_gaps_change[t]
+            )
+            log_variances = _update_covariance(P, Z, z, PZ, precisions)
+
+        # Update x on each observation's surprise.
         for k in range(n):
             if precisions[k] != 0:
-                v = z[k]
+                surprise = z[k]
                 for i in range(n):
-                    v -= Z[k, i] * x[i]
-                squares += v * v * precisions[k]
+                    surprise -= Z[k, i] * x[i]
+                squares += surprise * surprise * precisions[k]
                 for i in range(n):
-                    x[i] += gains[k, i] * (v * precisions[k])
-        loglike[t] = -(constant + log_variances + squares) / 2
+                    x[i] += PZ[k, i] * (surprise * precisions[k])
+        loglikes[t] = -(yield_constant + log_variances + squares) / 2
         for i in range(n):
             states[t, i] = x[i]
+
+        # Predict next month's x = c + F x.
         for i in range(n):
-            value = c[i]
+            predicted = c[i]
             for j in range(n):
-                value += F[i, j] * states[t, j]
-            x[i] = value
-    return loglike, states
+                predicted += F[i, j] * states[t, j]
+            x[i] = predicted
+    return loglikes, states
+
+
+@compiled
+def _start_from_stationary(c: Array, F: Array, Q: Array, x: Array, P: Array) -> bool:
+    """Put the yield factors' stationary moments in x and P, and say whether they have any.
+
+    Their step is doubled until it forgets its start: (c, F, Q) <- (c + F c, F F, Q + F Q F').
+    """
+    Q_COLUMN, C_COLUMN = 3, 6  # a step is kept as F, Q and c side by side
+    doubled = np.zeros((3, 7))
+    step = np.zeros((3, 7))
+    for i in range(3):
+        doubled[i, C_COLUMN] = c[i]
+        for j in range(3):
+            doubled[i, j] = F[i, j]
+            doubled[i, Q_COLUMN + j] = Q[i, j]
+    for _ in range(30):
+        step, doubled = doubled, step
+        size_of_F = 0.0
+        for i in range(3):
+            x[i] = step[i, C_COLUMN]
+            for j in range(3):
+                x[i] += step[i, j] * step[j, C_COLUMN]
+                doubled[i, j] = 0.0
+                P[i, j] = step[i, Q_COLUMN + j]
+                for k in range(3):
+                    doubled[i, j] += step[i, k] * step[k, j]
+                    for h in range(3):
+                        P[i, j] += step[i, k] * step[k, Q_COLUMN + h] * step[j, h]
+                doubled[i, Q_COLUMN + j] = P[i, j]
+                size_of_F += abs(doubled[i, j])
+            doubled[i, C_COLUMN] = x[i]
+        if size_of_F < 1e-15:
+            return True
+    return False
+
+
+@compiled
+def _collapse_loadings(
+    B: Array, error_sd: Array, yields: Array, weights: Array, U: Array, Z: Array
+) -> float:
+    """Fill `weights`, U and Z[:3, :3] for months with the same gaps as these yields (m,).
+
+    A weight is 1 / error_sd, or 0 in a gap. Gram-Schmidt gives diag(weights) B = U' Z, where the
+    rows of U are orthonormal. It gives the sum of ln(2 pi error_sd^2) over the observed yields.
+    """
+    m = len(error_sd)
+    constant = 0.0
+    observed_count = 0
+    for i in range(m):
+        weights[i] = 0.0
+        if not math.isnan(yields[i]):
+            weights[i] = 1 / error_sd[i]
+            constant += _LOG_2PI + 2 * math.log(error_sd[i])
+            observed_count += 1
+    for j in range(YIELD_FACTORS):
+        for i in range(m):
+            U[j, i] = B[i, j] * weights[i]
+        for k in range(j + 1):
+            dot = 0.0
+            for i in range(m):
+                dot += U[k, i] * U[j, i]
+            if k < j:  # take off the part that lies along an earlier row
+                Z[k, j] = dot
+                for i in range(m):
+                    U[j, i] -= dot * U[k, i]
+            elif j < observed_count:  # scale what is left to a length of 1
+                Z[j, j] = math.sqrt(dot)
+                for i in range(m):
+                    U[j, i] = U[j, i] / Z[j, j]
+            else:  # there are too few yields to give this row
+                Z[j, j] = 0.0
+                for i in range(m):
+                    U[j, i] = 0.0
+    return constant
+
+
+@compiled
+def _predict_covariance(F: Array, Q: Array, P: Array, last_prediction: Array, FP: Array) -> bool:
+    """Set P and `last_prediction` to F P F' + Q, and say whether that left the latter unchanged."""
+    n = len(P)
+    unchanged = True
+    for i in range(n):
+        for j in range(n):
+            FP[i, j] = 0.0
+            for k in range(n):
+                FP[i, j] += F[i, k] * P[k, j]
+    for i in range(n):
+        for j in range(i + 1):
+            predicted = Q[i, j]
+            for k in range(n):
+                predicted += FP[i, k] * F[j, k]
+            unchanged &= (predicted - last_prediction[i, j]) ** 2 <= 1e-26 * Q[i, i] * Q[j, j]
+            P[i, j] = P[j, i] = last_prediction[i, j] = predicted
+    return unchanged
+
+
+@compiled
+def _update_covariance(P: Array, Z: Array, z: Array, PZ: Array, precisions: Array) -> float:
+    """Update P on each observation z[k] in turn, and give the sum of their log variances.
+
+        PZ[k] = P Z[k],   variance = Z[k] . PZ[k] + the error's,   P <- P - PZ[k] PZ[k]' / variance
+
+    It fills PZ, and `precisions` with 1 / variance, or with 0 where z[k] is missing. A price's log
+    variance comes with its ln(2 pi), as the yields' constant has theirs.
+    """
+    n = len(P)
+    log_variances = 0.0
+    for k in range(n):
+        precisions[k] = 0.0
+        if math.isnan(z[k]):
+            continue
+        is_price = k >= YIELD_FACTORS
+        variance = 0.0 if is_price else 1.0
+        for i in range(n):
+            PZ[k, i] = 0.0
+            for j in range(n):
+                PZ[k, i] += P[i, j] * Z[k, j]
+            variance += Z[k, i] * PZ[k, i]
+        precisions[k] = 1 / variance
+        log_variances += math.log(variance) + (_LOG_2PI if is_price else 0.0)
+        for i in range(n):
+            for j in range(n):
+                P[i, j] -= PZ[k, i] * PZ[k, j] * precisions[k]
+    return log_variances

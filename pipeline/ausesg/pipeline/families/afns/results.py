@@ -1,4 +1,4 @@
-"""What the report shows of the AFNS fits. Reading it does not load numba."""
+"""What the report shows of the AFNS fits. It stands apart, so the report does not load numba."""
 
 from dataclasses import dataclass
 
@@ -8,15 +8,15 @@ from ausesg.pipeline.store import Result
 
 
 @dataclass(frozen=True)
-class Details:
+class ModelDetails:
     summary: pd.DataFrame  # one row: loglike, decay and rmse_bp
     optima: pd.DataFrame  # the log-likelihood from each start
-    states: pd.DataFrame
-    fitted: pd.DataFrame
-    by_maturity: pd.DataFrame
+    states: pd.DataFrame  # (month, factor), filtered
+    fitted: pd.DataFrame  # (month, maturity): the yields at those states
+    by_maturity: pd.DataFrame  # the mean error and the RMSE of those yields
 
 
 @dataclass(frozen=True)
 class AfnsDetails(Result):
     folder = "afns/details"
-    models: dict[str, Details]  # by key, without the skipped ones
+    models: dict[str, ModelDetails]  # by key, without the skipped ones

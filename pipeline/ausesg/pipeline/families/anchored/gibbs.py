@@ -3,7 +3,8 @@
     y[t] - mu = A z[t] + e[t],   z[t] = (y[t-1] - mu, the levels' last changes)
     e[t] ~ N(0, (w[t] P)^-1),    w[t] ~ chi^2(nu) / nu
 
-Each round draws A, mu, P, nu and w in turn, each given the rest.
+There are n series and T quarters. A holds the manual's A and G side by side, and mu is its m. Each
+round of the Gibbs sampler draws A, mu, P, nu and w in turn, each given the others.
 """
 
 from collections.abc import Iterator
@@ -20,24 +21,13 @@ from scipy.special import gammaln
 from ausesg.generators.core.variables import Array
 from ausesg.pipeline.statistics.lapack import inverse_cholesky, require_success
 
-LEVEL_PERSISTENCE = (1.0, 0.1)  # prior mean and standard deviation, a quarter
-LARGEST_ROOT = 0.995
-HALF_LIFE = 20  # quarters, of the weights in the average on which a level's mean is centred
-FREEDOMS = np.array([4.0, 5, 6, 8, 10, 15, 20])  # equally likely beforehand
-
-
-@dataclass(frozen=True)
-class Posterior:
-    means: Array  # (draw, series)
-    coefficients: Array  # (draw, series, regressor)
-    cholesky: Array  # (draw, series, series)
-    freedom: Array  # (draw,)
-    stuck: float  # the share of rounds that found no stable coefficients
-
-
-def regressors(x: Array, means: Array, levels: list[int]) -> Array:
-    """For rows 2 onwards of x: the last deviations from the means, and the levels' last changes."""
-    return np.hstack([x[1:-1] - means, (x[1:-1] - x[:-2])[:, levels]])
+# The prior for a level's coefficient on its last value.
+LEVEL_PERSISTENCE_MEAN = 1.0
+LEVEL_PERSISTENCE_SD = 0.1
+LEVEL_MEAN_HALF_LIFE_QUARTERS = 20  # of the weights in the average that centres a level's mean
+NU_CANDIDATES = np.array([4.0, 5, 6, 8, 10, 15, 20])  # equally likely beforehand
+LARGEST_ANCHORED_ROOT = 0.995
+TRIES_FOR_STABLE_COEFFICIENTS = 10  # in each round
 
 
 @dataclass(frozen=True)
@@ -48,28 +38,21 @@ class Prior:
     A_precision: Array
     mu: Array
     mu_precision: Array
-    sigma: Array  # of each series' own AR(1) residuals
+    sigma: Array  # the standard deviation of each series' AR(1) residuals
 
 
-def _prior(
-    y: Array, X: Array, levels: list[int], shrinkage: float, cross_shrinkage: float
-) -> Prior:
-    """Minnesota's: a level is near a random walk, and a growth rate near white noise."""
-    (T, n), k, mu = y.shape, X.shape[1], y.mean(axis=0)
-    mu[levels] = np.average(y[:, levels], axis=0, weights=0.5 ** (np.arange(T)[::-1] / HALF_LIFE))
-    slopes = [np.polyfit(X[:, i], y[:, i], 1)[0] for i in range(n)]
-    sigma = (y - slopes * X[:, :n]).std(axis=0)
-    own = np.eye(n, k, dtype=bool)
-    own[levels, n + np.arange(len(levels))] = True
-    A = np.zeros((n, k))
-    sd = np.where(own, shrinkage, cross_shrinkage * sigma[:, None] / X.std(axis=0))
-    A[levels, levels], sd[levels, levels] = LEVEL_PERSISTENCE
-    return Prior(A, sd**-2, mu, y.std(axis=0) ** -2, sigma)
+@dataclass(frozen=True)
+class Posterior:
+    means: Array  # (draw, series)
+    coefficients: Array  # (draw, series, regressor)
+    cholesky: Array  # (draw, series, series), of P^-1
+    degrees_of_freedom: Array  # (draw,)
+    unstable_share: float  # of the rounds, in which no draw of A was stable
 
 
 def sample_posterior(
     x: Array,
-    usable: NDArray[np.bool_],  # of rows 2 onwards
+    usable: NDArray[np.bool_],
     levels: list[int],
     shrinkage: float,
     cross_shrinkage: float,
@@ -77,99 +60,169 @@ def sample_posterior(
     thinning: int,
     rng: Generator,
 ) -> Posterior:
-    """Every prior is scaled by, and centred on, the usable rows of x alone."""
-    y, X = x[2:][usable], regressors(x, np.zeros(x.shape[1]), levels)[usable]
-    prior = _prior(y, X, levels, shrinkage, cross_shrinkage)
-    A, mu, P = 0.9 * prior.A, prior.mu, np.diag(prior.sigma**-2)
-    w, Z, n = np.ones(len(y)), X.copy(), len(mu)
-    kept, stuck, burn_in = [], 0, 50 * thinning
+    """Draw from the posterior of the VAR of x (quarter, series), keeping one round in `thinning`.
+
+    `usable` marks the quarters to fit, from the third on, and only they set the priors. `levels`
+    are the positions of the series that enter as levels.
+    """
+    n = x.shape[1]
+    y = x[2:][usable]
+    X = regressors(x, np.zeros(n), levels)[usable]  # z, before the means are taken off
+    prior = _minnesota_prior(y, X, levels, shrinkage, cross_shrinkage)
+
+    A = 0.9 * prior.A
+    mu = prior.mu
+    P = np.diag(prior.sigma**-2)
+    w = np.ones(len(y))
+    Z = X.copy()
+
+    burn_in = 50 * thinning
     rounds = burn_in + draws * thinning
+    unstable_rounds = 0
+    chain = []
     for _ in range(rounds):
         Z[:, :n] = X[:, :n] - mu
-        stable = _draw_coefficients(y - mu, Z, w, P, prior, levels, rng)
-        A, stuck = (A, stuck + 1) if stable is None else (stable, stuck)
-        u, D = y - X @ A.T, np.eye(n) - A[:, :n]  # so that u[t] = D mu + e[t]
+        stable_A = _draw_coefficients(y - mu, Z, w, P, prior, levels, rng)
+        if stable_A is None:
+            unstable_rounds += 1
+        else:
+            A = stable_A
+        # The model rearranges to u[t] = D mu + e[t].
+        u = y - X @ A.T
+        D = np.eye(n) - A[:, :n]
         mu = _draw_means(u, D, prior, rng)
         e = u - D @ mu
         P = _draw_precision(e, w, prior, rng)
         nu, w = _draw_tails(e, P, rng)
-        kept.append((mu, A, P, nu))
-    mean_draws, coefficients, precisions, freedoms = map(
-        np.array, zip(*kept[burn_in::thinning], strict=True)
+        chain.append((mu, A, P, nu))
+
+    mu_draws, A_draws, P_draws, nu_draws = map(
+        np.array, zip(*chain[burn_in::thinning], strict=True)
     )
-    factors = np.linalg.cholesky(np.linalg.inv(precisions))
-    return Posterior(mean_draws, coefficients, factors, freedoms, stuck / rounds)
+    return Posterior(
+        means=mu_draws,
+        coefficients=A_draws,
+        cholesky=np.linalg.cholesky(np.linalg.inv(P_draws)),
+        degrees_of_freedom=nu_draws,
+        unstable_share=unstable_rounds / rounds,
+    )
+
+
+def regressors(x: Array, means: Array, levels: list[int]) -> Array:
+    """Give z (quarter, regressor) for the third quarter of x onwards."""
+    last_deviations = x[1:-1] - means
+    last_changes = x[1:-1] - x[:-2]
+    return np.hstack([last_deviations, last_changes[:, levels]])
+
+
+def _minnesota_prior(
+    y: Array, X: Array, levels: list[int], shrinkage: float, cross_shrinkage: float
+) -> Prior:
+    """Give the prior that a level is near a random walk, and a growth rate near white noise."""
+    T, n = y.shape
+    regressor_count = X.shape[1]
+
+    mu = y.mean(axis=0)
+    quarters_ago = np.arange(T)[::-1]
+    weights = 0.5 ** (quarters_ago / LEVEL_MEAN_HALF_LIFE_QUARTERS)
+    mu[levels] = np.average(y[:, levels], axis=0, weights=weights)
+
+    ar1_slopes = [np.polyfit(X[:, i], y[:, i], deg=1)[0] for i in range(n)]
+    sigma = (y - ar1_slopes * X[:, :n]).std(axis=0)
+
+    is_same_series = np.eye(n, regressor_count, dtype=bool)  # a series' last value
+    is_same_series[levels, n + np.arange(len(levels))] = True  # and a level's last change
+    A = np.zeros((n, regressor_count))
+    A_sd = np.where(is_same_series, shrinkage, cross_shrinkage * sigma[:, None] / X.std(axis=0))
+    A[levels, levels] = LEVEL_PERSISTENCE_MEAN
+    A_sd[levels, levels] = LEVEL_PERSISTENCE_SD
+    return Prior(A=A, A_precision=A_sd**-2, mu=mu, mu_precision=y.std(axis=0) ** -2, sigma=sigma)
 
 
 def _draw_coefficients(
     Y: Array, Z: Array, w: Array, P: Array, prior: Prior, levels: list[int], rng: Generator
 ) -> Array | None:
-    """The first stable draw of ten. Y = y - mu, W = diag(w), and the rows of A lie end to end:
+    """Draw a stable A, or give None if no try is stable.
 
-    precision = P (x) Z'WZ + prior's,   precision . mean = P Y'WZ + prior's
+    With Y = y - mu, W = diag(w), and the rows of A laid end to end, A is normal with
+
+        precision = kron(P, Z'WZ) + prior's,   precision . mean = P Y'WZ + prior's
     """
-    weighted, size = Z.T * w, prior.A.size
-    precision = (P[:, None, :, None] * (weighted @ Z)[:, None]).reshape(size, size)
-    precision.flat[:: size + 1] += prior.A_precision.ravel()
-    moment = P @ (weighted @ Y).T + prior.A_precision * prior.A
-    for draw in islice(_normals(precision, moment.ravel(), rng), 10):
-        if _is_stable(A := draw.reshape(prior.A.shape), levels):
+    size = prior.A.size
+    ZW = Z.T * w
+    precision = (P[:, None, :, None] * (ZW @ Z)[:, None]).reshape(size, size)
+    precision.flat[:: size + 1] += prior.A_precision.ravel()  # the diagonal
+    precision_times_mean = P @ (ZW @ Y).T + prior.A_precision * prior.A
+    candidates = _normal_draws(precision, precision_times_mean.ravel(), rng)
+    for candidate in islice(candidates, TRIES_FOR_STABLE_COEFFICIENTS):
+        A = candidate.reshape(prior.A.shape)
+        if _is_stable(A, levels):
             return A
     return None
 
 
 def _is_stable(A: Array, levels: list[int]) -> bool:
-    """The companion matrix steps z: the deviations by A, and a change by A less its level."""
+    """Say whether every root of the companion matrix is below the largest allowed."""
+    # That matrix steps z: the deviations by A, and a level's change by its row of A less itself.
     companion = np.concatenate([A, A[levels]])
     companion[range(len(A), len(companion)), levels] -= 1
-    # A high power settles most cases sooner: no root exceeds a norm, and their sum is the trace.
-    power = companion / LARGEST_ROOT
+
+    # A high power settles most cases sooner: the roots sum to its trace, and none exceeds its norm.
+    power = companion / LARGEST_ANCHORED_ROOT
     for _ in range(8):
         power = power.dot(power)
-    if np.vdot(power, power) < 1 or abs(power.trace()) > len(power):
-        return bool(abs(power.trace()) <= len(power))
+    if abs(power.trace()) > len(power):
+        return False
+    if np.vdot(power, power) < 1:
+        return True
     real, imaginary, *_, failed = dgeev(companion, compute_vl=False, compute_vr=False)
-    return not failed and bool(np.hypot(real, imaginary).max() < LARGEST_ROOT)
+    return not failed and bool(np.hypot(real, imaginary).max() < LARGEST_ANCHORED_ROOT)
 
 
 def _draw_means(u: Array, D: Array, prior: Prior, rng: Generator) -> Array:
-    """With S the covariance of u:
+    """Draw mu from u[t] = D mu + e[t]. With S the covariance of u, it is normal with
 
-    precision = T D'S^-1 D + prior's,   precision . mean = D'S^-1 sum(u) + prior's
+        precision = T D'S^-1 D + prior's,   precision . mean = D'S^-1 sum(u) + prior's
 
     Every quarter counts alike here: weighting down the crashes, as the t does, would overstate
     the long-run return on shares.
     """
-    T, total = len(u), u.sum(axis=0)
-    centred = u - total / T
-    _, solution, code = dposv(centred.T @ centred / (T - 1), D)
+    T = len(u)
+    sum_of_u = u.sum(axis=0)
+    centred = u - sum_of_u / T
+    S = centred.T @ centred / (T - 1)
+    _, S_inverse_D, code = dposv(S, D)
     require_success(code)
-    scaled = solution.T
-    precision = T * scaled @ D + np.diag(prior.mu_precision)
-    return next(_normals(precision, scaled @ total + prior.mu_precision * prior.mu, rng))
+    precision = T * S_inverse_D.T @ D + np.diag(prior.mu_precision)
+    precision_times_mean = S_inverse_D.T @ sum_of_u + prior.mu_precision * prior.mu
+    return next(_normal_draws(precision, precision_times_mean, rng))
 
 
 def _draw_precision(e: Array, w: Array, prior: Prior, rng: Generator) -> Array:
-    """P ~ Wishart(T + n + 2, (e'We + diag(sigma^2))^-1)."""
+    """Draw P ~ Wishart(T + n + 2, (e'We + diag(sigma^2))^-1), with W = diag(w)."""
     T, n = e.shape
-    whitener = inverse_cholesky((e.T * w) @ e + np.diag(prior.sigma**2))
-    root = whitener.T @ rng.standard_normal((n, T + n + 2))
-    return root @ root.T
+    inverse_factor = inverse_cholesky((e.T * w) @ e + np.diag(prior.sigma**2))
+    normals = inverse_factor.T @ rng.standard_normal((n, T + n + 2))
+    return normals @ normals.T
 
 
 def _draw_tails(e: Array, P: Array, rng: Generator) -> tuple[float, Array]:
-    """With d[t] = e[t]' P e[t]: nu by the t density, then w[t] ~ chi^2(nu + n) / (nu + d[t])."""
-    (T, n), v, d = e.shape, FREEDOMS, ((e @ P) * e).sum(axis=1)
-    loglike = T * (gammaln((v + n) / 2) - gammaln(v / 2) - n / 2 * np.log(v))
-    loglike -= (v + n) / 2 * np.log1p(d / v[:, None]).sum(axis=1)
-    nu = v[np.argmax(loglike + rng.gumbel(size=len(v)))]
-    return nu, rng.chisquare(nu + n, T) / (nu + d)
+    """Draw nu by the t density, then w[t] ~ chi^2(nu + n) / (nu + e[t]' P e[t])."""
+    T, n = e.shape
+    distances = ((e @ P) * e).sum(axis=1)
+    nus = NU_CANDIDATES
+    loglikes = T * (gammaln((nus + n) / 2) - gammaln(nus / 2) - n / 2 * np.log(nus))
+    loglikes -= (nus + n) / 2 * np.log1p(distances / nus[:, None]).sum(axis=1)
+    # With Gumbel noise added, each candidate is the largest in proportion to its likelihood.
+    nu = nus[np.argmax(loglikes + rng.gumbel(size=len(nus)))]
+    return nu, rng.chisquare(nu + n, T) / (nu + distances)
 
 
-def _normals(precision: Array, moment: Array, rng: Generator) -> Iterator[Array]:
-    """Draws from the normal with this precision, and this precision times mean."""
-    lower, code = dpotrf(precision.T, lower=True, clean=False, overwrite_a=True)
+def _normal_draws(precision: Array, precision_times_mean: Array, rng: Generator) -> Iterator[Array]:
+    """Draw L'^-1 (L^-1 precision_times_mean + standard normals), where L L' is the precision."""
+    L, code = dpotrf(precision.T, lower=True, clean=False, overwrite_a=True)
     require_success(code)
-    half = dtrsv(lower, moment, lower=True)
+    whitened_mean = dtrsv(L, precision_times_mean, lower=True)
     while True:
-        yield dtrsv(lower, half + rng.standard_normal(len(half)), lower=True, trans=True)
+        whitened = whitened_mean + rng.standard_normal(len(whitened_mean))
+        yield dtrsv(L, whitened, lower=True, trans=True)

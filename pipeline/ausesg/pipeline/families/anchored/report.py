@@ -1,4 +1,4 @@
-"""The fit of the anchored model."""
+"""The report on the fit of the anchored model."""
 
 from collections.abc import Iterator
 
@@ -24,49 +24,74 @@ from ausesg.pipeline.report.items import (
 
 
 def items(context: Context) -> Iterator[Item]:
-    model, views = context.calibration.models.get("anchored"), context.settings.anchored.views
+    model = context.calibration.models.get("anchored")
     if not isinstance(model, AnchoredModel):  # it failed or was skipped, and the overview says why
         return
-    paths = simulate(Request(model, Plan(50, "quarter"), 4000, 1, antithetic=True))[2]
+    yield _long_run_means(context, model)
+    yield _parameters(context, model)
+
+
+def _long_run_means(context: Context, model: AnchoredModel) -> Table:
+    """Set each series' mean in years 10 and 50 beside its view and its historic mean."""
+    views = context.settings.anchored.views
+    request = Request(model, Plan(50, "quarter"), paths=4000, seed=1, antithetic=True)
+    _, _, all_paths = simulate(request)
     rows = []
-    for series, values in zip(model.series, paths, strict=True):
-        history = context.panel.levels[series.name].to_numpy()
-        means = [np.mean(forward(history, series.transform)[1:])]
-        means += [
-            forward(values.T, series.transform)[4 * years - 4 : 4 * years].mean()
-            for years in (10, 50)
-        ]
-        growth = series.transform == "log_growth"
-        annual = np.expm1(4 * np.array(means)) if growth else means
-        rows.append(
-            (series.name, "growth" if growth else "level", views.get(series.name, np.nan), *annual)
-        )
+    for series, paths in zip(model.series, all_paths, strict=True):
+        history = forward(context.panel.levels[series.name].to_numpy(), series.transform)[1:]
+        simulated = forward(paths.T, series.transform)  # (quarter, path)
+        in_years = [simulated[4 * year - 4 : 4 * year].mean() for year in (10, 50)]
+        means = np.array([history.mean(), *in_years])
+        view = views.get(series.name, np.nan)
+        if series.transform == "log_growth":
+            rows.append((series.name, "growth", view, *np.expm1(4 * means)))
+        else:
+            rows.append((series.name, "level", view, *means))
     table = pd.DataFrame(rows, columns=["series", "of", "view", "history", "year 10", "year 50"])
-    gap = (table["year 50"] - table["history"]).abs()
-    yield Table(
-        "anchored_means",
-        "Anchored model: long-run means",
-        "A year; the mean over paths",
-        f"Views are stated for {words(map(context.label, views), 'no series')}; furthest from its "
-        f"history is {context.label(table['series'][gap.idxmax()])}, by {100 * gap.max():.1f} "
-        "points.",
-        table,
-        table.map(lambda v: v if isinstance(v, str) else "" if np.isnan(v) else f"{v:.2%}"),
+
+    viewed = words(map(context.label, views), "no series")
+    gaps = (table["year 50"] - table["history"]).abs()
+    furthest = context.label(table["series"][gaps.idxmax()])
+    return Table(
+        name="anchored_means",
+        title="Anchored model: long-run means",
+        units="A year; the mean over paths",
+        sentence=f"Views are stated for {viewed}; furthest from its history is {furthest}, by "
+        f"{100 * gaps.max():.1f} points.",
+        data=table,
+        shown=table.map(_as_per_cent),
     )
 
+
+def _as_per_cent(cell: str | float) -> str:
+    if isinstance(cell, str):
+        return cell
+    return "" if np.isnan(cell) else f"{cell:.2%}"
+
+
+def _parameters(context: Context, model: AnchoredModel) -> Table:
+    """Show the parameters with a column for each series' equation."""
     table = parameter_table(model)
-    parts = table["parameter"].str.extract(r"^(?:(mean|scale)\[(.*)\]|(.*) ~ (.*))$")
-    named = table.assign(regressor=parts[0].fillna(parts[3]), equation=parts[1].fillna(parts[2]))
-    named = named.dropna(subset="equation")
-    crises = context.panel.window.index.astype(str).isin(context.settings.anchored.crisis_quarters)
-    yield Table(
-        "anchored_parameters",
-        "Anchored model: parameters",
-        "Posterior mean (standard deviation), in decimals a quarter, before bounds and views; "
-        + UNDERSTATED,
-        f"Ordinary shocks have {model.parameters['degrees of freedom'].value:.1f} degrees of "
-        f"freedom, and {count(crises.sum(), 'crisis quarter')} are replayed in the tails.",
-        table,
-        pivot_cells(named, "regressor", "equation", parameter_cells(named)),
+    # A name is `mean[series]`, `scale[series]` or `equation ~ regressor`.
+    parts = table["parameter"].str.extract(
+        r"^(?:(?P<kind>mean|scale)\[(?P<series>.*)\]|(?P<equation>.*) ~ (?P<regressor>.*))$"
+    )
+    by_equation = table.assign(
+        regressor=parts["kind"].fillna(parts["regressor"]),
+        equation=parts["series"].fillna(parts["equation"]),
+    ).dropna(subset="equation")
+
+    degrees_of_freedom = model.parameters["degrees of freedom"].value
+    quarters = context.panel.window.index.astype(str)
+    crisis_count = quarters.isin(context.settings.anchored.crisis_quarters).sum()
+    return Table(
+        name="anchored_parameters",
+        title="Anchored model: parameters",
+        units="Posterior mean (standard deviation), in decimals a quarter, before bounds and "
+        f"views; {UNDERSTATED}",
+        sentence=f"Ordinary shocks have {degrees_of_freedom:.1f} degrees of freedom, and "
+        f"{count(crisis_count, 'crisis quarter')} are replayed in the tails.",
+        data=table,
+        shown=pivot_cells(by_equation, "regressor", "equation", parameter_cells(by_equation)),
         folded=True,
     )

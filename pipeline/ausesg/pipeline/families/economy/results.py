@@ -1,4 +1,4 @@
-"""What the report shows of the economy model's fit: each prior beside what the data say."""
+"""What the economy model's fit hands to the report, which loads this without the estimator."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,8 @@ from ausesg.pipeline.store import Result
 
 @dataclass(frozen=True)
 class EconomyDetails(Result):
+    """Each prior beside what the data say, and the past events that the fit found."""
+
     folder = "economy/details"
     means: pd.DataFrame
     dynamics: pd.DataFrame

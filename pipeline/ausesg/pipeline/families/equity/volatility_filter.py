@@ -1,4 +1,8 @@
-"""The likelihood of the Academy's model, by a filter on a grid of log volatilities."""
+"""The likelihood of the Academy's model, by a filter on a grid of log volatilities.
+
+The equations are those of `EquityFund`, in which z1 shocks the log volatility and z2 the return.
+Their correlation is rho.
+"""
 
 import numpy as np
 from scipy.special import ndtr
@@ -6,54 +10,72 @@ from scipy.special import ndtr
 from ausesg.generators.core.variables import Array
 from ausesg.generators.equity.funds import EquityFund
 
-NODES = 48
+VOLATILITY_GRID_NODES = 48
 
 
-class Grid:
-    """Equally spaced nodes between the bounds, integrated by the trapezoid rule. The end nodes
-    also hold the probability that the bounds pile up there."""
+class VolatilityGrid:
+    """Equally spaced log volatilities between the bounds, integrated by the trapezoid rule.
+
+    The end nodes also hold the probability that the bounds pile up there.
+    """
 
     def __init__(self, fund: EquityFund, rho: float) -> None:
-        v = np.linspace(np.log(fund.sigma_min), np.log(fund.sigma_max), NODES)
-        centre = np.minimum(
-            np.log(fund.sigma_plus), (1 - fund.phi) * v + fund.phi * np.log(fund.tau)
-        )
-        self.rho, self.volatility = rho, np.exp(v)
-        self.mean = (fund.A + fund.B * self.volatility + fund.C * self.volatility**2) / 12
-        self.sd = self.volatility / 12**0.5
-        self._shock = (v - centre[:, None]) / fund.sigma_v  # from node i to node j
-        self._widths = np.full(NODES, (v[1] - v[0]) / fund.sigma_v)
-        self._widths[[0, -1]] /= 2
+        self.fund = fund
+        self.rho = rho
+        nodes = np.linspace(np.log(fund.sigma_min), np.log(fund.sigma_max), VOLATILITY_GRID_NODES)
+        self.volatility = np.exp(nodes)
+        # A month's log return at each node.
+        self._return_mean = (fund.A + fund.B * self.volatility + fund.C * self.volatility**2) / 12
+        self._return_sd = self.volatility / 12**0.5
 
-    def transitions(self, mean: Array, sd: float) -> Array:
-        """Chances (..., from, to) when the volatility shock is N(mean (..., to), sd^2)."""
-        u = self._shock / sd - mean[..., None, :] / sd
-        below, above = ndtr(u[..., 0]), ndtr(-u[..., -1])
-        u *= u  # in place from here on, as this is most of a fit's time
-        u *= -0.5
-        chances = np.exp(np.maximum(u, -200, out=u), out=u)
-        chances *= self._widths / (sd * (2 * np.pi) ** 0.5)
-        chances[..., 0] += below
-        chances[..., -1] += above
-        return chances
+        reverted = (1 - fund.phi) * nodes + fund.phi * np.log(fund.tau)
+        before_shock = np.minimum(np.log(fund.sigma_plus), reverted)
+        self._z1 = (nodes - before_shock[:, None]) / fund.sigma_v  # of each move (from, to)
+        self._z1_widths = np.full(len(nodes), (nodes[1] - nodes[0]) / fund.sigma_v)
+        self._z1_widths[[0, -1]] /= 2
 
     def filter(self, returns: Array) -> tuple[Array, Array]:
-        """Each month's log-likelihood, and the filtered chances (month, node)."""
-        z = (returns[:, None] - self.mean) / self.sd
-        density = np.exp(-0.5 * z * z) / (self.sd * (2 * np.pi) ** 0.5)
-        moves = self.transitions(self.rho * z, (1 - self.rho**2) ** 0.5)
-        chances = np.linalg.matrix_power(self.transitions(0 * self.sd, 1.0), 1024)[
-            len(self.sd) // 2
-        ]
-        chances = chances / chances.sum()
-        likelihood, filtered = np.empty(len(returns)), np.empty_like(z)
-        for t in range(len(returns)):
-            joint = (chances @ moves[t]) * density[t]
-            likelihood[t] = joint.sum()
-            filtered[t] = chances = joint / likelihood[t]
-        return np.log(likelihood), filtered
+        """Give each month's log-likelihood, and the filtered chances (month, node)."""
+        z2 = (returns[:, None] - self._return_mean) / self._return_sd  # (month, node)
+        densities = np.exp(-0.5 * z2 * z2) / (self._return_sd * (2 * np.pi) ** 0.5)
+        transitions = self._transitions(z1_mean=self.rho * z2, z1_sd=(1 - self.rho**2) ** 0.5)
+        likelihoods = np.empty(len(returns))
+        filtered = np.empty_like(z2)
+        chances = self._stationary_chances()
+        for month in range(len(returns)):
+            joint = (chances @ transitions[month]) * densities[month]
+            likelihoods[month] = joint.sum()
+            chances = joint / likelihoods[month]
+            filtered[month] = chances
+        return np.log(likelihoods), filtered
 
     def growth_rate(self) -> float:
-        """ln E[wealth] a year in the long run: the leading eigenvalue, with growth as weights."""
-        tilted = self.transitions(self.rho * self.sd, 1.0) * np.exp(self.mean + self.sd**2 / 2)
-        return 12 * float(np.log(np.linalg.eigvals(tilted).real.max()))
+        """Give the long-run growth of ln E[wealth], a year.
+
+        It comes from the leading eigenvalue of the transitions, weighted by the month's growth.
+        Weighting by growth moves the mean of z1 to rho times the return's standard deviation.
+        """
+        mean_growth = np.exp(self._return_mean + self._return_sd**2 / 2)
+        weighted = self._transitions(z1_mean=self.rho * self._return_sd, z1_sd=1.0) * mean_growth
+        return 12 * float(np.log(np.linalg.eigvals(weighted).real.max()))
+
+    def _stationary_chances(self) -> Array:
+        """Give each node's chance 1,024 months after a start from the middle one."""
+        one_month = self._transitions(z1_mean=np.zeros(VOLATILITY_GRID_NODES), z1_sd=1.0)
+        chances = np.linalg.matrix_power(one_month, 1024)[VOLATILITY_GRID_NODES // 2]
+        return chances / chances.sum()
+
+    def _transitions(self, z1_mean: Array, z1_sd: float) -> Array:
+        """Give the chances (..., from, to) of each move, if z1 is N(z1_mean (..., to), z1_sd^2)."""
+        standardised = self._z1 / z1_sd - z1_mean[..., None, :] / z1_sd
+        below_floor = ndtr(standardised[..., 0])
+        above_cap = ndtr(-standardised[..., -1])
+        # The normal density is worked out in place, as it takes most of a fit's time.
+        exponent = np.multiply(standardised, standardised, out=standardised)
+        exponent *= -0.5
+        np.maximum(exponent, -200, out=exponent)
+        chances = np.exp(exponent, out=exponent)
+        chances *= self._z1_widths / (z1_sd * (2 * np.pi) ** 0.5)
+        chances[..., 0] += below_floor
+        chances[..., -1] += above_cap
+        return chances

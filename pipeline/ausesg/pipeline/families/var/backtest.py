@@ -8,14 +8,14 @@ from ausesg.pipeline.validation.backtest import RANDOM_WALK, Forecast, Origin
 
 
 def forecasts(origins: Sequence[Origin], settings: Settings) -> Iterator[Forecast]:
-    setting = "backtest.first_origin or the lags"
+    setting_to_change = "backtest.first_origin or the lags"  # if a sample is too short
     for origin in origins:
         panel = origin.past.panel
         models = {
-            "var": fit_var(panel, settings.var, setting).model,
-            "cascade": fit_cascade(panel, settings.var, settings.cascade, setting).model,
+            "var": fit_var(panel, settings.var, setting_to_change).model,
+            "cascade": fit_cascade(panel, settings.var, settings.cascade, setting_to_change).model,
             RANDOM_WALK: fit_random_walk(panel),
         }
         for key, model in models.items():
             paths = origin.simulate(model, origin.series)
-            yield Forecast(origin, key, "series", paths, model.verdict.status == "fail")
+            yield Forecast(origin, key, "series", paths, explosive=model.verdict.status == "fail")

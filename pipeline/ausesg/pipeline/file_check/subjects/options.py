@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import erf, erfinv
 
 from ausesg.basics.remarks import Code
-from ausesg.generators.afns.model import PRICES
+from ausesg.generators.afns.model import AFNS_PRICES
 from ausesg.generators.core.prices import Claim, Prices
 from ausesg.generators.core.variables import DISCOUNT, Array
 from ausesg.generators.economy.inputs.market.volatilities import BLACK_TOLERANCE
@@ -102,7 +102,10 @@ class BlackVolatilities(Subject):
         claims = {claim.variable: claim for claim in prices.claims(file.start, self.months)}
         quotes = self.description.market.get("volatilities", {})
         # If the file records no volatilities, try every asset that a model may have.
-        assets = prices.volatilities or [*TOTAL_RETURNS.values(), *(price.name for price in PRICES)]
+        assets = prices.volatilities or [
+            *TOTAL_RETURNS.values(),
+            *(price.name for price in AFNS_PRICES),
+        ]
         for asset in assets:
             name = self.variable_of(asset)
             if name in claims:

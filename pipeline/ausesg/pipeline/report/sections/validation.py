@@ -233,8 +233,8 @@ def _martingale_table(tests: pd.DataFrame) -> Table:
         title="Martingale tests",
         units="Mean discounted payoff over today's price. Calls are struck at the forward price",
         sentence=f"The largest of {count(errors.count(), 'error')} is {errors.max():.1f} standard "
-        f"errors; {errors.isna().sum()} more have under {FEWEST_EFFECTIVE_PATHS} effective paths, and "
-        "are not judged.",
+        f"errors; {errors.isna().sum()} more have under {FEWEST_EFFECTIVE_PATHS} effective paths, "
+        "and are not judged.",
         data=tests[["model", *tests.columns.drop("model")]],
         shown=tests[columns].assign(
             estimate=tests["estimate"].map("{:.5f}".format),

@@ -71,8 +71,10 @@ def like_the_bank_of_englands():
 def read(path, key="curve", market=None, **options):
     """The points, the warnings and the notes."""
     settings = {"date": DAY, key: {"file": path} | options} | (market or {})
-    resolved, warnings, notes = with_points(read_market(settings))
-    return getattr(resolved, key), " | ".join(warnings), " | ".join(notes)
+    resolved = with_points(read_market(settings))
+    warnings = " | ".join(warning.text for warning in resolved.warnings)
+    notes = " | ".join(note.text for note in resolved.notes)
+    return getattr(resolved.value, key), warnings, notes
 
 
 def run(market):

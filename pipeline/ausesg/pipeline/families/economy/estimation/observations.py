@@ -1,4 +1,8 @@
-"""A dataset as observations of the model's readouts."""
+"""A dataset as observations of the model's readouts.
+
+Every series here is an array (quarter, 4). Its columns are a quarter's three month-ends and then
+its mean, and NaN is missing.
+"""
 
 from dataclasses import dataclass
 
@@ -8,147 +12,222 @@ from ausesg.basics.errors import TooFewData, listing
 from ausesg.generators.core.bounds import log_odds, unbounded
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
-from ausesg.generators.economy.variables import NEEDED_ROLES, READOUT
+from ausesg.generators.economy.variables import NEEDED_ROLES, READOUT, SHORT_YIELD, TERM_SPREAD
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.settings.economy import Economy
 
-FEWEST_QUARTERS = 24
-CLIPPED, CLIP = ("CPI", "GDP"), 3.0  # in robust standard deviations
-LEAST = 0.001  # of a rate that must be positive
-HEADROOM = 1.5  # the ceiling is at least this many times the highest unemployment in the data
-END, MEAN = 2, 3  # a quarter's columns are its three month-ends, then its mean
+MONTH_END_COLUMNS = slice(0, 3)
+QUARTER_END_COLUMN = 2
+QUARTER_MEAN_COLUMN = 3
+
+FEWEST_QUARTERS_FOR_ECONOMY = 24
+LEAST_OBSERVED_RATE = 0.001  # stands in for a value that must be positive, and is not
+CEILING_OVER_HIGHEST_UNEMPLOYMENT = 1.5  # at the least
+CLIPPED_READOUTS = ("CPI", "GDP")
+CLIP_DEVIATIONS = 3.0  # the robust standard deviations at which their quarterly growth is clipped
 
 
 @dataclass(frozen=True)
 class History:
-    seen: dict[str, Array]  # (quarter, 4) by readout. A quarter has its month-ends or its mean
-    last: dict[str, float]  # as published
-    curve: dict[float, float]  # at the end of the last quarter, if there is one
-    floor: float
+    """The data as the filter sees them, and what the paths start from."""
+
+    observed: dict[str, Array]  # by readout. Each quarter has its month-ends or its mean
+    last_values: dict[str, float]  # by readout, as published
+    curve: dict[float, float]  # yields by maturity at the end of the last quarter; may be empty
+    floor: float  # of interest rates
     ceiling: float  # of unemployment
-    basis: dict[str, Array]  # the dataset's short and long rates less the curve's, by quarter
+    basis: dict[str, Array]  # the dataset's `short` and `long` rates less the curve's, by quarter
 
     def quarterly(self, readout: str) -> Array:
-        """Whichever of the two is there."""
-        own = self.seen.get(readout, np.full((2, 4), np.nan))
-        return np.where(np.isnan(own[:, MEAN]), own[:, END], own[:, MEAN])
+        """Each quarter's mean, or else its last value. All NaN if the data lack the readout."""
+        return _first_available(
+            self.observed.get(readout, np.full((2, 4), np.nan)),
+            QUARTER_MEAN_COLUMN,
+            QUARTER_END_COLUMN,
+        )
 
 
 def observe(data: Data, settings: Economy) -> History:
-    cast, maturities = data.dataset.cast(), data.dataset.maturities()
-    _require(data, cast)
-    names = [*cast.values(), *maturities]
-    table = _by_quarter(data, names)
-    series = {role: table[name] for role, name in cast.items() if np.isfinite(table[name]).any()}
-    yields = {tau: table[name] for name, tau in maturities.items()}
-
-    # The curve's own ends come first. In its gaps the dataset's rates serve, less the usual basis.
-    series["short"], basis = series.pop("zcp3m_yield"), {}
-    series["long"] = series["short"] + series.pop("zcp10y_spread")
-    for name, tau in (("short", curve.SHORT_TERM), ("long", curve.LONG_TERM)):
-        if tau in yields and np.isfinite(gap := (series[name] - yields[tau])[:, MEAN]).any():
+    """The history that the model is fitted to. It raises TooFewData if a needed series is short."""
+    _require_series(data)
+    series, yields = _series_and_yields(data)
+    short = series.pop(SHORT_YIELD)
+    long = short + series.pop(TERM_SPREAD)
+    basis = {}
+    for name, rate, maturity in (
+        ("short", short, curve.SHORT_TERM),
+        ("long", long, curve.LONG_TERM),
+    ):
+        series[name] = rate
+        if maturity not in yields:
+            continue
+        gap = (rate - yields[maturity])[:, QUARTER_MEAN_COLUMN]
+        if np.isfinite(gap).any():
+            # The curve comes first. In its holes the dataset's rate serves, less the mean basis.
             basis[name] = gap
-            series[name] = np.where(
-                np.isnan(yields[tau]), series[name] - np.nanmean(gap), yields[tau]
-            )
-    lowest = np.nanmin([series["short"], series["long"], *yields.values()])
-    floor = min(settings.floor, float(lowest) - settings.softness / 4)
-    highest = np.nanmax(series.get("unemployment_rate", 0))
-    ceiling = max(settings.ceiling, HEADROOM * float(highest))
-    seen = _readouts(series, yields, floor, ceiling, settings.softness)
+            is_hole = np.isnan(yields[maturity])
+            series[name] = np.where(is_hole, rate - np.nanmean(gap), yields[maturity])
 
-    latest = {name: own[-1, MEAN if np.isnan(own[-1, END]) else END] for name, own in seen.items()}
-    today = {tau: own[-1, END] for tau, own in yields.items() if np.isfinite(own[-1, END])}
-    if today:
-        ends = {
-            curve.SHORT_TERM: series["short"][-1, END],
-            curve.LONG_TERM: series["long"][-1, END],
-        }
-        today = {tau: y for tau, y in sorted((ends | today).items()) if np.isfinite(y)}
-    for name, own in seen.items():
-        role = "zcp3m_yield" if name in ("short", "long") else name
-        # Unemployment is a survey, whose months are mostly sampling noise.
-        smooth = name == "unemployment" or (role in cast and data.dataset.holds_means([cast[role]]))
-        _choose(own, monthly=not smooth, closing=role in cast and closes(data, cast[role]))
-        if name in CLIPPED:
-            _clip(own[:, MEAN])
-    last = {name: float(value) for name, value in latest.items() if np.isfinite(value)}
-    return History(seen, last, today, floor, ceiling, basis)
+    lowest_rate = float(np.nanmin([series["short"], series["long"], *yields.values()]))
+    floor = min(settings.floor, lowest_rate - settings.softness / 4)
+    highest_unemployment = float(np.nanmax(series.get("unemployment_rate", 0)))
+    ceiling = max(settings.ceiling, CEILING_OVER_HIGHEST_UNEMPLOYMENT * highest_unemployment)
+
+    observed = _as_readouts(series, yields, floor, ceiling, settings.softness)
+    last_values = _last_values(observed)  # before any is dropped or clipped
+    for readout, values in observed.items():
+        _keep_month_ends_or_mean(values, readout, data)
+        if readout in CLIPPED_READOUTS:
+            _clip_growth(values[:, QUARTER_MEAN_COLUMN])
+    return History(observed, last_values, _last_curve(series, yields), floor, ceiling, basis)
 
 
-def closes(data: Data, name: str) -> bool:
-    """Whether the dataset takes a quarter's last value for it or for a part, and not its mean."""
-    return "last" in averages(data, name)
+def takes_last_value(data: Data, name: str) -> bool:
+    """Whether the dataset takes a quarter's last value, not its mean, for a series or a part."""
+    return "last" in ways_of_averaging(data, name)
 
 
-def averages(data: Data, name: str) -> set[str]:
-    """How the series that it is built from become quarterly."""
-    if (series := data.dataset.series.get(name)) is None:  # a yield of the curve
+def ways_of_averaging(data: Data, name: str) -> set[str]:
+    """How a series, and those that it is built from, become quarterly: "mean", "last" or both."""
+    series = data.dataset.series.get(name)
+    if series is None:  # a yield of the curve
         return {"mean"}
-    read = {series.average for source in series.sources if source.file}
-    return read.union(*(averages(data, part) for part in series.needs))
+    ways: set[str] = set()
+    if any(source.file for source in series.sources):
+        ways.add(series.average)
+    for part in series.needs:
+        ways |= ways_of_averaging(data, part)
+    return ways
 
 
-def _require(data: Data, cast: dict[str, str]) -> None:
-    if lacking := [role for role in NEEDED_ROLES if role not in cast]:
+def _require_series(data: Data) -> None:
+    name_of = data.dataset.cast()
+    if lacking := [role for role in NEEDED_ROLES if role not in name_of]:
         raise TooFewData(
             f"the economy model finds no series for {listing(lacking)}; name them under `roles` in "
             "the dataset description"
         )
-    known = data.quarterly[[cast[role] for role in NEEDED_ROLES]].notna()
-    if len(short := known.columns[(known.sum() < FEWEST_QUARTERS) | ~known.iloc[-1]]):
+    has_value = data.quarterly[[name_of[role] for role in NEEDED_ROLES]].notna()
+    is_short = has_value.sum() < FEWEST_QUARTERS_FOR_ECONOMY
+    ends_early = ~has_value.iloc[-1]
+    wanting = has_value.columns[is_short | ends_early]
+    if len(wanting):
         raise TooFewData(
-            f"the economy model needs {FEWEST_QUARTERS} quarters of {listing(short)}, up to "
-            f"{known.index[-1]}"
+            f"the economy model needs {FEWEST_QUARTERS_FOR_ECONOMY} quarters of "
+            f"{listing(wanting)}, up to {has_value.index[-1]}"
         )
 
 
-def _by_quarter(data: Data, names: list[str]) -> dict[str, Array]:
+def _series_and_yields(data: Data) -> tuple[dict[str, Array], dict[float, Array]]:
+    """The series that have any data, by role, and the curve's yields, by maturity in years."""
+    name_of = data.dataset.cast()
+    maturities = data.dataset.maturities()
+    names = [*name_of.values(), *maturities]
     means = data.quarterly[names].to_numpy()
-    ends = data.month_ends[names].to_numpy()[: 3 * len(means)].reshape(len(means), 3, -1)
-    return dict(
-        zip(names, np.concatenate([ends, means[:, None]], axis=1).transpose(2, 0, 1), strict=True)
-    )
+    quarters = len(means)
+    month_ends = data.month_ends[names].to_numpy()[: 3 * quarters].reshape(quarters, 3, -1)
+    table = np.concatenate([month_ends, means[:, None]], axis=1)  # (quarter, 4, name)
+    by_name = dict(zip(names, table.transpose(2, 0, 1), strict=True))
+    series = {
+        role: by_name[name] for role, name in name_of.items() if np.isfinite(by_name[name]).any()
+    }
+    yields = {maturity: by_name[name] for name, maturity in maturities.items()}
+    return series, yields
 
 
-def _readouts(
+def _as_readouts(
     series: dict[str, Array],
     yields: dict[float, Array],
     floor: float,
     ceiling: float,
     softness: float,
 ) -> dict[str, Array]:
-    rest = dict(series)
-    short, long = rest.pop("short"), rest.pop("long")
-    found = {"short": unbounded(short, floor, softness), "long": unbounded(long, floor, softness)}
-    if inner := [tau for tau in yields if curve.SHORT_TERM < tau < curve.LONG_TERM]:
-        shadow = unbounded(np.stack([yields[tau] for tau in inner], axis=2), floor, softness)
-        found["bend"] = curve.fit_curvature(np.array(inner), shadow, found["short"], found["long"])
-    if "real_yield" in rest:
-        found["breakeven"] = long - rest.pop("real_yield")
-    if "mortgage_rate" in rest:
-        found["margin"] = unbounded((rest.pop("mortgage_rate") - short).clip(LEAST), 0, softness)
-    for name, values in rest.items():
-        positive = np.where(values <= 0, LEAST, values)
-        found[READOUT[name]] = log_odds(
-            positive, ceiling if name == "unemployment_rate" else np.inf
+    """The series on the states' own scales: shadow rates, logs, and unemployment's log odds."""
+    remaining = dict(series)
+    short = remaining.pop("short")
+    long = remaining.pop("long")
+    readouts = {
+        "short": unbounded(short, floor, softness),
+        "long": unbounded(long, floor, softness),
+    }
+    if between := [
+        maturity for maturity in yields if curve.SHORT_TERM < maturity < curve.LONG_TERM
+    ]:
+        inner_yields = np.stack([yields[maturity] for maturity in between], axis=2)
+        shadow = unbounded(inner_yields, floor, softness)
+        curvature = curve.fit_curvature(
+            np.array(between), shadow, readouts["short"], readouts["long"]
         )
-    return found
+        readouts["bend"] = curvature
+    if "real_yield" in remaining:
+        readouts["breakeven"] = long - remaining.pop("real_yield")
+    if "mortgage_rate" in remaining:
+        margin = (remaining.pop("mortgage_rate") - short).clip(LEAST_OBSERVED_RATE)
+        readouts["margin"] = unbounded(margin, 0, softness)
+    for role, values in remaining.items():
+        positive = np.where(values <= 0, LEAST_OBSERVED_RATE, values)
+        if role == "unemployment_rate":
+            readouts[READOUT[role]] = log_odds(positive, ceiling)
+        else:
+            readouts[READOUT[role]] = np.log(positive)
+    return readouts
 
 
-def _choose(own: Array, monthly: bool, closing: bool) -> None:
-    """Keep each quarter's month-ends if it has all three, and otherwise its one value."""
-    whole = np.isfinite(own[:, :MEAN]).all(axis=1) & monthly
-    own[~whole, :MEAN] = np.nan
-    if closing:
-        own[~whole, END] = own[~whole, MEAN]
-    own[whole | closing, MEAN] = np.nan
+def _last_values(observed: dict[str, Array]) -> dict[str, float]:
+    """The last quarter's end, or else its mean, of each readout that has either."""
+    last_values = {}
+    for readout, values in observed.items():
+        value = _first_available(values, QUARTER_END_COLUMN, QUARTER_MEAN_COLUMN)[-1]
+        if np.isfinite(value):
+            last_values[readout] = float(value)
+    return last_values
 
 
-def _clip(levels: Array) -> None:
-    """Take the excess out of freak quarters, as in 2020, by moving all earlier values."""
-    growth = np.diff(levels)
-    if (known := np.isfinite(growth)).any():
-        growth = np.where(known, growth - np.median(growth[known]), 0)
-        limit = CLIP * np.quantile(abs(growth[known]), 0.8) / 1.2816
-        levels[:-1] += (growth - growth.clip(-limit, limit))[::-1].cumsum()[::-1]
+def _first_available(values: Array, column: int, fallback: int) -> Array:
+    """By quarter, the value in `column`, or where that is missing the one in `fallback`."""
+    return np.where(np.isnan(values[:, column]), values[:, fallback], values[:, column])
+
+
+def _last_curve(series: dict[str, Array], yields: dict[float, Array]) -> dict[float, float]:
+    """The curve on the last day, if it has any yield. The short and long rates fill in its ends."""
+    last_day = -1, QUARTER_END_COLUMN
+    points = {
+        maturity: values[last_day]
+        for maturity, values in yields.items()
+        if np.isfinite(values[last_day])
+    }
+    if not points:
+        return {}
+    points.setdefault(curve.SHORT_TERM, series["short"][last_day])
+    points.setdefault(curve.LONG_TERM, series["long"][last_day])
+    return {maturity: rate for maturity, rate in sorted(points.items()) if np.isfinite(rate)}
+
+
+def _keep_month_ends_or_mean(values: Array, readout: str, data: Data) -> None:
+    """In place, keep each quarter's month-ends if it has all three, and otherwise its one value."""
+    role = SHORT_YIELD if readout in ("short", "long") else readout
+    name = data.dataset.cast().get(role)
+    by_month = np.isfinite(values[:, MONTH_END_COLUMNS]).all(axis=1)
+    # Two kinds enter by the quarter: prices that are published as monthly means, and unemployment,
+    # a survey whose months are mostly sampling noise.
+    if readout == "unemployment" or (name is not None and data.dataset.holds_means([name])):
+        by_month = np.zeros(len(values), bool)
+    values[~by_month, MONTH_END_COLUMNS] = np.nan
+    values[by_month, QUARTER_MEAN_COLUMN] = np.nan
+    if name is not None and takes_last_value(data, name):  # the one value is no mean
+        values[~by_month, QUARTER_END_COLUMN] = values[~by_month, QUARTER_MEAN_COLUMN]
+        values[:, QUARTER_MEAN_COLUMN] = np.nan
+
+
+def _clip_growth(log_levels: Array) -> None:
+    """In place, take the excess out of freak quarters, as in 2020, by moving all earlier values."""
+    growth = np.diff(log_levels)
+    has_growth = np.isfinite(growth)
+    if not has_growth.any():
+        return
+    unusual = np.where(has_growth, growth - np.median(growth[has_growth]), 0)
+    # 80% of a normal lies within 1.2816 standard deviations of its mean.
+    limit = CLIP_DEVIATIONS * np.quantile(abs(unusual[has_growth]), 0.8) / 1.2816
+    excess = unusual - unusual.clip(-limit, limit)
+    later_excess = excess[::-1].cumsum()[::-1]
+    log_levels[:-1] += later_excess

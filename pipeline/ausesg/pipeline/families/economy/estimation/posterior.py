@@ -1,4 +1,7 @@
-"""Estimate the linear core: its coefficients, its shocks' covariance, and today's state."""
+"""Estimate the linear core: its coefficients, its shocks' covariance, and today's state.
+
+This is the search that "The fit" describes in docs/economy.md.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -8,109 +11,174 @@ import numpy as np
 
 from ausesg.generators.core.bounds import log_odds
 from ausesg.generators.core.variables import Array
-from ausesg.pipeline.families.economy.estimation.covariance import (
-    FITTED,
+from ausesg.pipeline.families.economy.estimation.equations import IMPACT, transition
+from ausesg.pipeline.families.economy.estimation.kalman import Smoothed, quarterly_system, smooth
+from ausesg.pipeline.families.economy.estimation.observations import History
+from ausesg.pipeline.families.economy.estimation.shocks import (
+    EVENT_SIGNS,
+    SHOCK_IS_FITTED,
     next_covariance,
     prior_covariance,
     recent_volatility,
+    stated_events,
 )
-from ausesg.pipeline.families.economy.estimation.equations import (
-    IMPACT,
-    LEVELS,
-    MOVING,
+from ausesg.pipeline.families.economy.estimation.states import (
+    LONG_RUN_MEANS,
+    NEVER_REVERTING_STATES,
     READOUTS,
     STATES,
-    transition,
 )
-from ausesg.pipeline.families.economy.estimation.events import SIGNS, events
-from ausesg.pipeline.families.economy.estimation.kalman import Smoothed, quarter, smooth
-from ausesg.pipeline.families.economy.estimation.observations import History
 from ausesg.pipeline.settings.economy import Economy
 
-ROUNDS = 13
+POSTERIOR_ROUNDS = 13
+COEFFICIENT_NUDGE = 1e-6  # for the system's slopes, by finite differences
 # Events are dated without these readouts, which often jump when there is none.
-INTEREST = ("short", "bend", "long", "breakeven", "margin")
+INTEREST_READOUTS = ("short", "bend", "long", "breakeven", "margin")
 # And against this multiple of the usual volatility, which ordinary shocks reach from time to time.
-TURBULENT = 1.25
+DATING_VOLATILITY_MULTIPLE = 1.25
 # Houses cannot outgrow rents for ever, but they have for the whole sample. So the fit takes their
-# excess growth as constant, and these make it fade and hold the rental yield near today's.
-FUTURE_ONLY = ("house_trend_pull", "house_valuation")
+# excess growth as constant. These, kappa_x and gamma_H, are zero in the past, and in the future
+# they make that excess fade and hold the rental yield near today's.
+FUTURE_ONLY_COEFFICIENTS = ("house_trend_pull", "house_valuation")
+UNKNOWN_LEVEL_VARIANCE = 4.0  # of the log of an index, before the first quarter
 
 
 class Guess(NamedTuple):
+    """The parameters that a round of the search starts from."""
+
     coefficients: dict[str, float]
     Sigma: Array
 
 
 @dataclass(frozen=True)
 class Core:
+    """The estimated linear core."""
+
     coefficients: dict[str, float]
-    errors: dict[str, float]  # of those that were estimated
-    Sigma: Array  # of a month's shocks
-    recent: Array  # each shock's recent volatility over its usual one
-    information: Array  # on each shock's volatility, in months of data
-    events: Array  # (month, sign): the chance that one started then
-    state: Array
-    covariance: Array
-    following: Guess  # where a further round would start
-    setbacks: int = 0  # rounds in which the filter failed
-    stalled: bool = False  # whether the last was one of them
+    standard_errors: dict[str, float]  # of the coefficients that were estimated
+    Sigma: Array  # the covariance of a month's ordinary shocks
+    recent_volatility: Array  # each shock's, over its usual one
+    months_of_evidence: Array  # that the data hold on each shock's volatility
+    start_chances: Array  # (month, sign): the chance that such an event started then
+    state: Array  # at the end of the last quarter
+    state_covariance: Array
+    next_guess: Guess  # where a further round would start
+    failed_rounds: int = 0  # in which the filter failed
+    stalled: bool = False  # whether the last round was one of them
+
+
+class _Observations:
+    """The history as the filter's y (quarter, observation), and the system that explains it."""
+
+    def __init__(self, history: History) -> None:
+        self._readouts = np.array([READOUTS[name] for name in history.observed])
+        table = np.stack(list(history.observed.values()), axis=2)  # (quarter, 4, readout)
+        y = table.reshape(len(table), -1)
+        is_interest = np.tile(np.isin(list(history.observed), INTEREST_READOUTS), 4)
+        ever_observed = np.isfinite(y).any(axis=0)
+        self.y = y[:, ever_observed]
+        self.y_without_interest = np.where(is_interest, np.nan, y)[:, ever_observed]
+        self._rows = np.append(ever_observed, np.ones(len(STATES), bool))
+
+    def system(self, coefficients: Mapping[str, float]) -> Array:
+        """The filter's [[A, M], [B, G]] at these coefficients."""
+        return quarterly_system(transition(coefficients), IMPACT, self._readouts)[self._rows]
+
+    def slopes(self, coefficients: dict[str, float], names: list[str]) -> Array:
+        """The derivatives (coefficient, row, state) of [A; B] in the named coefficients."""
+        system = self.system(coefficients)
+        changes = [
+            self.system(coefficients | {name: coefficients[name] + COEFFICIENT_NUDGE}) - system
+            for name in names
+        ]
+        return np.array(changes).reshape(-1, *system.shape)[..., : len(STATES)] / COEFFICIENT_NUDGE
 
 
 def estimate(
-    history: History, settings: Economy, rounds: int = ROUNDS, start: Guess | None = None
+    history: History, settings: Economy, rounds: int = POSTERIOR_ROUNDS, start: Guess | None = None
 ) -> Core:
-    """The posterior mode. Each round dates the events, smooths the data, and takes one step in
-    every parameter. The search starts from the priors, or from an earlier fit's next guess."""
-    priors = settings.dynamics.model_dump()
-    stated = {name: mean for name, (mean, _) in priors.items()}
-    guess = start or _first_guess(settings)
-    free = [name for name, (_, sd) in priors.items() if sd and name not in FUTURE_ONLY]
-    centre, sd = np.array([priors[name] for name in free]).reshape(-1, 2).T
-    y, real, system = _observations(history)
+    """The posterior mode. The search starts from the priors, or an earlier fit's next guess."""
+    start = start or _prior_guess(settings)
+    priors = {  # the mean and standard deviation of each coefficient that is estimated
+        name: (mean, sd)
+        for name, (mean, sd) in settings.dynamics
+        if sd and name not in FUTURE_ONLY_COEFFICIENTS
+    }
+    observations = _Observations(history)
     # The slopes only weight the errors, so those at the start serve every round.
-    values, base = guess.coefficients, system(guess.coefficients)
-    slopes = np.array([system(values | {name: values[name] + 1e-6}) - base for name in free])
-    slopes = slopes.reshape(-1, *base.shape)[..., : len(STATES)] / 1e-6
-
-    rare, none = events(settings), np.zeros((3 * len(y), len(SIGNS)))
+    slopes = observations.slopes(start.coefficients, list(priors))
+    events = stated_events(settings)
+    no_starts = np.zeros((3 * len(observations.y), len(EVENT_SIGNS)))
 
     def one_round(guess: Guess) -> Core:
-        values, Sigma = guess
-        matrix, first = system(values), _first_state(history, settings, transition(values), Sigma)
-        without = smooth(real, matrix, slopes[:0], TURBULENT**2 * Sigma, rare.given(none), *first)
-        dated = rare.dated(without)
-        found = smooth(y, matrix, slopes, Sigma, rare.given(dated), *first)
-        # Gauss-Newton: (J'J + prior precision) step = J'v - the prior's pull
-        curvature = found.information + np.diag(sd**-2)
-        now = np.array([values[name] for name in free])
-        now += np.linalg.solve(curvature, found.score - (now - centre) / sd**2)
-        stepped = {
-            name: max(value, stated[name] / 4) if name.endswith("pull") else value
-            for name, value in zip(free, now.tolist(), strict=True)
-        }
-        next_Sigma = next_covariance(found, Sigma, prior_covariance(settings))
-        errors = dict(zip(free, np.sqrt(np.linalg.inv(curvature).diagonal()).tolist(), strict=True))
-        core = _core(settings, guess, dated, found)
-        return replace(core, errors=errors, following=Guess(values | stepped, next_Sigma))
+        system = observations.system(guess.coefficients)
+        first_state = _first_state(history, settings, guess)
+        # 1. Date past events.
+        without_events = smooth(
+            observations.y_without_interest,
+            system,
+            Sigma=DATING_VOLATILITY_MULTIPLE**2 * guess.Sigma,
+            jumps=events.past_jumps(no_starts),
+            first_state=first_state,
+        )
+        start_chances = events.start_chances(without_events)
+        # 2. Filter and smooth the data, given those chances.
+        smoothed = smooth(
+            observations.y,
+            system,
+            Sigma=guess.Sigma,
+            jumps=events.past_jumps(start_chances),
+            first_state=first_state,
+            slopes=slopes,
+        )
+        # 3. Step the parameters.
+        coefficients, standard_errors = _next_coefficients(smoothed, guess.coefficients, priors)
+        Sigma = next_covariance(smoothed, guess.Sigma, prior_covariance(settings))
+        core = _core_at(guess, smoothed, start_chances, settings)
+        return replace(core, standard_errors=standard_errors, next_guess=Guess(coefficients, Sigma))
 
-    return _search(one_round, guess, rounds)
+    return _search(one_round, start, rounds)
 
 
-def _search(one_round: Callable[[Guess], Core], guess: Guess, rounds: int) -> Core:
-    """A step to where the filter fails is halved. If it fails at the start, there is no result."""
-    core, last_sound = one_round(guess), guess
-    guess, setbacks, stalled = core.following, 0, False
+def with_priors(history: History, settings: Economy, start_chances: Array) -> Core:
+    """The priors as they are, with only the states filtered, given the past events' chances."""
+    observations = _Observations(history)
+    guess = _prior_guess(settings)
+    smoothed = smooth(
+        observations.y,
+        observations.system(guess.coefficients),
+        Sigma=guess.Sigma,
+        jumps=stated_events(settings).past_jumps(start_chances),
+        first_state=_first_state(history, settings, guess),
+    )
+    return _core_at(guess, smoothed, start_chances, settings)
+
+
+def ceilings_of_means(history: History) -> dict[str, float]:
+    """The means that are stated as levels and held as log odds. With no ceiling, that is a log."""
+    return {"unemployment": history.ceiling, "dividend_yield": np.inf}
+
+
+def _search(one_round: Callable[[Guess], Core], start: Guess, rounds: int) -> Core:
+    """The last sound round's result. A step to where the filter fails is halved.
+
+    If the filter fails at the start, there is no result, and its LinAlgError passes on.
+    """
+    core = one_round(start)
+    last_sound, guess = start, core.next_guess
+    failed_rounds = 0
+    stalled = False
     for _ in range(rounds - 1):
         try:
             core = one_round(guess)
         except np.linalg.LinAlgError:
             guess = _halfway(last_sound, guess)
-            setbacks, stalled = setbacks + 1, True
+            failed_rounds += 1
+            stalled = True
         else:
-            last_sound, guess = guess, core.following
+            last_sound, guess = guess, core.next_guess
             stalled = False
-    return replace(core, setbacks=setbacks, stalled=stalled)
+    return replace(core, failed_rounds=failed_rounds, stalled=stalled)
 
 
 def _halfway(start: Guess, end: Guess) -> Guess:
@@ -120,77 +188,104 @@ def _halfway(start: Guess, end: Guess) -> Guess:
     return Guess(coefficients, (start.Sigma + end.Sigma) / 2)
 
 
-def with_priors(history: History, settings: Economy, dated: Array) -> Core:
-    """The priors as they are, with only the states filtered, given the events' chances."""
-    (y, _, system), (values, Sigma) = _observations(history), _first_guess(settings)
-    matrix, first = system(values), _first_state(history, settings, transition(values), Sigma)
-    no_slopes = np.empty((0, len(matrix), len(STATES)))
-    found = smooth(y, matrix, no_slopes, Sigma, events(settings).given(dated), *first)
-    return _core(settings, Guess(values, Sigma), dated, found)
+def _next_coefficients(
+    smoothed: Smoothed, coefficients: dict[str, float], priors: Mapping[str, tuple[float, float]]
+) -> tuple[dict[str, float], dict[str, float]]:
+    """All the coefficients after a Gauss-Newton step in those of `priors`, and their errors.
+
+    (information + 1 / prior_sd^2) step = score - (value - prior_mean) / prior_sd^2
+
+    A speed of mean reversion, or `pull`, stays at a quarter of its prior mean or more.
+    """
+    prior_means, prior_sds = np.array(list(priors.values())).reshape(-1, 2).T
+    values = np.array([coefficients[name] for name in priors])
+    precision = smoothed.information + np.diag(prior_sds**-2)
+    values += np.linalg.solve(precision, smoothed.score - (values - prior_means) / prior_sds**2)
+
+    stepped = dict(zip(priors, values.tolist(), strict=True))
+    for name, (prior_mean, _) in priors.items():
+        if name.endswith("pull"):
+            stepped[name] = max(stepped[name], prior_mean / 4)
+    standard_errors = np.sqrt(np.linalg.inv(precision).diagonal())
+    return coefficients | stepped, dict(zip(priors, standard_errors.tolist(), strict=True))
 
 
-def _first_guess(settings: Economy) -> Guess:
-    stated = {name: mean for name, (mean, _) in settings.dynamics}
-    return Guess(stated | dict.fromkeys(FUTURE_ONLY, 0.0), prior_covariance(settings))
+def _core_at(guess: Guess, smoothed: Smoothed, start_chances: Array, settings: Economy) -> Core:
+    """The core at a guess, made ready for the future, with no step taken."""
+    future_only = {
+        name: mean for name, (mean, _) in settings.dynamics if name in FUTURE_ONLY_COEFFICIENTS
+    }
+    state = smoothed.state.copy()
+    state[STATES.index("mean_rental_yield")] = state[STATES.index("rental_yield")]  # Y_0 is today's
 
-
-def _core(settings: Economy, guess: Guess, dated: Array, found: Smoothed) -> Core:
-    state, variances = found.state.copy(), guess.Sigma.diagonal() * FITTED
-    state[STATES.index("mean_rental_yield")] = state[STATES.index("rental_yield")]
-    evidence = np.einsum("tii->ti", found.D) * variances  # (month, shock), 0 to 1
+    variances = np.where(SHOCK_IS_FITTED, guess.Sigma.diagonal(), 0.0)
+    # (month, shock): the share of a shock's variance that the data reveal, from 0 to 1.
+    evidence = np.einsum("tii->ti", smoothed.D) * variances
     return Core(
-        guess.coefficients | {name: getattr(settings.dynamics, name)[0] for name in FUTURE_ONLY},
-        {},
-        guess.Sigma,
-        recent_volatility(found.u**2 * variances, evidence),
-        evidence.sum(axis=0),
-        dated,
-        state,
-        found.covariance,
-        guess,
+        coefficients=guess.coefficients | future_only,
+        standard_errors={},
+        Sigma=guess.Sigma,
+        recent_volatility=recent_volatility(smoothed.u**2 * variances, evidence),
+        months_of_evidence=evidence.sum(axis=0),
+        start_chances=start_chances,
+        state=state,
+        state_covariance=smoothed.state_covariance,
+        next_guess=guess,
     )
 
 
-def ceilings(history: History) -> dict[str, float]:
-    """The means that are stated as levels and held as log odds. With no ceiling, that is a log."""
-    return {"unemployment": history.ceiling, "dividend_yield": np.inf}
+def _prior_guess(settings: Economy) -> Guess:
+    prior_means = {name: mean for name, (mean, _) in settings.dynamics}
+    in_the_past = prior_means | dict.fromkeys(FUTURE_ONLY_COEFFICIENTS, 0.0)
+    return Guess(in_the_past, prior_covariance(settings))
 
 
-def _observations(history: History) -> tuple[Array, Array, Callable[[Mapping[str, float]], Array]]:
-    """y (quarter, observation); the same without interest rates; and the system's matrix for given
-    coefficients."""
-    readouts = np.array([READOUTS[name] for name in history.seen])
-    y = np.stack(list(history.seen.values()), axis=2).reshape(-1, 4 * len(readouts))
-    used = np.isfinite(y).any(axis=0)
-    rows = np.append(used, np.ones(len(STATES), bool))
-    real = np.where(np.tile(np.isin(list(history.seen), INTEREST), 4), np.nan, y)
-    return (
-        y[:, used],
-        real[:, used],
-        lambda values: quarter(transition(values), IMPACT, readouts)[rows],
-    )
+def _first_state(history: History, settings: Economy, guess: Guess) -> tuple[Array, Array]:
+    """The mean and covariance of the states before the first quarter.
 
+    The long-run means have their priors, and the other states are as 21 years of the model leave
+    them. The levels of the indices and of the rental yield are all but unknown.
+    """
+    sample_means = {
+        readout: np.nanmean(values)
+        for readout, values in history.observed.items()
+        if np.isfinite(values).any()
+    }
+    priors = _state_priors(history, settings, mean_dollar=float(sample_means["AUD"]))
+    mean, sd = np.array([priors.get(name, [0, 0]) for name in STATES], float).T
 
-def _first_state(
-    history: History, settings: Economy, F: Array, Sigma: Array
-) -> tuple[Array, Array]:
-    """The means at their priors, the rest as 21 years of the model leave them, and wide levels."""
-    seen = {name: np.nanmean(own) for name, own in history.seen.items() if np.isfinite(own).any()}
-    priors = settings.means.model_dump()
-    for name, ceiling in ceilings(history).items():
-        mean, sd = priors[name]
-        priors[name] = [log_odds(mean, ceiling), sd / mean / (1 - mean / ceiling)]
-    priors |= {"bend": [0, 0.003], "AUD": [seen["AUD"], 0.15], "rental_yield": [0, 0.1]}
-    s, sd = np.array([priors.get(name.removeprefix("mean_"), [0, 0]) for name in STATES], float).T
-    sd[: len(MOVING)] = 0
-    i = STATES.index("house_trend")
-    s[i], sd[i] = priors["house_excess"]
-    P, Q = np.diag(sd**2), IMPACT @ Sigma @ IMPACT.T
+    # Over some months the states move by F, and gain the covariance Q. Doubling one month eight
+    # times gives 256.
+    F = transition(guess.coefficients)
+    Q = IMPACT @ guess.Sigma @ IMPACT.T
     for _ in range(8):
-        F, Q = F @ F, Q + F @ Q @ F.T
-    s, P = F @ s, Q + F @ P @ F.T
-    for name in (*LEVELS, "rental_yield"):
+        Q = Q + F @ Q @ F.T
+        F = F @ F
+    mean = F @ mean
+    covariance = Q + F @ np.diag(sd**2) @ F.T
+
+    for name in (*NEVER_REVERTING_STATES, "rental_yield"):
         i = STATES.index(name)
-        s[i], P[i], P[:, i] = seen.get(name, 0.0), 0, 0
-        P[i, i] = 4.0
-    return s, P
+        mean[i] = sample_means.get(name, 0.0)
+        covariance[i, :] = covariance[:, i] = 0
+        covariance[i, i] = UNKNOWN_LEVEL_VARIANCE
+    return mean, covariance
+
+
+def _state_priors(
+    history: History, settings: Economy, mean_dollar: float
+) -> dict[str, list[float]]:
+    """By state, the prior's mean and standard deviation. An omitted state starts at zero."""
+    priors = settings.means.model_dump()
+    for name, ceiling in ceilings_of_means(history).items():
+        level, sd = priors[name]
+        priors[name] = [log_odds(level, ceiling), sd / level / (1 - level / ceiling)]
+    # These three have no setting.
+    priors |= {"bend": [0, 0.003], "AUD": [mean_dollar, 0.15], "rental_yield": [0, 0.1]}
+
+    by_state = {"house_trend": priors["house_excess"]}
+    for name in LONG_RUN_MEANS:
+        by_state[f"mean_{name}"] = priors[name]
+        if name in STATES:  # a state with the name of its long-run mean starts at that prior's mean
+            by_state[name] = [priors[name][0], 0]
+    return by_state

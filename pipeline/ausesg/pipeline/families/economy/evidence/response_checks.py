@@ -5,7 +5,7 @@ A response is a mean over paths, less that of the same paths without the input.
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from ausesg.generators.core.variables import Array, zero_coupon_yield
 from ausesg.generators.economy.inputs.conditions.meet_conditions import meet_conditions
 from ausesg.generators.economy.inputs.conditions.outcomes import Conditions
 from ausesg.generators.economy.inputs.given import read
+from ausesg.generators.economy.inputs.market.reading import read_market, with_points
 from ausesg.generators.economy.inputs.market.start_from_market import start_from_market
 from ausesg.generators.economy.inputs.views import hold_to_views
 from ausesg.generators.economy.model import EconomyModel
@@ -26,149 +27,202 @@ from ausesg.pipeline.settings.thresholds import Validation
 from ausesg.pipeline.validation.bands import within_band
 from ausesg.pipeline.validation.check import Check, Evidence, Exhibit, Purpose
 
-PATHS = 2000  # few are enough, as both sides of a response have the same random numbers
-YEARS, JUDGED = 6, 3  # of a stress: those shown, and the one that is checked
-JOBLESS, HOUSES, SHORT = "unemployment_rate", "home_index", zero_coupon_yield(0.25).name
-SHOWN = ("GDP", JOBLESS, HOUSES, "shares", "CPI", SHORT)
-TERMS = (5, 10, 20, 30)
-MEASURE = "real_world"
+RESPONSE_PATHS = 2000  # few are enough, as both sides of a response have the same random numbers
+STRESS_YEARS = 6  # that the report shows
+STRESS_CHECKED_YEAR = 3
+POLICY_YIELD = zero_coupon_yield(0.25).name  # the variable that the central bank moves
+STRESS_VARIABLES = ("GDP", "unemployment_rate", "home_index", "shares", "CPI", POLICY_YIELD)
+SHARPE_BOND_TERMS = (5, 10, 20, 30)  # years
 
 
 class Stress(NamedTuple):
     name: str
-    conditions: Mapping[str, Mapping[int, float]]
-    bands: Mapping[str, str]  # by the variable that responds, the setting
+    conditions: Mapping[str, Mapping[int, float]]  # by variable and year
+    bands: Mapping[str, Sequence[float]]  # by the variable that responds
     cause: str | None = None
 
 
 def checks(model: EconomyModel, settings: Validation) -> Iterator[Evidence]:
-    offered = {SHORT, *(variable.name for variable in model.variables)}
-    yield from _stresses(model, [name for name in SHOWN if name in offered], settings)
-    bands, seed = settings.responses, settings.seed
+    """The checks of every response, and the stresses' responses for the report's chart."""
+    offered = {POLICY_YIELD, *(variable.name for variable in model.variables)}
+    names = [name for name in STRESS_VARIABLES if name in offered]
+    unstressed = _paths(model, names, STRESS_YEARS, settings.seed)
+    for stress in _standard_stresses(unstressed, settings):
+        if set(stress.conditions) <= set(names):
+            yield from _responses_to(stress, model, unstressed, settings)
     for level in (0.02, 0.07):
-        market = {"curve": dict.fromkeys((0.25, 10, 30), level)}
-        paths = _paths(
-            start_from_market(model, market, MEASURE, 10).model, ["shares", "cash"], 10, seed
-        )
-        figure = np.log(paths["shares"] / paths["cash"])[:, -1].mean() / 10
-        yield _check(
-            f"return over cash from a flat curve of {level:.0%}",
-            "shares",
-            "10 years",
-            figure,
-            bands.shares_over_cash,
-        )
+        yield _shares_over_cash(model, level, settings)
     if "world_shares" in offered:
-        viewed = hold_to_views(model, {"AUD": -0.03}, MEASURE, 30).model
-        after, before = (
-            _paths(own, ["world_shares"], 30, seed, 2)["world_shares"] for own in (viewed, model)
-        )
-        figure = np.diff(np.log(after / before)[:, [4 * 20 - 1, -1]]).mean() / 10
-        yield _check(
-            "extra growth if the dollar falls 3% a year",
-            "world_shares",
-            "years 21 to 30",
-            figure,
-            bands.world_shares_to_dollar,
-        )
-    figure = _best_sharpe_ratio(model, seed)
-    yield _check(
-        "best fixed mix of four bonds, Sharpe ratio",
-        "curve",
-        "1 year",
-        figure,
-        bands.bond_sharpe_ratio,
-        False,
-    )
+        yield _world_shares_as_dollar_falls(model, settings)
+    yield _best_mix_of_bonds(model, settings)
 
 
-def _check(
-    what: str, name: str, horizon: str, figure: float, band: Sequence[float], percent: bool = True
-) -> Check:
-    purposes = [Purpose.PROJECTING, *[Purpose.CURVES] * (name == "curve")]
-    return within_band("responses", what, name, horizon, purposes, figure, band, percent)
+def _steered(
+    model: EconomyModel,
+    years: int,
+    *,
+    market: dict[str, Any] | None = None,
+    views: dict[str, float] | None = None,
+    stress: Stress | None = None,
+) -> EconomyModel:
+    """The real-world model with a market, views or a stress, applied as a user's would be."""
+    if market:
+        today = with_points(read_market(market))
+        model = start_from_market(model, today, "real_world", years).value
+    if views:
+        model = hold_to_views(model, views, "real_world", years).value
+    if stress:
+        conditions = read(Conditions, stress.conditions).model_dump()
+        model = meet_conditions(model, conditions, "real_world", years, stress.cause).value
+    return model
 
 
 def _paths(
-    model: EconomyModel, names: list[str], years: int, seed: int, count: int = PATHS
+    model: EconomyModel, names: list[str], years: int, seed: int, count: int = RESPONSE_PATHS
 ) -> dict[str, Array]:
-    """(path, quarter)."""
+    """Each variable's paths (path, quarter), in antithetic pairs."""
     request = Request(model, Plan(years, "quarter", names), count, seed, antithetic=True)
-    return dict(zip(names, simulate(request)[2], strict=True))
+    _, _, paths = simulate(request)
+    return dict(zip(names, paths, strict=True))
 
 
-def _stresses(model: EconomyModel, names: list[str], settings: Validation) -> Iterator[Evidence]:
-    base, bands = _paths(model, names, YEARS, settings.seed), settings.responses
-    tighter = {SHORT: {1: float(base[SHORT][:, 3].mean()) + 0.01}}
-    for stress in (
+def _standard_stresses(unstressed: dict[str, Array], settings: Validation) -> list[Stress]:
+    bands = settings.responses
+    expected_yield = float(unstressed[POLICY_YIELD][:, 3].mean())  # at the end of year 1
+    return [
         Stress(
             "unemployment of 7%, then 10%",
-            {JOBLESS: {1: 0.07, 2: 0.1}},
-            {HOUSES: "houses_to_unemployment"},
+            conditions={"unemployment_rate": {1: 0.07, 2: 0.1}},
+            bands={"home_index": bands.houses_to_unemployment},
         ),
         Stress(
             "houses down 15% in each of two years",
-            {HOUSES: {1: -0.15, 2: -0.15}},
-            {JOBLESS: "unemployment_to_houses"},
+            conditions={"home_index": {1: -0.15, 2: -0.15}},
+            bands={"unemployment_rate": bands.unemployment_to_houses},
         ),
         Stress(
             "policy one point tighter at year 1",
-            tighter,
-            {"GDP": "gdp_to_policy", HOUSES: "houses_to_policy", "CPI": "prices_to_policy"},
-            "policy",
+            conditions={POLICY_YIELD: {1: expected_yield + 0.01}},
+            bands={
+                "GDP": bands.gdp_to_policy,
+                "home_index": bands.houses_to_policy,
+                "CPI": bands.prices_to_policy,
+            },
+            cause="policy",
         ),
-    ):
-        if not set(stress.conditions) <= set(names):
-            continue
-        try:
-            conditions = read(Conditions, stress.conditions)
-            held = meet_conditions(model, conditions, MEASURE, YEARS, stress.cause).model
-            paths = _paths(held, names, YEARS, settings.seed)
-        except InputError:  # a model that cannot produce the stress fails its checks
-            paths = {name: np.full_like(base[name], nan) for name in names}
-        response = {
-            name: (
-                paths[name] - base[name]
-                if name in RATES or maturity(name)
-                else np.log(paths[name] / base[name])
-            ).mean(axis=0)
-            for name in names
-        }
-        table = pd.DataFrame(response, pd.Index(np.arange(1, 4 * YEARS + 1) / 4, name="years"))
-        yield Exhibit("responses", table.reset_index().assign(stress=stress.name))
-        for name, setting in stress.bands.items():
-            if name in names:
-                yield _check(
-                    f"response to {stress.name}",
-                    name,
-                    f"year {JUDGED}",
-                    table.loc[JUDGED, name],
-                    getattr(bands, setting),
-                )
-        if JOBLESS in stress.conditions:
+    ]
+
+
+def _responses_to(
+    stress: Stress, model: EconomyModel, unstressed: dict[str, Array], settings: Validation
+) -> Iterator[Evidence]:
+    """The table of every variable's response to one stress, and that stress's checks."""
+    names = list(unstressed)
+    try:
+        stressed_model = _steered(model, STRESS_YEARS, stress=stress)
+        stressed = _paths(stressed_model, names, STRESS_YEARS, settings.seed)
+    except InputError:  # a model that cannot produce the stress fails its checks
+        stressed = {name: np.full_like(unstressed[name], nan) for name in names}
+    responses = pd.DataFrame(
+        {name: _response(name, stressed[name], unstressed[name]) for name in names},
+        index=pd.Index(np.arange(1, 4 * STRESS_YEARS + 1) / 4, name="years"),
+    )
+    yield Exhibit("responses", responses.reset_index().assign(stress=stress.name))
+
+    for name, band in stress.bands.items():
+        if name in names:
             yield _check(
-                f"highest on any path, with {stress.name}",
-                JOBLESS,
-                f"{YEARS} years",
-                paths[JOBLESS].max(),
-                bands.highest_unemployment,
+                f"response to {stress.name}",
+                series=name,
+                horizon=f"year {STRESS_CHECKED_YEAR}",
+                figure=responses.loc[STRESS_CHECKED_YEAR, name],
+                band=band,
             )
-
-
-def _best_sharpe_ratio(model: EconomyModel, seed: int) -> float:
-    """Zero-coupon bonds are rolled each quarter. The mix is chosen on one seed, and judged on the
-    next. A high ratio means that an optimiser could find a near-arbitrage in the paths."""
-    bought, sold = ([zero_coupon_yield(tau - less).name for tau in TERMS] for less in (0, 0.25))
-    start, tau = model.starting_yields(np.array(TERMS)), np.array(TERMS)[:, None, None]
-
-    def excess(seed: int) -> Array:
-        paths = _paths(model, ["cash", *bought, *sold], 1, seed, 2 * PATHS)
-        before = np.insert(
-            np.array([paths[name] for name in bought])[..., :-1], [0], start[:, None, None], axis=2
+    if "unemployment_rate" in stress.conditions:
+        yield _check(
+            f"highest on any path, with {stress.name}",
+            series="unemployment_rate",
+            horizon=f"{STRESS_YEARS} years",
+            figure=stressed["unemployment_rate"].max(),
+            band=settings.responses.highest_unemployment,
         )
-        growth = tau * before - (tau - 0.25) * np.array([paths[name] for name in sold])
-        return np.exp(growth.sum(axis=2)) - paths["cash"][:, -1]
 
-    chosen_on, judged_on = excess(seed), excess(seed + 1)
-    returns = np.linalg.solve(np.cov(chosen_on), chosen_on.mean(axis=1)) @ judged_on
-    return float(returns.mean() / returns.std())
+
+def _response(name: str, stressed: Array, unstressed: Array) -> Array:
+    """By quarter, the mean difference in a rate, or in the log of an index."""
+    if name in RATES or maturity(name):
+        return (stressed - unstressed).mean(axis=0)
+    return np.log(stressed / unstressed).mean(axis=0)
+
+
+def _shares_over_cash(model: EconomyModel, level: float, settings: Validation) -> Check:
+    """Shares should earn a like premium over cash, from a low curve and from a high one."""
+    years = 10
+    flat_curve = dict.fromkeys((0.25, 10, 30), level)
+    from_flat_curve = _steered(model, years, market={"curve": flat_curve})
+    paths = _paths(from_flat_curve, ["shares", "cash"], years, settings.seed)
+    return _check(
+        f"return over cash from a flat curve of {level:.0%}",
+        series="shares",
+        horizon=f"{years} years",
+        figure=np.log(paths["shares"] / paths["cash"])[:, -1].mean() / years,
+        band=settings.responses.shares_over_cash,
+    )
+
+
+def _world_shares_as_dollar_falls(model: EconomyModel, settings: Validation) -> Check:
+    """Unhedged world shares should gain what a view takes from the dollar."""
+    years = 30
+    with_view = _steered(model, years, views={"AUD": -0.03})
+    viewed = _paths(with_view, ["world_shares"], years, settings.seed, count=2)
+    plain = _paths(model, ["world_shares"], years, settings.seed, count=2)
+    log_gain = np.log(viewed["world_shares"] / plain["world_shares"])
+    in_last_decade = log_gain[:, -1] - log_gain[:, 4 * 20 - 1]
+    return _check(
+        "extra growth if the dollar falls 3% a year",
+        series="world_shares",
+        horizon="years 21 to 30",
+        figure=in_last_decade.mean() / 10,
+        band=settings.responses.world_shares_to_dollar,
+    )
+
+
+def _best_mix_of_bonds(model: EconomyModel, settings: Validation) -> Check:
+    """A high Sharpe ratio would mean that an optimiser could find a near-arbitrage in the paths.
+
+    The mix is chosen on one seed, and judged on the next.
+    """
+    chosen_on = _bond_excess_returns(model, settings.seed)
+    judged_on = _bond_excess_returns(model, settings.seed + 1)
+    weights = np.linalg.solve(np.cov(chosen_on), chosen_on.mean(axis=1))
+    returns = weights @ judged_on
+    return within_band(
+        topic="responses",
+        check="best fixed mix of four bonds, Sharpe ratio",
+        series="curve",
+        horizon="1 year",
+        purposes=[Purpose.PROJECTING, Purpose.CURVES],
+        figure=float(returns.mean() / returns.std()),
+        band=settings.responses.bond_sharpe_ratio,
+        percent=False,
+    )
+
+
+def _bond_excess_returns(model: EconomyModel, seed: int) -> Array:
+    """A year's return over cash (term, path), of zero-coupon bonds that are rolled each quarter."""
+    bought = [zero_coupon_yield(term).name for term in SHARPE_BOND_TERMS]
+    sold = [zero_coupon_yield(term - 0.25).name for term in SHARPE_BOND_TERMS]
+    paths = _paths(model, ["cash", *bought, *sold], years=1, seed=seed, count=2 * RESPONSE_PATHS)
+
+    # Each is (term, path, quarter). A bond is bought at today's yield, or at the last quarter's.
+    terms = np.array(SHARPE_BOND_TERMS)[:, None, None]
+    today = model.starting_yields(np.array(SHARPE_BOND_TERMS))[:, None, None]
+    at_quarter_ends = np.array([paths[name] for name in bought])
+    buying_yields = np.insert(at_quarter_ends[..., :-1], [0], today, axis=2)
+    selling_yields = np.array([paths[name] for name in sold])
+    log_returns = terms * buying_yields - (terms - 0.25) * selling_yields
+    return np.exp(log_returns.sum(axis=2)) - paths["cash"][:, -1]
+
+
+def _check(what: str, series: str, horizon: str, figure: float, band: Sequence[float]) -> Check:
+    return within_band("responses", what, series, horizon, [Purpose.PROJECTING], figure, band)

@@ -1,1 +1,0 @@
-"""From the estimated core to each measure's stored parameters."""
