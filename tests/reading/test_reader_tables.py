@@ -156,3 +156,11 @@ def test_one_heading_on_two_columns(tmp_path, capsys):
     assert values(path, "column_3") == values(path, "Lx") == EXPECTED
     assert command("read", path) == 0
     assert "x,2020-01-31,2020-03-31,3,column_3" in capsys.readouterr().out
+
+
+def test_financial_years_with_no_values_beside_them_are_questioned(tmp_path):
+    stray = "_ _ _ _ When 2010-11 2011-12 2012-13"
+    path = save(tmp_path, table(f"Date {DAYS}", f"x {X}", "y 9 9 9", "", stray))
+    with pytest.raises(InputError, match=r"several columns hold dates \(Date, When\)"):
+        values(path, "x")
+    assert values(path, "x", date_column="Date") == EXPECTED

@@ -1,5 +1,6 @@
 """Sheets, formats and formulas. All files are synthetic."""
 
+import re
 import zipfile
 
 import pytest
@@ -117,3 +118,16 @@ def test_zip_headers_may_differ_in_the_time_of_saving(tmp_path, offset):
 def test_other_damage_to_a_zip_member_is_still_refused(tmp_path, offset):
     with pytest.raises(InputError, match="not a readable workbook"):
         DataFile(with_a_changed_header(tmp_path, offset))
+
+
+def test_a_percentage_that_is_written_twice_is_scaled_once(tmp_path):
+    path = save(tmp_path, {"Rates": FORMATS})
+    with zipfile.ZipFile(path) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet], count = re.subn(rb'<c r="D3".*?</c>', rb"\g<0>\g<0>", parts[sheet])
+    assert count == 1
+    with zipfile.ZipFile(path, "w") as book:
+        for name, content in parts.items():
+            book.writestr(name, content)
+    assert values(path, "own") == EXPECTED

@@ -210,7 +210,8 @@ def _dates_without_heading(sheet: Sheet, position: int, expect_dates: bool) -> D
             heading = label(cells[top - 1]) if top > 0 else ""
             return DateColumn(position, cells, top, heading)
     if opens_second_table and all(map(_is_text_with_a_year, sample[1:])):  # an unknown spelling
-        return DateColumn(position, cells, top=cells.index(filled[1]), heading=label(filled[0]))
+        top = sheet.columns[position].index(filled[1])
+        return DateColumn(position, cells, top, heading=label(filled[0]))
     return None
 
 

@@ -32,11 +32,12 @@ def apply_mark(grid: list[list[Any]], row: int, column: int, mark: Mark) -> None
     grid.extend([] for _ in range(row + 1 - len(grid)))
     cells = grid[row]
     cells.extend("" for _ in range(column + 1 - len(cells)))
+    cell = cells[column]
     if isinstance(mark, str):
         cells[column] = mark
-    elif type(cells[column]) in (int, float):
-        cells[column] = Percent(f"{cells[column] * mark:.15g}")
-    elif mark > 1 and is_number(cells[column]) and "%" not in cells[column]:
+    elif type(cell) in (int, float):  # and not yet a Percent
+        cells[column] = Percent(f"{cell * mark:.15g}")
+    elif mark > 1 and isinstance(cell, str) and is_number(cell) and "%" not in cell:
         cells[column] += " (text, formatted as a percentage)"  # shown one way, calculated another
 
 
