@@ -6,7 +6,7 @@ UNPINNED := import platform as p, sys; print(sys.version_info >= (3, 15) or p.ma
 PINS ?= $(if $(filter True,$(shell $(PYTHON) -c '$(UNPINNED)')),,--constraint constraints.txt)
 TESTS ?= tests
 
-.PHONY: all test test-lowest bench schema calibration results
+.PHONY: all test test-quick test-lowest bench schema calibration results
 
 all: .venv/installed
 	test -e .git || $(RUN) dvc config --local core.no_scm true
@@ -23,6 +23,9 @@ test: .venv/installed
 	$(RUN) mypy
 	$(RUN) lint-imports --no-cache
 	$(RUN) PYTHONDONTWRITEBYTECODE= pytest --numprocesses 2 --dist loadgroup
+
+test-quick: .venv/installed
+	$(RUN) PYTHONDONTWRITEBYTECODE= pytest --numprocesses 2 --dist loadgroup -m "not slow"
 
 # The tests, with each dependency at its lower bound. PYTHON must be 3.11 or 3.12 for their wheels.
 test-lowest:

@@ -175,7 +175,10 @@ def test_the_readme_links_every_page():
 def test_the_manuals_bands_are_the_defaults(heading, key):
     section = (ROOT / "docs/validation.md").read_text().split(f"## {heading}\n")[1].split("\n#")[0]
     cells = re.findall(r"\| (?:Under|([-\d.]+)%? to) ([-\d.]+)(%| points|) \|\n", section)
-    stated = [[float((end or "0") + "e-2" * bool(unit)) for end in ends] for *ends, unit in cells]
+    stated = []
+    for *ends, unit in cells:
+        exponent = "e-2" if unit else ""
+        stated.append([float(f"{end or 0}{exponent}") for end in ends])
     assert stated == list(SETTINGS.validation.model_dump(mode="json")[key].values())
 
 

@@ -50,7 +50,7 @@ def _read_text(path: Path, raw: bytes, encoding: str | None, dated: bool) -> She
     text = text.replace("\0", "")
     if re.match(r"\s*<(!doctype|html|head|body|\?xml)", text, re.IGNORECASE):
         raise InputError(f"{path}: this is a web page, not data. Download the file again.")
-    return replace(split_text(path, text, dated), is_guessed=is_guessed)
+    return replace(split_text(path, text, dated), encoding_is_guessed=is_guessed)
 
 
 def _decode(path: Path, raw: bytes, encoding: str | None) -> tuple[str, bool]:

@@ -34,7 +34,7 @@ def name_columns(sheet: Sheet, dates: DateColumn, positions: list[int], top: int
                 continue  # it holds remarks
             if sheet.separator and j > last_headed:
                 raise InputError(
-                    f"{sheet.place}, row {sheet.numbers[numeric_rows[0]]}: more values than "
+                    f"{sheet.place}, row {sheet.row_numbers[numeric_rows[0]]}: more values than "
                     "headings. Name the column, or put quotes around numbers that hold "
                     f"{sheet.separator!r}."
                 )

@@ -67,7 +67,7 @@ def _table_with_dates_down(
     filled_positions = [j for j in positions if not all(map(is_blank, sheet.columns[j][top:]))]
     columns = name_columns(sheet, dates, filled_positions, top)
     columns = apply_names_beside(sheet, dates, columns, top, beside_another)
-    return Table(sheet, sheet.numbers[top:], dates.cells[top:], columns)
+    return Table(sheet, sheet.row_numbers[top:], dates.cells[top:], columns)
 
 
 def _first_data_row(sheet: Sheet, dates: DateColumn, positions: list[int]) -> int | None:
@@ -124,7 +124,7 @@ def _tables_with_periods_across(sheet: Sheet) -> list[Table]:
     """A table for each row, under the nearest row of periods above it."""
     tables = []
     header = None
-    for i, (row_number, row) in enumerate(zip(sheet.numbers, sheet.rows, strict=True)):
+    for i, (row_number, row) in enumerate(zip(sheet.row_numbers, sheet.rows, strict=True)):
         if header is None and i >= HEADING_ROW_LIMIT:
             break
         could_be_header = (
@@ -167,7 +167,7 @@ def _row_as_table(
     columns.append(Column("OBS_VALUE", [], [row[j] for j in filled]))
     return Table(
         sheet,
-        rows=[row_number] * len(filled),
+        row_numbers=[row_number] * len(filled),
         dates=[header.cells[j] for j in filled],
         columns=columns,
         key=".".join(label(row[j]) for j in header.key_positions),
@@ -188,13 +188,13 @@ def first_table(sheet: Sheet) -> tuple[Sheet, list[str]]:
     if not title_rows:
         return sheet, []
     notes = [
-        f"rows {sheet.numbers[start]} to {sheet.numbers[end - 1]} are another table "
+        f"rows {sheet.row_numbers[start]} to {sheet.row_numbers[end - 1]} are another table "
         f"({row_as_text(sheet.rows[start])[:60]!r}), and were left out. To read it, save it as a "
         "file of its own"
         for start, end in pairwise([*title_rows, len(sheet.rows)])
     ]
     cut = title_rows[0]
-    return replace(sheet, rows=sheet.rows[:cut], numbers=sheet.numbers[:cut]), notes
+    return replace(sheet, rows=sheet.rows[:cut], row_numbers=sheet.row_numbers[:cut]), notes
 
 
 def _starts_of_later_tables(sheet: Sheet) -> list[int]:
@@ -259,7 +259,7 @@ def is_catalogue(sheet: Sheet) -> bool:
 def why_no_series(sheet: Sheet) -> InputError | None:
     """Why a sheet has no series, with the cell that was tried. A sheet of notes needs no reason."""
     top, position = _where_dates_should_start(sheet)
-    for row_number, row in zip(sheet.numbers[top:], sheet.rows[top:], strict=True):
+    for row_number, row in zip(sheet.row_numbers[top:], sheet.rows[top:], strict=True):
         date_cell = row[position] if position < len(row) else ""
         other_cells = row[:position] + row[position + 1 :]
         if date_cell == "" or not any(other_cells):

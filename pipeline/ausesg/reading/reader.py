@@ -208,7 +208,7 @@ def _parse_series(entry: Entry, timeline: _Timeline, decimal: Decimal | None) ->
     cells = [entry.column.cells[i] for i in dated_rows]
 
     def row_number(position: int) -> int:
-        return table.rows[dated_rows[position]]
+        return table.row_numbers[dated_rows[position]]
 
     if masks := set(filter(is_masked, set(cells))):
         masked = [row_number(i) for i, cell in enumerate(cells) if cell in masks]
@@ -255,7 +255,7 @@ def _check_undated_rows(entry: Entry, timeline: _Timeline) -> list[str]:
     last_heading = column.headings[-1] if column.headings else ""
     if last_heading != column.name and is_number(last_heading):
         notes.append(f"the {last_heading} just above the data has no date, and was left out")
-    last_dated_row = timeline.dated_rows[-1] if timeline.dated_rows else len(table.rows)
+    last_dated_row = timeline.dated_rows[-1] if timeline.dated_rows else len(table.row_numbers)
     for i in timeline.undated_rows:
         cell = column.cells[i]
         date_text = label(table.dates[i])
@@ -264,7 +264,7 @@ def _check_undated_rows(entry: Entry, timeline: _Timeline) -> list[str]:
             continue
         is_remark = not is_number(cell) or _starts_like_a_remark(date_text)
         if i > last_dated_row and is_remark and date_text != UNSAVED_FORMULA:
-            notes.append(f"row {table.rows[i]}, below the data, was left out as a note")
+            notes.append(f"row {table.row_numbers[i]}, below the data, was left out as a note")
         else:
             raise not_a_date(table.place(i), date_text, f"{column.name} holds {label(cell)!r}")
     return notes

@@ -24,7 +24,7 @@ def select_entries(entries: list[Entry], series: str) -> list[Entry]:
         return any(folded_name in spellings(heading) for heading in headings)
 
     def by_alias_or_position(entry: Entry) -> bool:
-        return _as_key(entry.table.alias or entry.column.numbered) == key
+        return _as_key(entry.table.alias or entry.column.name_by_position) == key
 
     def by_start_of_key(entry: Entry) -> bool:
         return bool(entry.table.key) and _as_key(entry.name).startswith(f"{key}.")

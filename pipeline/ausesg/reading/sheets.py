@@ -36,9 +36,9 @@ class Sheet:
     path: Path
     name: str | None  # in a workbook
     rows: list[list[Cell]]  # without blank rows or trailing blank cells
-    numbers: list[int]  # of each row, as an editor shows them
+    row_numbers: list[int]  # as an editor shows them
     separator: str | None = None  # in a text file
-    is_guessed: bool = False  # whether its encoding had to be guessed
+    encoding_is_guessed: bool = False
 
     @property
     def place(self) -> str:

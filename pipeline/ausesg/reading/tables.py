@@ -32,8 +32,8 @@ class Column:
     position: int = 0  # in the sheet
 
     @property
-    def numbered(self) -> str:
-        """Its name by position, such as `column_2`."""
+    def name_by_position(self) -> str:
+        """Such as `column_2`."""
         return f"column_{self.position + 1}"
 
 
@@ -42,7 +42,7 @@ class Table:
     """Rows of one sheet. With a `key`, they are the rows of one series of a long file."""
 
     sheet: Sheet
-    rows: list[int]  # the number of each, as an editor shows it
+    row_numbers: list[int]  # as an editor shows them
     dates: list[Cell]
     columns: list[Column]
     key: str | None = None
@@ -52,7 +52,7 @@ class Table:
 
     def place(self, index: int) -> str:
         """The file, the sheet and the row, as a message names them."""
-        return f"{self.sheet.place}, row {self.rows[index]}"
+        return f"{self.sheet.place}, row {self.row_numbers[index]}"
 
     def named(self, *names: str) -> list[Column]:
         """The columns that have any of these names."""
@@ -63,7 +63,7 @@ class Table:
         """The table with only these rows."""
         return replace(
             self,
-            rows=[self.rows[i] for i in indices],
+            row_numbers=[self.row_numbers[i] for i in indices],
             dates=[self.dates[i] for i in indices],
             columns=[
                 replace(column, cells=[column.cells[i] for i in indices]) for column in self.columns
@@ -96,7 +96,7 @@ class Entry:
     @property
     def address(self) -> str:
         """What tells it from a series of the same name."""
-        in_sheet = self.table.key or self.column.numbered
+        in_sheet = self.table.key or self.column.name_by_position
         sheet_name = self.table.sheet.name
         return in_sheet if sheet_name is None else f"{in_sheet} of sheet {sheet_name!r}"
 

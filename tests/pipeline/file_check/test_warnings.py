@@ -56,6 +56,13 @@ def warnings_shown(findings):
 
 
 @pytest.mark.parametrize("name", INPUTS)
+def test_every_warning_is_stored_with_a_code(folder, name):
+    warnings = open_scenarios(folder / f"{name}.parquet").description.warnings
+    assert warnings
+    assert {warning.code for warning in warnings} <= set(Code)
+
+
+@pytest.mark.parametrize("name", INPUTS)
 def test_a_reworded_warning_is_judged_the_same(folder, tmp_path, name):
     source = folder / f"{name}.parquet"
     before = check_file(open_scenarios(source))

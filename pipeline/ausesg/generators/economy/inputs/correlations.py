@@ -12,6 +12,9 @@ Pair = frozenset[str]
 FURTHEST_CORRELATION_MOVE = 0.02  # of a stated one, so that all hold together
 LOOSE, FIRM, FIXED = 0.03, 1.0, 1000.0  # relative weights on a squared miss
 NEARLY_SINGULAR = 0.003  # a least eigenvalue at which more weight would change little
+# The weights are multiplied by each of these in turn. Each stage starts near its answer, which
+# Newton's method needs when the matrix is almost singular.
+WEIGHT_BY_STAGE = 4.0 ** np.arange(-3, 11)
 MOST_COMPLETION_STEPS = 50  # at each stage
 STEP_SHARES = 0.5 ** np.arange(30)  # of these, the longest that gains is taken
 
@@ -128,8 +131,8 @@ def _complete(size: int, places: Array, targets: Array, weights: Array) -> Array
         return -np.inf
 
     k = np.where(i == j, 0.5, 0.0)  # so C starts as the identity
-    for stage in range(-3, 11):
-        slack = 1 / weights / 4.0**stage  # 1 / w
+    for stage_weight in WEIGHT_BY_STAGE:
+        slack = 1 / weights / stage_weight  # 1 / w
         for _ in range(MOST_COMPLETION_STEPS):
             C = np.linalg.inv(inverse_of_C(k))
             gradient = C[i, j] - targets - slack * k

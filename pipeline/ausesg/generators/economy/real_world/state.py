@@ -152,7 +152,7 @@ class RealWorld(Record):
     def _fill_ordinary_shocks(
         self, shocks: Array, z: Array, log_volatilities: Array, first_month: int
     ) -> None:
-        """shocks (month, shock, path) = sigma * (C z), less its own mean and the jumps'."""
+        """shocks (month, shock, path) = sigma * recent_size * (C z), less all the means."""
         clustering = self.clustering
         shock_count = len(self.shocks)
         # A shock that has lately been larger than usual starts so.
@@ -160,9 +160,11 @@ class RealWorld(Record):
         recent_size = np.exp(np.outer(still_felt, clustering.recent))  # (month, shock)
         np.matmul(recent_size[:, :, None] * self.cholesky, z[:, :shock_count], out=shocks)
 
-        # A shock's covariance with its own log volatility would otherwise give it a mean.
-        leverage = (self.cholesky * clustering.loading[clustering.group, :shock_count]).sum(axis=1)
-        bias = recent_size * leverage
+        # A shock x that covaries with its log volatility v would have a mean, as for normals
+        # E[x exp(v)] = Cov(x, v) E[exp(v)]. So that covariance is taken off x.
+        v_loadings = clustering.loading[clustering.group, :shock_count]
+        covariance_with_v = (self.cholesky * v_loadings).sum(axis=1)
+        bias = recent_size * covariance_with_v
         sigma = np.exp(log_volatilities - clustering.spread[:, None] ** 2)  # its square has mean 1
         for shock, group in enumerate(clustering.group):  # skipping the zeros saves time
             if bias[0, shock]:

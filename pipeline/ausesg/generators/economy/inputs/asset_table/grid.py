@@ -133,7 +133,7 @@ def as_grid(sheet: Sheet) -> Grid:
             GridCell(column[index], sheet, row_number, column_number, column[index] in years)
             for column_number, column in enumerate(sheet.columns, 1)
         ]
-        for index, row_number in enumerate(sheet.numbers)
+        for index, row_number in enumerate(sheet.row_numbers)
     ]
 
 

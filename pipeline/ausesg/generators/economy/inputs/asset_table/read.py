@@ -212,7 +212,7 @@ def _speaks_of_correlations(grid: Grid) -> bool:
 def _question_guesses(table: Table, options: Options, account: Account) -> None:
     """Warn if the labels' encoding, or the order of stepped headings, was guessed."""
     letters = (letter for row in table.rows for letter in row.label if letter.isalpha())
-    if table.sheet.is_guessed and not all(letter.isascii() for letter in letters):
+    if table.sheet.encoding_is_guessed and not all(letter.isascii() for letter in letters):
         account.warn(
             f"{table.place}: it is not in UTF-8, so the letters of its labels are a guess. If they "
             "are garbled in the notes, give `encoding`"

@@ -10,6 +10,10 @@ This file solves for b, c and sigma. stated.py then sets the drift a.
 A yearly log return is a sum of monthly ones, so the equation holds by the year too. Each yearly
 return is held here as a vector, such that the dot product of two is their covariance. A volatility
 is then a length, and a regression is a projection.
+
+Read `_solve_asset` first, which is the equation for one asset. `Solver` gives it its targets. The
+limits below are judgement, and keep the loadings finite for an asset that is almost cash. stated.py
+compares the result with what was stated, and reports any miss.
 """
 
 from collections.abc import Collection, Mapping
@@ -23,6 +27,11 @@ from ausesg.generators.economy.inputs.correlations import Pair, nearest, require
 from ausesg.generators.economy.variables import CASH, REAL_INDICES, SET_BY_MODEL
 
 MOST_THROUGH_CASH = 0.9  # of the volatility that an asset's drivers leave unexplained
+LEAST_RATE_FROM_CASH = 0.2  # the floor under the divisor in c's equation
+LEAST_FREE_SHARE = 0.5  # of an asset's volatility, that its free part is given
+# Under the risk-neutral measure, the targets depend a little on the solution, through its
+# covariance with cash. Each round starts from the last one's.
+RISK_NEUTRAL_ROUNDS = 3
 NO_VARIANCE = 1e-12  # one below this is rounding
 
 
@@ -83,9 +92,8 @@ class Solver:
             to_meet = {pair: value for pair, value in to_meet.items() if CASH not in pair}
         stated = _Targets(volatilities, to_meet)
 
-        # Cash covaries with an asset's free part, which is known only after a first round.
         free_so_far = ReturnVectors(dict.fromkeys(volatilities, 0 * free[CASH]) | free)
-        for _ in range(3 if neutral else 1):
+        for _ in range(RISK_NEUTRAL_ROUNDS if neutral else 1):
             targets = self._for_free_parts(stated, fixed, free, free_so_far)
             solution, is_met = self._build_in_order(free, targets)
             if not is_met:  # one asset at a time, so settle all the pairs together
@@ -120,7 +128,12 @@ class Solver:
         free: ReturnVectors,
         free_so_far: ReturnVectors,
     ) -> _Targets:
-        """What the free parts must have, so that the whole returns have what is stated."""
+        """What the free parts must have, so that the whole returns have what is stated.
+
+        A return has no room if its fixed part takes nearly all of its variance. Solving for its
+        free part would then divide by almost nothing. So that part gets the least share of the
+        volatility, and the stated correlations as they are, and the whole may miss both.
+        """
 
         def from_fixed_parts(a: str, b: str) -> float:
             """The covariance of two whole returns, less that of their free parts."""
@@ -130,14 +143,14 @@ class Solver:
         free_sd, with_room = {}, set()
         for name, volatility in whole_sd.items():
             free_variance = volatility**2 - from_fixed_parts(name, name)
-            if free_variance > volatility**2 / 4 + NO_VARIANCE:
+            if free_variance > (LEAST_FREE_SHARE * volatility) ** 2 + NO_VARIANCE:
                 with_room.add(name)
             if name not in stated.volatilities:
                 free_sd[name] = free.volatility(name)
             elif name in with_room:
                 free_sd[name] = free_variance**0.5
-            else:  # it is little more volatile than its fixed part
-                free_sd[name] = volatility / 2
+            else:
+                free_sd[name] = LEAST_FREE_SHARE * volatility
 
         correlations = dict(stated.correlations)
         for pair, correlation in stated.correlations.items():
@@ -236,13 +249,16 @@ def _solve_asset(
 def _loading_on_cash(is_nominal: Array, asset_b: Array, cash_b: Array) -> float:
     """The c at which a lasting point on the cash rate adds a point to the asset's return.
 
-    Such a point adds one to each nominal driver too. So c makes up what the asset lacks through
-    them, at the rate that cash gives beyond what it takes back from them. That rate has a floor,
-    as it is near zero when the drivers are all but cash.
+    Such a point adds one to each nominal driver too, so it needs c + sum of b = 1 over those. As
+    b = asset_b - c cash_b, apart from the shock's part,
+
+        c = (1 - sum of asset_b) / (1 - sum of cash_b)
+
+    The divisor has a floor, as it is near zero when the drivers are all but cash.
     """
     lacking = float(1 - is_nominal @ asset_b)
     from_each_unit = float(1 - is_nominal @ cash_b)
-    return lacking / max(from_each_unit, 0.2)
+    return lacking / max(from_each_unit, LEAST_RATE_FROM_CASH)
 
 
 def _as_vectors(deviations: Array) -> Array:

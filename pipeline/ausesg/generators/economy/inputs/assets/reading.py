@@ -42,6 +42,7 @@ Weight = Annotated[float, decimal(-5, 5, "0.3 for 30%")]
 class Asset(Record):
     """It is stated by its figures, follows another, or is a mix."""
 
+    # The user's `return`, which Python does not allow as a name.
     compound: Annotated[float, decimal(-0.2, 0.4, "0.068 for 6.8%")] | None = Field(
         default=None, alias="return"
     )

@@ -106,7 +106,8 @@ def _rounded(weights: Mapping[str, float]) -> dict[str, float]:
 def _mean_by_year(name: str, asset: Asset, means: Mapping[str, Array]) -> Array:
     """The asset's mean log return in each year, before its fee: that of cash, plus the one premium
     that gives its stated return over the first decade."""
-    stated_mean = means[name][:DECADE].mean() if asset.compound is None else log1p(asset.compound)
+    stated_return = asset.compound
+    stated_mean = means[name][:DECADE].mean() if stated_return is None else log1p(stated_return)
     return means[CASH] - means[CASH][:DECADE].mean() + stated_mean
 
 

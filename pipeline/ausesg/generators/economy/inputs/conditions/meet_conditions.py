@@ -22,6 +22,7 @@ from ausesg.generators.economy.variables import maturity
 
 LIKE_AN_EXCHANGE_RATE = 0.4  # a condition on the dollar's growth, from here up
 LONGEST_ODDS = 1_000_000  # that a note puts a number on
+ADDED_EVENTS_TO_NOTE = 0.5  # on the average path
 
 
 def meet_conditions(
@@ -112,7 +113,7 @@ def _notes(solved: Solved, outcomes: list[Outcome], cause: str | None) -> Iterat
     )
     events = "an inflation surge", "a recession"
     for event, added in zip(events, solved.added_events, strict=True):
-        if added > 0.5:
+        if added > ADDED_EVENTS_TO_NOTE:
             yield f"the likeliest way to meet them includes {event}"
     on_rates = [
         outcome.label

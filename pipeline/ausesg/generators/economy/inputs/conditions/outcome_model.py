@@ -15,7 +15,10 @@ from ausesg.generators.economy.pilot import PILOT_BLOCK
 from ausesg.generators.economy.real_world.state import OPENING_STEPS
 from ausesg.generators.economy.real_world.stress import CERTAIN_EVENT
 
-MOST_PILOT_PATHS = 10_000  # for conditions within five years; later ones get down to two fifths
+MOST_PILOT_PATHS = 10_000
+# A horizon of more steps than these, about five years, gets fewer paths, in proportion.
+MOST_STEPS_FOR_ALL_PATHS = 64
+LEAST_SHARE_OF_PATHS = 0.4
 PILOT_SEED = 0  # not the user's, so that a path depends on neither the others nor their number
 SLOPE_NUDGE = 1e-3  # of a normal
 
@@ -56,7 +59,7 @@ class OutcomeModel:
     def pilot_normals(self) -> list[Array]:
         """Blocks (stream, step, path), in antithetic pairs. A satellite draws its own by its name,
         and so leaves the core's alone."""
-        share_of_most = np.clip(64 / self.steps, 0.4, 1)
+        share_of_most = np.clip(MOST_STEPS_FOR_ALL_PATHS / self.steps, LEAST_SHARE_OF_PATHS, 1)
         block_count = int(share_of_most * MOST_PILOT_PATHS) // PILOT_BLOCK
 
         def draw(seed: int, streams: int) -> Array:
@@ -82,6 +85,7 @@ class OutcomeModel:
             each_event = np.outer([CERTAIN_EVENT, -CERTAIN_EVENT], each_stream[event_stream])
             effects = self._responses(each_event)
             effects[..., :OPENING_STEPS] = 0  # no event starts in them
+        # The opening steps have slopes too, so a path's start and long-run means are shifted.
         slopes = self._responses(SLOPE_NUDGE * each_stream) / SLOPE_NUDGE
         return Tilt(slopes, effects, jumps.chances, event_stream)
 

@@ -1,4 +1,12 @@
-"""Solve for the weights w, under whose tilt the pilot paths meet the conditions on average."""
+"""Solve for the weights w, under whose tilt the pilot paths meet the conditions on average.
+
+The tilt takes the outcomes as linear, and they are not. So each step of the search
+
+    1. measures the gaps between the conditions and the pilot paths' means,
+    2. works out how much further the linear outcomes must move, to close those gaps,
+    3. asks the tilt for the w that moves them so far, which needs no paths, and
+    4. runs the pilot paths again under that w.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from math import erfc
@@ -13,12 +21,16 @@ from ausesg.generators.economy.inputs.conditions.outcome_model import OutcomeMod
 from ausesg.generators.economy.inputs.conditions.tilt import Tilt
 from ausesg.generators.economy.real_world.stress import Stress
 
-# In standard deviations: the furthest that any one outcome may lie, and the longest shift of the
-# normals. Conditions that together lie no further may take a shift of twice that.
-FURTHEST_CONDITION = 15.0
+FURTHEST_CONDITION = 15.0  # from its outcome's mean, in standard deviations
+# The length of the normals' shift, beyond which conditions are taken to contradict one another.
+LONGEST_SHIFT = 15.0
+# Near a floor an outcome hardly responds, and takes a longer shift. That is allowed if, by the
+# outcomes' own covariance, the conditions together lie no further than one may.
+LONGEST_SHIFT_IF_CONSISTENT = 30.0
 # In each outcome's standard deviations: on the first block alone, which is quick, then on all.
 ROUGH_TOLERANCE, FINAL_TOLERANCE = 1 / 40, 1 / 500
 MOST_NEWTON_STEPS = 40
+LEAST_LOG_RATIO = -50  # of likelihoods, so that its exponential cannot overflow
 
 
 class Solved(NamedTuple):
@@ -66,11 +78,11 @@ def _chance_of_going_as_far(tilt: Tilt, trial: _Trial, conditions: Array) -> flo
     for its likelihood without the tilt, over that with it."""
     log_ratios = np.hstack([tilt.log_likelihood_ratio(trial.w, z) for z in trial.blocks])
     goes_as_far = trial.w @ trial.outcomes >= trial.w @ conditions
-    return float(np.mean(np.where(goes_as_far, np.exp(-log_ratios.clip(-50)), 0)))
+    return float(np.mean(np.where(goes_as_far, np.exp(-log_ratios.clip(LEAST_LOG_RATIO)), 0)))
 
 
 class _Search:
-    """Newton's method for w. Each step asks the tilt to move the outcomes' means a bit further."""
+    """Newton's method for w. The steps are those at the top of this file."""
 
     def __init__(self, model: OutcomeModel, tilt: Tilt, first_block: Array) -> None:
         self.model = model
@@ -84,11 +96,11 @@ class _Search:
         self.deviations = outcomes.std(axis=1).clip(1e-9)
         self.untilted = _Trial(no_weights, [first_block], outcomes, distances / self.deviations)
 
-        self.longest_shift = FURTHEST_CONDITION
+        self.longest_shift = LONGEST_SHIFT
         if abs(self.untilted.gaps).max() <= FURTHEST_CONDITION:  # or else there is no search
             precision = np.linalg.pinv(np.atleast_2d(np.cov(outcomes)), 1e-12)
             if distances @ precision @ distances < FURTHEST_CONDITION**2:
-                self.longest_shift *= 2
+                self.longest_shift = LONGEST_SHIFT_IF_CONSISTENT
 
     def stress(self, w: Array) -> Stress:
         by_stream = zip(self.model.process.streams, self.tilt.shifts(w), strict=True)
@@ -124,7 +136,7 @@ class _Search:
 
     def _step(self, trial: _Trial) -> _Trial | None:
         """A step is halved until it narrows the gaps. None if that never happens."""
-        extra_moves = np.linalg.lstsq(self._response(trial), trial.gaps)[0] * self.deviations
+        extra_moves = np.linalg.lstsq(self._jacobian(trial), trial.gaps)[0] * self.deviations
         for share in 0.5 ** np.arange(6):
             w = self.tilt.weights(self.tilt.moves(trial.w) + share * extra_moves, trial.w)
             if np.linalg.norm(self.tilt.shifts(w)) < self.longest_shift:
@@ -133,19 +145,20 @@ class _Search:
                     return tried
         return None
 
-    def _response(self, trial: _Trial) -> Array:
-        """(outcome, outcome): how the means respond to the moves that are asked of the tilt.
+    def _jacobian(self, trial: _Trial) -> Array:
+        """(outcome, outcome): the slopes of the outcomes' means in those of their linear parts.
 
-        For linear outcomes that is the identity. The rest of each responds as it regresses on the
-        linear parts. All are in standard deviations.
+        The tilt weights by exp(w . linear), so d E[x] / dw = Cov(x, linear) for any x. The slopes
+        are thus Cov(y, linear) Var(linear)^-1, a regression. Only y - linear is regressed, so that
+        they are the identity where the paths say nothing. All are in standard deviations.
         """
         deviations = self.deviations[:, None]
         linear = np.hstack([self.tilt.linear_outcomes(trial.w, z) for z in trial.blocks])
         linear = linear / deviations
         nonlinear = trial.outcomes / deviations - linear
         regressors = linear.T - linear.mean(axis=1)
-        responses = nonlinear.T - nonlinear.mean(axis=1)
-        return np.eye(len(deviations)) + np.linalg.lstsq(regressors, responses, 1e-7)[0].T
+        remainders = nonlinear.T - nonlinear.mean(axis=1)
+        return np.eye(len(deviations)) + np.linalg.lstsq(regressors, remainders, 1e-7)[0].T
 
 
 def _refusal(model: OutcomeModel, gaps: Array, cause: str | None) -> InputError:

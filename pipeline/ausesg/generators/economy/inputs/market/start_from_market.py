@@ -132,9 +132,10 @@ def _real_world_start(model: EconomyModel, market: Market, breakeven: float) -> 
     inflation_news = (breakeven - world.start("breakeven")) / breakeven_on_trend
     state[place("inflation_trend")] += inflation_news
     state[place("real_trend")] += starts["long"] - world.start("long") - inflation_news
-    for name in ("AUD", "rental_yield"):  # whose long-run levels are set from today's
+    # These two long-run levels move with today's.
+    for name, long_run in (("AUD", "mean_AUD"), ("rental_yield", "mean_rental_yield")):
         if name in market.levels:
-            state[place(f"mean_{name}")] += starts[name] - world.start(name)
+            state[place(long_run)] += starts[name] - world.start(name)
     return world.model_copy(update={"state": state}).pinned(starts)
 
 

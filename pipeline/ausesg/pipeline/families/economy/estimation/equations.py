@@ -250,7 +250,8 @@ def _rents_and_houses(c: Coefficients) -> dict[str, Equation]:
     pi*     s.inflation_trend     kappa_x  c.house_trend_pull     beta_EA   c.rents_on_growth
     R       s.recession           M        POLICY_TIGHTNESS       A         growth_above_trend
 
-    The fit holds gamma_H and kappa_x at zero, and then sets Y_0 to today's yield: see posterior.py.
+    The fit holds gamma_H and kappa_x at zero, and then centres Y_0 on today's yield: see
+    posterior.py. A rental yield in a user's market moves it, in start_from_market.py.
     """
     growth_above_trend = _growth_above_trend(c)
     # d ln rents = (pi* + e_bar + c_E - kappa_E n_E) dt + eps_rents

@@ -41,6 +41,10 @@ DATING_VOLATILITY_MULTIPLE = 1.25
 # they make that excess fade and hold the rental yield near today's.
 FUTURE_ONLY_COEFFICIENTS = ("house_trend_pull", "house_valuation")
 UNKNOWN_LEVEL_VARIANCE = 4.0  # of the log of an index, before the first quarter
+# The priors' standard deviations, for the three long-run means that have no setting.
+MEAN_CURVATURE_SD = 0.003
+MEAN_LOG_DOLLAR_SD = 0.15
+MEAN_LOG_RENTAL_YIELD_SD = 0.1  # of ln Y_0. No data bear on it, so the paths keep all of this
 
 
 class Guess(NamedTuple):
@@ -280,8 +284,9 @@ def _state_priors(
     for name, ceiling in ceilings_of_means(history).items():
         level, sd = priors[name]
         priors[name] = [log_odds(level, ceiling), sd / level / (1 - level / ceiling)]
-    # These three have no setting.
-    priors |= {"bend": [0, 0.003], "AUD": [mean_dollar, 0.15], "rental_yield": [0, 0.1]}
+    priors["bend"] = [0, MEAN_CURVATURE_SD]
+    priors["AUD"] = [mean_dollar, MEAN_LOG_DOLLAR_SD]
+    priors["rental_yield"] = [0, MEAN_LOG_RENTAL_YIELD_SD]  # `_core_at` centres it on today's
 
     by_state = {"house_trend": priors["house_excess"]}
     for name in LONG_RUN_MEANS:

@@ -12,7 +12,8 @@ import numpy as np
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.variables import GROWING, READOUT
 
-# These names are stored in the calibration. `bend` is the manual's curvature.
+# These names are stored in the calibration. In the manual's words, `bend` is the curvature,
+# `house_trend` is houses' excess growth, and `rent_gap` is the noise in rents.
 MOVING_STATES = (
     *("recession", "inflation_trend", "inflation_cycle", "price_noise", "CPI"),
     *("growth_trend", "growth_cycle", "output_noise", "GDP", "survey_noise", "unemployment"),

@@ -342,5 +342,7 @@ def _columns_in(sheet: Sheet, entries: list[Entry]) -> set[int]:
 
 def _first_row_of_figures(data: DataFile, sheet: Sheet) -> int:
     """Its index among the sheet's rows."""
-    row_number = min(entry.table.rows[0] for entry in data.entries if entry.table.sheet is sheet)
-    return bisect_left(sheet.numbers, row_number)
+    row_number = min(
+        entry.table.row_numbers[0] for entry in data.entries if entry.table.sheet is sheet
+    )
+    return bisect_left(sheet.row_numbers, row_number)

@@ -224,7 +224,7 @@ def _question_rates_without_terms(table: TermTable, column: int, request: Reques
                 "curve as a file or a sheet of its own."
             )
         if is_value(rate) and (table.header_row is None or row > table.header_row):
-            left_out.append(f"row {table.sheet.numbers[row]} ({label(term)!r})")
+            left_out.append(f"row {table.sheet.row_numbers[row]} ({label(term)!r})")
     if not left_out:
         return []
     return [
@@ -324,6 +324,6 @@ def _refuse_repeated_terms(
             example = f"{table.name(column)}: {label(cells[first])}"
             remedy = f"Set {request.key}.where, such as {{{example}}}"
     raise InputError(
-        f"{table.place(first)} and row {table.sheet.numbers[second]}: two rates at {term:g} years. "
+        f"{table.place(first)} and row {table.sheet.row_numbers[second]}: two rates at {term:g} years. "
         f"{remedy}."
     )

@@ -156,7 +156,7 @@ def _no_series_error(data: DataFile, request: Request) -> InputError:
                     f"{sheet.place}: the column {heading!r} holds dates. Give each point's term "
                     "instead, such as 0.25 or 3M."
                 )
-    if all(entry.name == entry.column.numbered for entry in data.entries):
+    if all(entry.name == entry.column.name_by_position for entry in data.entries):
         return InputError(
             f"{sheet.place}: found no row of headings. Head the dates Date, and each column of "
             f"rates by its term, such as 3M. If one column holds the terms, set {key}.term_column."

@@ -114,7 +114,7 @@ class TermTable:
         )
 
     def place(self, row: int) -> str:
-        return f"{self.sheet.place}, row {self.sheet.numbers[row]}"
+        return f"{self.sheet.place}, row {self.sheet.row_numbers[row]}"
 
     def numbers(self, column: int, cells: list[Cell], decimal: Decimal | None) -> list[float]:
         """The numbers in a column's cells, one for each row with a term. A blank is NaN."""
