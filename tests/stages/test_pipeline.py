@@ -108,7 +108,7 @@ def test_a_colleague_pulls_a_finished_run_and_an_upgrade_reruns_it(work, reposit
     assert "up to date" in shell(f"{renew}dvc repro", clone, bin)
     assert shell("git status --short", clone) == ""
 
-    module = next(tmp_path.glob("env/lib/*/site-packages/ausesg/pipeline/statistics/causality.py"))
+    module = next(tmp_path.glob("env/lib/*/site-packages/ausesg/pipeline/statistics/var_tests.py"))
     module.write_text(f"{module.read_text()}# upgraded\n")
     assert "run `ausesg init .`" in shell("python -m ausesg.stages.panel", clone, bin, check=False)
     assert sorted(ran(shell(f"{renew}dvc repro --dry", clone, bin))) == sorted(stages())

@@ -204,11 +204,10 @@ def test_a_duration_is_disclosed_and_waits_until_it_is_needed():
 
 
 def test_the_deflators_effective_share_is_that_of_its_paths():
-    deflator = get_afns_simulation(
-        1, 100_000, "year", seed=1, variables=["deflator"]
-    ).deflator.iloc[0]
+    paths = get_afns_simulation(1, 100_000, "year", seed=1, variables=["deflator"])
+    weights = paths.deflator.iloc[0]
     model = MODELS["afns.interest_rate.independent"]
     deflator = Deflator(model.state, model.real_world.year, model.risk_neutral.year, np.ones(1), [])
     assert deflator.effective_share() == pytest.approx(
-        deflator.mean() ** 2 / (deflator**2).mean(), rel=0.05
+        weights.mean() ** 2 / (weights**2).mean(), rel=0.05
     )

@@ -324,6 +324,6 @@ def _refuse_repeated_terms(
             example = f"{table.name(column)}: {label(cells[first])}"
             remedy = f"Set {request.key}.where, such as {{{example}}}"
     raise InputError(
-        f"{table.place(first)} and row {table.sheet.row_numbers[second]}: two rates at {term:g} years. "
-        f"{remedy}."
+        f"{table.place(first)} and row {table.sheet.row_numbers[second]}: two rates at {term:g} "
+        f"years. {remedy}."
     )
