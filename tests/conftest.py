@@ -17,6 +17,14 @@ os.environ["PYTHONPATH"] = os.pathsep.join(
 )
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The sample takes seconds to make, so whatever needs it is slow."""
+    for item in items:
+        if "sample" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def sample(tmp_path_factory):
     """A workspace of the synthetic dataset, run as far as the panel."""

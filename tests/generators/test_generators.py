@@ -41,6 +41,7 @@ def test_the_public_names_and_their_positional_arguments():
     }
 
 
+@pytest.mark.slow
 def test_generators_load_no_heavy_library():
     code = "import sys, ausesg; ausesg.get_afns_simulation(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

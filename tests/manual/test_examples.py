@@ -22,7 +22,8 @@ from consumer_economy import starting_curve
 from helpers import ROOT, assert_mean, blocks, command
 from worked import assert_quoted, requote, run
 
-pytestmark = pytest.mark.xdist_group("examples")  # so that each example runs once
+# One worker takes them all, so that each example runs once.
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("examples")]
 SCRIPTS = ["superannuation", "indexed_liability"]
 LATEST = ROOT / "pipeline/ausesg/calibration/latest/calibration.json"
 MODEL = json.loads(LATEST.read_text())["models"]["economy"]

@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 from ausesg import get_economy_simulation
 from helpers import ROOT, blocks
 
-pytestmark = pytest.mark.xdist_group("light")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("light")]
 USER = """
 import contextlib, io, json, sys
 from pathlib import Path

@@ -21,7 +21,8 @@ from consumer_economy import starting_curve
 from helpers import ROOT, assert_mean, blocks, command, reference_data, shell
 from worked import assert_quoted, requote, run
 
-pytestmark = pytest.mark.xdist_group("pricing examples")  # so that the script runs once
+# One worker takes them all, so that the script runs once.
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pricing examples")]
 LATEST = ROOT / "pipeline/ausesg/calibration/latest/calibration.json"
 MONTH_END = "docs/examples/month_end.md"
 

@@ -105,6 +105,7 @@ def try_edit(page, text):
         Settings.model_validate(merged(load(ROOT / "params.yaml"), edit))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES)
 def test_every_code_block_runs(page, scratch, monkeypatch):
     """In the page's order, as a reader would run them."""
@@ -214,6 +215,7 @@ def test_the_api_reference_has_each_functions_arguments_and_defaults(name):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

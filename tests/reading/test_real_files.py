@@ -10,7 +10,7 @@ from ausesg import InputError
 from ausesg.reading.reader import DataFile
 from helpers import reference_data
 
-pytestmark = pytest.mark.xdist_group("real data")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("real data")]
 LIFE_TABLES, SHILLER = "layouts/3302055001DO001_20212023.xlsx", "current/ie_data.xls"
 FRENCH = "current/Developed_3_Factors.csv"
 NAMING_ROWS = ["Series ID", "Mnemonic", "Effective date"]

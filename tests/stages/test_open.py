@@ -35,7 +35,7 @@ from helpers import (
     shell,
 )
 
-pytestmark = pytest.mark.xdist_group("open data")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("open data")]
 
 
 @pytest.fixture(scope="module")

@@ -18,7 +18,7 @@ from ausesg.pipeline.families.afns.likelihood import Likelihood, Observations, P
 from helpers import MODELS, load, make_workspace, run_stages, table
 from toy import LIGHT_CHECKS, Toy
 
-pytestmark = pytest.mark.xdist_group("real data")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("real data")]
 NAMES = [series.name for series in MODELS["var"].series]
 
 

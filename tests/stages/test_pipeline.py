@@ -17,7 +17,7 @@ import pytest
 import consumer
 from helpers import LIGHT, ROOT, blocks, edit_yaml, make_workspace, run_stages, shell, stages, table
 
-pytestmark = pytest.mark.xdist_group("pipeline")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pipeline")]
 HOSTILE = '=1+1 <script>alert("run")</script> $x_{$'
 EDITS = {
     "series.AUD": ...,

@@ -39,6 +39,7 @@ def python(code, folder, **variables):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_processes_keep_the_order_and_pass_errors_on_beside_another_thread_too():
     assert in_processes(abs, range(0, -9, -1)) == list(range(9))
     assert in_processes(call, [cores]) == [1]
@@ -53,6 +54,7 @@ def test_processes_keep_the_order_and_pass_errors_on_beside_another_thread_too()
         other.cancel()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill"])
 def test_a_stopped_stage_is_quiet_and_leaves_no_workers(tmp_path, how):
     (make_workspace(tmp_path) / "stage.py").write_text(WAITING)
@@ -91,6 +93,7 @@ def test_a_workbook_open_in_excel_is_named_and_the_marking_is_finished_later(tmp
     assert marked == {"figures", "tables.xlsx", "zones"}
 
 
+@pytest.mark.slow
 def test_a_stage_prints_any_name_in_a_narrow_code_page(tmp_path):
     code = "from ausesg.stages.runner import run; run(lambda _: print('\\u623f\\u4ef7 caf\\xe9'))"
     assert python(code, make_workspace(tmp_path), PYTHONIOENCODING="cp1252") == b"?? caf\xe9\n"
@@ -101,6 +104,7 @@ def test_the_first_stages_on_real_data_do_without_pandas(tmp_path):
     assert b"pandas" not in python(code, tmp_path).split()
 
 
+@pytest.mark.slow
 def test_the_filter_compiles_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "doubling.py").write_text("def double(x):\n    return 2 * x\n")
     (blocked := tmp_path / "__pycache__").touch()  # a file, so that even root can make no folder
@@ -110,6 +114,7 @@ def test_the_filter_compiles_where_no_cache_can_be_written(tmp_path):
     assert python(code, tmp_path, **places) == b"4\n"
 
 
+@pytest.mark.slow
 def test_settings_that_dvc_has_seen_before_still_mark_the_report(tmp_path, monkeypatch):
     """DVC's run cache would restore the stage, and so run nothing that could mark it."""
     monkeypatch.chdir(make_workspace(tmp_path))
@@ -128,6 +133,7 @@ def test_settings_that_dvc_has_seen_before_still_mark_the_report(tmp_path, monke
     assert {"outputs/test_vectors.json": {"persist": True}} in stages()["calibration"]["outs"]
 
 
+@pytest.mark.slow
 def test_a_comment_in_the_settings_leaves_the_report_alone(tmp_path):
     run_stages(make_workspace(tmp_path), "parameters")
     files.write(page := tmp_path / "reports/index.html", "<title>Report</title><body>")

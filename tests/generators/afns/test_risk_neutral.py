@@ -30,6 +30,7 @@ def bond_volatility(expiry, tau):
     return quad_vec(lambda u: ((exposure(u + tau) - exposure(u)) ** 2).sum(), 0, expiry)[0] ** 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frequency", ["year", "month"])
 def test_assets_reprice_on_a_users_curve(frequency):
     def price(t):

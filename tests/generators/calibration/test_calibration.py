@@ -40,6 +40,7 @@ def changed(path, **models):
     return calibration
 
 
+@pytest.mark.slow
 def test_the_shipped_calibration_is_real_and_fits_the_schema():
     assert (
         load_calibration(SHIPPED).provenance.dataset,
@@ -48,6 +49,7 @@ def test_the_shipped_calibration_is_real_and_fits_the_schema():
     jsonschema.validate(read(SHIPPED), read(ROOT / "docs/calibration.schema.json"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "folder", [*(path.parent for path in document.SHIPPED.values()), FORMAT_1, FORMAT_2, FORMAT_3]
 )
@@ -65,6 +67,7 @@ def test_format_1_settings_and_descriptions_open():
     assert len(read_yaml(FORMAT_1 / "dataset.yaml", Dataset).variables()) == 10
 
 
+@pytest.mark.slow
 def test_format_1_scenarios_can_be_made_again_from_their_seed():
     options = {"seed": 7, "calibration": FORMAT_1 / "calibration.json"}
     assert (
@@ -84,6 +87,7 @@ def test_format_1_scenarios_can_be_made_again_from_their_seed():
         np.testing.assert_allclose(stored[list(again)], again.to_frame()[list(again)], rtol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:volatilities.home_index is met by giving it a duration")
 @pytest.mark.parametrize(("folder", "version"), [(FORMAT_2, 2), (FORMAT_3, 3)])
 def test_later_formats_open_and_their_scenarios_can_be_made_again(folder, version):
@@ -118,6 +122,7 @@ def test_paper_keeps_the_numbers_of_the_first_release():
         assert all(now[part] == model[part] for part in set(model) - {"verdict", "parameters"}), key
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "value", "message"),
     [
@@ -169,6 +174,7 @@ def test_diff_sees_another_series_of_the_same_file():
     ]
 
 
+@pytest.mark.slow
 def test_diff_shows_what_was_changed(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(comparison, "COMPARED_PATHS", 1000)
     var, name = MODELS["var"], "GDP ~ intercept"

@@ -20,6 +20,8 @@ from ausesg.generators.scenarios.request import Request
 from helpers import MODELS, command
 from written import assert_holds, assert_unchanged, interrupt, var
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")

@@ -135,6 +135,7 @@ def test_damage_is_named(stored, damage, message):
         read(stored | damage)
 
 
+@pytest.mark.slow
 def test_no_key_that_is_spoilt_or_lost_gives_a_traceback(valuation, stored, tmp_path):
     (tmp_path / "a.csv").write_bytes(valuation.read_bytes())
     for key in [*stored, "chosen_paths"]:

@@ -51,6 +51,7 @@ def write(name, text):
     Path(name).write_text(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "out"),
     [
@@ -94,6 +95,7 @@ def test_a_file_that_an_input_names_is_an_input():
     assert_refused("--market in/m.yaml --out in/curve.csv", "curve.csv: is an input", "economy")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "out"),
     [
@@ -109,6 +111,7 @@ def test_an_input_is_spared_wherever_the_run_would_write(name, out):
     assert_refused(f"--calibration {name} --out {out}", f"{name}: is an input")
 
 
+@pytest.mark.slow
 def test_any_other_file_is_overwritten_even_if_an_earlier_command_read_it():
     TABLE.to_csv("a.csv", index=False)
     assert simulate("--assets a.csv --out b.csv", "economy") == 0
@@ -152,6 +155,7 @@ def as_a_folder(part):
     write(part / "notes", "mine")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -189,6 +193,7 @@ def test_the_parts_of_the_last_release_are_replaced():
     assert read_scenarios("a").seed == 4
 
 
+@pytest.mark.slow
 def test_no_folder_of_a_users_files_is_taken_for_a_run_or_a_result():
     names = ["lock", "request", "0.0", "result", "sidecar", "parts/part-000000.parquet"]
     names += ["part-000000.parquet", "2024.csv", "earlier/notes"]
@@ -282,6 +287,7 @@ def assert_stopped_cleanly(ignored_exceptions):
     assert Path("a.xlsx").read_text() == "earlier"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("room", [0, 40, 3000, 12_000])
 def test_a_disk_that_fills_while_a_workbook_is_zipped(monkeypatch, ignored_exceptions, room):
     write("a.xlsx", "earlier")
@@ -297,6 +303,7 @@ def test_a_disk_that_fills_while_a_workbook_is_zipped(monkeypatch, ignored_excep
     assert read_scenarios("a.xlsx").GDP.shape == (4, 30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["_write_single_row", "_write_optimized_sheet_data"])
 def test_a_disk_that_fills_before_the_sheets_are_zipped(monkeypatch, ignored_exceptions, step):
     def full(*_):

@@ -53,6 +53,7 @@ def assert_same(found, expected, rtol=0):
         np.testing.assert_allclose(found[name], frame, rtol=rtol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_every_layout_gives_the_set_back(written, expected, name):
     found = read_scenarios(written / name)
@@ -76,6 +77,7 @@ def test_the_inputs_and_notes_come_back_and_a_filter_by_date_finds_its_rows(tmp_
     assert (pd.read_parquet(out)["date"] == date(2026, 12, 31)).sum() == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "recorded", "keywords"),
     [
@@ -135,6 +137,7 @@ def test_the_files_of_earlier_releases_open_whole(path):
         assert "how unlikely" in found.notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["path", "date", "CPI"])
 def test_a_file_saved_again_in_any_order_streams_in_bounded_memory(
     files, expected, monkeypatch, order

@@ -127,6 +127,7 @@ def test_wide_files_from_excel_and_r(name):
     np.testing.assert_allclose(found.shares.iloc[-1], [1.290926, 1.500066, 1.441883], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_any_mix_of_savings_gives_the_same_values(either, monkeypatch):
     draw = random.Random(1)
     for _ in range(150):
@@ -134,6 +135,7 @@ def test_any_mix_of_savings_gives_the_same_values(either, monkeypatch):
         either.assert_reads(saved_at_random(either.rows(), draw))
 
 
+@pytest.mark.slow
 def test_a_file_cut_anywhere_is_refused_or_has_every_digit(either):
     draw = random.Random(2)
     for _ in range(20):
@@ -146,6 +148,7 @@ def test_a_file_cut_anywhere_is_refused_or_has_every_digit(either):
             pd.testing.assert_frame_equal(found, either.expected, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_last_line_without_its_end_is_read_only_if_no_number_can_be_short(tidy, wide):
     tidy.assert_reads(tidy.text.rstrip())
     tidy.assert_refused(tidy.text[:-5], "stops in the middle of a row, at line 49")
@@ -176,6 +179,7 @@ def test_a_sound_file_is_never_read_a_cell_at_a_time(either, monkeypatch, saved)
     assert max(len(chunk.text) for chunk in csv_table.chunks(either.path)) < 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_a_fault_is_placed_on_its_line_whatever_the_chunks(tidy, monkeypatch, line_end):
     draw = random.Random(3)
@@ -342,6 +346,7 @@ def test_the_academys_files_may_be_saved_with_decimal_commas(tmp_path):
     pd.testing.assert_frame_equal(read_scenarios(tmp_path / "a").to_frame(), expected)
 
 
+@pytest.mark.slow
 def test_the_check_reads_a_file_that_excel_has_saved(either):
     rows = [[restyled(cell, "%d/%m/%y", ",") for cell in row] for row in either.rows()]
     either.path.write_text(joined(rows, delimiter=";"), "utf-8-sig")

@@ -44,6 +44,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["out.parquet", "out.csv"])
 @pytest.mark.parametrize("case", CASES)
 def test_the_command_and_the_library_agree(tmp_path, case, name):
@@ -65,6 +66,7 @@ def test_the_command_and_the_library_agree(tmp_path, case, name):
     assert_holds(tmp_path / name, CASES[case]())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phase", ["simulating", "joining"])
 def test_a_full_disk_spares_the_earlier_result_and_a_rerun_resumes(tmp_path, monkeypatch, phase):
     out = tmp_path / "out.parquet"
@@ -94,6 +96,7 @@ def test_a_full_disk_spares_the_earlier_result_and_a_rerun_resumes(tmp_path, mon
     assert_holds(out, get_var_simulations(1, 5000, seed=about(out)["seed"]))
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_result_and_another_request_starts_afresh(tmp_path):
     out = tmp_path / "out.csv"
     process = subprocess.Popen([*AUSESG, *map(str, var(out, "--seed", 1, "--paths", 2 * 10**6))])
@@ -106,6 +109,7 @@ def test_a_killed_run_leaves_no_result_and_another_request_starts_afresh(tmp_pat
     assert_holds(out, get_var_simulations(1, 5000, seed=2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "kept", "said"),
     [
@@ -137,6 +141,7 @@ def test_running_out_of_memory_is_said_plainly(tmp_path, monkeypatch):
     assert re.match("Error: .* memory.* fewer paths", command(*var(tmp_path / "a.csv")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -35,6 +35,7 @@ def neutral(years, paths, frequency="year", **options):
     return get_economy_simulation(years, paths, frequency, measure="risk_neutral", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("years", "paths", "frequency", "antithetic"),
     [
@@ -112,6 +113,7 @@ def test_a_resumed_file_is_matched_on_the_seed_that_it_first_drew(tmp_path):
     assert read_scenarios(tmp_path / "q.parquet").to_frame().equals(expected)
 
 
+@pytest.mark.slow
 def test_a_guarantee_has_half_the_error_and_blacks_price():
     years, paths, names = 10, 1000, ["discount_factor", "shares", "home_index"]
     request = make_request(

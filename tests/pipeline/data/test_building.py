@@ -93,6 +93,7 @@ def test_the_month_in_progress_is_partial_whatever_its_label():
     ].to_period("M")
 
 
+@pytest.mark.slow
 def test_a_rebased_index_is_spliced_by_ratio_in_both_directions(build):
     files = {"a": INDEX[40:80], "b": INDEX[70:] / 1.44, "c": INDEX[:50] * 3}
     x = index_of(source("a"), source("b", splice="ratio"), source("c", splice="ratio"))
@@ -103,6 +104,7 @@ def test_a_rebased_index_is_spliced_by_ratio_in_both_directions(build):
         build(index_of(source("a"), source("b")), **files)
 
 
+@pytest.mark.slow
 def test_a_quarterly_file_is_spliced_to_a_monthly_one_on_quarters(build):
     quarterly = (2 * by_quarter(INDEX)).rename(index=str)
     aligned, _ = build(
@@ -111,11 +113,13 @@ def test_a_quarterly_file_is_spliced_to_a_monthly_one_on_quarters(build):
     np.testing.assert_allclose(aligned.panel.levels["x"], by_quarter(INDEX))
 
 
+@pytest.mark.slow
 def test_a_quarter_may_straddle_two_files(build):
     aligned, _ = build(index_of(source("a"), source("b")), a=INDEX[:61], b=INDEX[61:])
     np.testing.assert_allclose(aligned.panel.levels["x"], by_quarter(INDEX))
 
 
+@pytest.mark.slow
 def test_daily_files_may_meet_inside_a_month(build):
     days = pd.bdate_range("2010-01-01", "2019-12-31")
     daily = pd.Series(100 + np.arange(len(days)) / 10, days)
@@ -150,6 +154,7 @@ def test_a_partial_row_dated_in_the_future_costs_no_whole_month():
     )
 
 
+@pytest.mark.slow
 def test_the_monthly_window_ends_on_a_whole_curve(build):
     curve = CURVE.copy()
     curve.iloc[-2:, 4:] = np.nan
@@ -157,6 +162,7 @@ def test_the_monthly_window_ends_on_a_whole_curve(build):
     assert list(aligned.windows.iloc[1, 3:]) == ["2019-10", "curve"]
 
 
+@pytest.mark.slow
 def test_a_wrong_last_month_is_flagged_and_reaches_the_verdicts(build):
     curve, index = CURVE / 10 + 4, INDEX.mask(MONTHS[-1] == MONTHS, 0.6 * INDEX)
     curve.iloc[-1] /= 100
@@ -179,6 +185,7 @@ def test_a_wrong_last_month_is_flagged_and_reaches_the_verdicts(build):
     ]
 
 
+@pytest.mark.slow
 def test_an_anchored_ratio(build):
     x = {
         "unit": "decimal",
@@ -193,6 +200,7 @@ def test_an_anchored_ratio(build):
         build(x)
 
 
+@pytest.mark.slow
 def test_a_per_cent_sign_means_per_cent_under_either_unit(build):
     for unit in ("percent", "decimal"):
         aligned, _ = build(
@@ -201,6 +209,7 @@ def test_a_per_cent_sign_means_per_cent_under_either_unit(build):
         np.testing.assert_allclose(aligned.panel.levels["x"], by_quarter(CURVE["y1"]) / 100)
 
 
+@pytest.mark.slow
 def test_the_window_names_what_limits_it_and_a_frozen_file_is_stale(build):
     aligned, details = build(index_of(source("a")), a=INDEX[:74])
     assert list(aligned.windows.iloc[0]) == ["quarterly", "2010Q2", "h, s", "2015Q4", "x"]
@@ -215,6 +224,7 @@ def test_a_quarterly_index_is_missing_in_two_months_of_three(build):
 REPEATED = pd.concat([INDEX, INDEX[5:6] + 3])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "added"), [("first", 0), ("last", 1), ("mean", 0.5)])
 def test_repeated_dates_follow_the_dataset(build, rule, added):
     aligned, details = build(index_of(source("a", repeated_dates=rule)), a=REPEATED)
@@ -222,6 +232,7 @@ def test_repeated_dates_follow_the_dataset(build, rule, added):
     assert "2010-06-30" in details["repeated dates"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "values", "detail"),
     [
@@ -241,6 +252,7 @@ def test_clean_data_raise_no_finding(build):
     assert list(build(index_of(source("index")))[1].index) == ["span"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("x", "values", "message"),
     [
@@ -264,6 +276,7 @@ def test_a_window_beyond_the_data_is_refused(build):
         build(index_of(source("index")), window=(None, "2021Q1"))
 
 
+@pytest.mark.slow
 def test_the_sample_has_the_sydney_comparison(sample):
     regions = load(sample, Ingested).regions
     raw = pd.read_csv(sample / "raw_data/sample/synthetic_corelogic.csv", skiprows=1)
@@ -272,6 +285,7 @@ def test_the_sample_has_the_sydney_comparison(sample):
     assert sydney["mean"].mean() == pytest.approx(raw["Hedonic Home Value Index"].mean())
 
 
+@pytest.mark.slow
 def test_a_variable_is_dropped_and_another_added_by_yaml_alone(sample, tmp_path):
     folder = shutil.copytree(sample, tmp_path / "copy")
     units = {"file": "synthetic_corelogic.csv", "series": "hedonic_home_value_index"}
@@ -290,6 +304,7 @@ def test_a_variable_is_dropped_and_another_added_by_yaml_alone(sample, tmp_path)
         assert "AUD" not in names
 
 
+@pytest.mark.slow
 def test_a_series_that_costs_the_others_years_is_named_unless_it_has_its_own_span(build):
     data, details = build(index_of(source("late")), late=INDEX["2016":])
     assert "starts late, which costs the other series 6 years" in details["window"]

@@ -65,6 +65,7 @@ def run(tmp_path, monkeypatch, capsys):
     server.server_close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["/data", "/302", "/flaky"])
 def test_a_good_file_replaces_the_old(run, route):
     code, out, content, seen = run(route)
@@ -89,6 +90,7 @@ def test_an_unmodified_file_is_not_sent_again(run):
     assert "unchanged  f5-data.csv" in out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("route", "cause", "attempts"),
     [

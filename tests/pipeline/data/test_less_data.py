@@ -13,6 +13,8 @@ from ausesg.pipeline.data.checks import Checked, par_yields
 from ausesg.pipeline.families.fits import Fits
 from helpers import edit_yaml, load, run_stages
 
+pytestmark = pytest.mark.slow
+
 CURVE = {"file": "synthetic_f17.csv", "series": "FZCY{hundredths}D"}
 RATES = {
     "series.zcp3m_yield.sources": [CURVE | {"series": "FZCY25D"}],

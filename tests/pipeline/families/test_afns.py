@@ -142,6 +142,7 @@ def test_robust_errors_see_autocorrelation_that_the_hessian_misses():
     assert infer(contributions, x).covariance[0, 0] == pytest.approx(4 / len(y), rel=0.35)
 
 
+@pytest.mark.slow
 def test_a_degenerate_fit_fails_and_gives_no_generator():
     yields = synthetic(TRUTH._replace(error_sd=np.array([0, 1, 1, 0, 1, 1, 1, 0]) * 1e-3), 200, 3)[
         0
@@ -189,6 +190,7 @@ def test_every_step_size_gives_the_closed_form_distribution(frequency):
     assert_moments(final, mean, B @ Q @ B.T)
 
 
+@pytest.mark.slow
 def test_the_published_fits_of_christensen_diebold_and_rudebusch():
     data = DataFile(next((reference_data() / "us").iterdir()))
     months = np.array([3, 6, 9, 12, 18, 24, 36, 48, 60, 84, 96, 108, 120, 180, 240, 360])

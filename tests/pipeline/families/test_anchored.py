@@ -23,6 +23,7 @@ def fit(panel, **changes):
     return fit_anchored(panel, SETTINGS.anchored.model_copy(update=changes), thinning=1)
 
 
+@pytest.mark.slow
 def test_the_sampler_recovers_known_parameters():
     rng, mean = np.random.default_rng(0), np.array([0.04, 0.01])
     A, L = np.array([[0.9, 0.05, 0.3], [-0.1, 0.4, 0.0]]), np.array([[0.003, 0], [0.004, 0.01]])
@@ -49,6 +50,7 @@ def test_the_bound_is_invertible_and_fades_away():
     np.testing.assert_allclose(y[x > 0.04], x[x > 0.04], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_shipped_model_stays_in_range_for_fifty_years():
     paths = get_var_simulations(50, 20_000, model="anchored", seed=1)
     for quarter in (39, 199):
@@ -77,6 +79,7 @@ def test_a_crisis_does_not_move_the_fit(panel):
     )
 
 
+@pytest.mark.slow
 def test_parameter_uncertainty_widens_long_horizons():
     certain = MODEL.model_copy(update={"means": 0 * MODEL.means + MODEL.means.mean(axis=0)})
     spreads = [
@@ -88,6 +91,7 @@ def test_parameter_uncertainty_widens_long_horizons():
     assert spreads[0] > 1.3 * spreads[1]
 
 
+@pytest.mark.slow
 def test_views_are_met_at_ten_and_fifty_years():
     levels = {
         "zcp3m_yield": 0.01,

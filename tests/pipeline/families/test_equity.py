@@ -45,6 +45,7 @@ def test_a_path_worked_by_hand_hits_each_bound():
     np.testing.assert_allclose(out[0, 0, :4], np.exp(np.cumsum(returns)))
 
 
+@pytest.mark.slow
 def test_all_published_moments_of_all_funds():
     tests = moment_tests(ACADEMY, 10_000, 1)
     assert len(tests) == 16
@@ -73,6 +74,7 @@ def test_bond_funds_follow_the_afns_yields_of_the_same_seed():
     pd.testing.assert_frame_equal(yearly.balanced, funds.balanced.iloc[11::12])
 
 
+@pytest.mark.slow
 def test_the_grid_filter_matches_a_particle_filter():
     returns, rng, rho = (
         np.log(us_closes(5, 1)).diff().to_numpy()[1:],
@@ -99,6 +101,7 @@ def test_the_grid_filter_matches_a_particle_filter():
     assert VolatilityGrid(fund, rho).filter(returns)[0].sum() == pytest.approx(expected, abs=0.1)
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered():
     fit = fit_equity(us_closes(120, 2), "x", SETTINGS.equity)
     assert fit.model.verdict.status == "pass"
@@ -113,6 +116,7 @@ def test_known_parameters_are_recovered():
         assert abs(estimate.value - truth) < 3.5 * estimate.standard_error < abs(truth)
 
 
+@pytest.mark.slow
 def test_a_stated_return_is_met_with_dividends_included():
     settings = SETTINGS.equity.model_copy(update={"expected_return": 0.09, "dividend_yield": 0.04})
     model = fit_equity(us_closes(20, 3), "x", settings).model

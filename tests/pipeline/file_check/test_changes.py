@@ -44,6 +44,7 @@ def changes(path):
     return [concern.text for concern in concerns(findings) if concern.section == "changes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EDITS)
 def test_every_random_edit_is_caught(folder, tmp_path, kind):
     rng = np.random.default_rng(EDITS.index(kind))
@@ -52,6 +53,7 @@ def test_every_random_edit_is_caught(folder, tmp_path, kind):
         assert changes(saved_again(folder / name, tmp_path / "copy", values, order)), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_other_orders_and_nine_digits_pass(folder, tmp_path, name):
     rng, values = np.random.default_rng(list(FILES).index(name)), stored(folder / name)
@@ -63,6 +65,7 @@ def test_other_orders_and_nine_digits_pass(folder, tmp_path, name):
         assert not check_file(open_scenarios(copy)).failed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "said"),
     [

@@ -11,6 +11,8 @@ from ausesg.pipeline.file_check.run import check_file
 from ausesg.pipeline.file_check.wording import agreement, answers, concerns, outcome
 from helpers import FORMAT_1, FORMAT_2, FORMAT_3, command
 
+pytestmark = pytest.mark.slow
+
 MARKET = """
 curve: {0.25: 0.043, 2: 0.044, 10: 0.049, 30: 0.054}
 shift: 0.01

@@ -58,6 +58,7 @@ def test_a_risk_neutral_yield_that_strays_is_found_among_few_paths(tmp_path):
     assert said.startswith("maturity_40qtrs is 0.3 on path 5")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("years", "copied", "said"),
     [
@@ -73,6 +74,7 @@ def test_a_copied_path_is_found(tmp_path, years, copied, said):
     assert said in breaches(saved_again(source, tmp_path / "copy", values))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

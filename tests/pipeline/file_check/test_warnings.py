@@ -11,6 +11,8 @@ from ausesg.pipeline.file_check.run import check_file
 from ausesg.pipeline.file_check.wording import concerns, outcome
 from helpers import command
 
+pytestmark = pytest.mark.slow
+
 RISK_NEUTRAL = "--measure risk_neutral --years 30 --maturities 1,2,5,10 --market"
 # No model meets these, so each file is written with warnings.
 INPUTS = {

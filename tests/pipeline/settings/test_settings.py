@@ -9,6 +9,7 @@ from ausesg.pipeline.settings.params import read_settings
 from helpers import ROOT, command, edit_yaml, make_workspace
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -38,6 +39,7 @@ def test_broken_yaml_is_named(tmp_path, text):
         read_settings(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

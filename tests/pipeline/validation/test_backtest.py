@@ -28,6 +28,7 @@ def paths(data, settings=SETTINGS, origin=ORIGIN):
     return {(f.target, f.model): f.paths for f in forecasts(FORECASTERS, data, settings, [origin])}
 
 
+@pytest.mark.slow
 def test_later_data_and_todays_views_leave_every_forecast_unchanged(data):
     def spoilt(table):
         later = table.index.asfreq("Q") > ORIGIN
@@ -45,6 +46,7 @@ def test_later_data_and_todays_views_leave_every_forecast_unchanged(data):
         assert not np.allclose(later, moved[key])
 
 
+@pytest.mark.slow
 def test_a_forecast_is_scored_against_the_right_quarter_and_never_against_a_hole(data):
     origin = data.panel.window.index[99]
     curve = data.curve.copy()
@@ -94,6 +96,7 @@ def test_an_explosive_benchmark_is_shown_and_flatters_nobody_unseen():
     assert failed("random_walk") == set()
 
 
+@pytest.mark.slow
 def test_intervals_allow_for_overlap():
     def width(horizon):
         overlapping = np.convolve(

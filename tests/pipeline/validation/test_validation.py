@@ -54,6 +54,7 @@ def sound(history):
     return run(Toy(), history, {"CPI": 0.025, "zcp3m_yield": 0.04})
 
 
+@pytest.mark.slow
 def test_a_model_passes_against_its_own_history_compared_like_with_like(sound):
     assert set(sound.drop("long run")["status"]) <= {"pass", "warn"}
     # Means over a quarter have an autocorrelation of about 1/4, which month-ends lack.

@@ -59,6 +59,7 @@ def test_the_fingerprint_follows_the_code_alone(tmp_path, monkeypatch):
         require_recorded_code()
 
 
+@pytest.mark.slow
 def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_path):
     params = (FORMAT_1 / "params.yaml").read_text().replace("dataset: sample", "dataset: open")
     params = params.replace("  holdout: 0.2", "  # Agreed with the board.\n  holdout: 0.3")
@@ -101,6 +102,7 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
     assert contents(tmp_path) == after
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reformatted", [False, True])
 def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, reformatted):
     path = make_workspace(tmp_path) / "params.yaml"
@@ -126,6 +128,7 @@ def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, refo
     assert read_settings(tmp_path).economy.tails.slumps_a_century == 6
 
 
+@pytest.mark.slow
 def test_new_keys_follow_the_users_layout_and_removed_funds_stay_out(tmp_path):
     path = make_workspace(tmp_path) / "params.yaml"
     edit_yaml(path, {"checks.bond_gap": ..., "academy.blends": ...})
@@ -139,6 +142,7 @@ def test_new_keys_follow_the_users_layout_and_removed_funds_stay_out(tmp_path):
     assert added.endswith("\r")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "text"), [("params.yaml", "a: [1"), ("dvc.lock", "<<<<<<< HEAD")])
 def test_a_broken_file_stops_an_upgrade_before_it_changes_anything(tmp_path, name, text):
     (make_workspace(tmp_path) / RECORD).unlink()
@@ -149,6 +153,7 @@ def test_a_broken_file_stops_an_upgrade_before_it_changes_anything(tmp_path, nam
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_a_data_folder_inside_the_workspace_is_relative(tmp_path):
     (tmp_path / "my files").mkdir()
     assert command("init", tmp_path, "--dataset", "open", "--data-dir", tmp_path / "my files") == 0
@@ -178,6 +183,7 @@ def test_git_ignores_dvcs_plots_in_the_checkout_and_in_new_and_upgraded_workspac
     assert "dvc_plots/" in (ROOT / ".gitignore").read_text().split()
 
 
+@pytest.mark.slow
 def test_raw_files_that_were_added_reach_a_colleague(sample, tmp_path):
     folder = make_workspace(tmp_path / "first", params={"data.dataset": "own"})
     shutil.copytree(sample / "raw_data/sample", folder / "raw_data/own")
@@ -191,6 +197,7 @@ def test_raw_files_that_were_added_reach_a_colleague(sample, tmp_path):
     assert contents(tmp_path / "esg/raw_data") == contents(folder / "raw_data")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", ["", "# Mine.\n"])
 def test_an_upgrade_tells_of_the_papers_erratum(tmp_path, capsys, edit):
     assert command("init", tmp_path, "--dataset", "paper") == 0

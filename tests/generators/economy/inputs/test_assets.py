@@ -66,6 +66,7 @@ def paths():
     return run(20, 4000, ASSETS, market=market, variables=KEPT, antithetic=True)
 
 
+@pytest.mark.slow
 def test_stated_figures_are_met_from_the_market_given_and_keep_their_premium(paths):
     returns = log_returns(paths)
     assert_risks_are_met(returns)
@@ -77,6 +78,7 @@ def test_stated_figures_are_met_from_the_market_given_and_keep_their_premium(pat
         assert_mean(premium[10:].mean(axis=0) - premium[:10].mean(axis=0), 0)
 
 
+@pytest.mark.slow
 def test_assets_share_the_crashes(paths):
     returns = log_returns(paths)
     crashes = returns["shares"] < np.log(0.75)
@@ -91,6 +93,7 @@ def test_a_follower_has_its_own_risk_and_the_same_expected_value(paths):
     assert_mean(ratio.to_numpy()[::2], 1)
 
 
+@pytest.mark.slow
 def test_what_the_model_sets_is_shown_beside_the_stated_figure(paths):
     (note,) = (note for note in paths.notes if "volatility of cash" in note)
     assert "stated 1.00%" in note
@@ -108,6 +111,7 @@ def test_risk_neutral_assets_earn_cash_less_their_fee_and_keep_their_risks():
     assert_mean(extra.iloc[-1].to_numpy(), 0)
 
 
+@pytest.mark.slow
 def test_nothing_else_moves_an_assets_paths_and_it_moves_nothing_else(quick, tmp_path):
     whole = run(11, 3, ASSETS, "month")
     plain = run(1, 3, None, "month")
@@ -170,6 +174,7 @@ def test_bonds_with_no_link_to_yields_are_warned_of(assets, unmoved, quick):
     assert [note.split("rise: ")[1].split(".")[0] for note in warnings] == unmoved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["keys", "2050", "007", "return", "volatility", "home_index_fund"])
 def test_an_awkward_name_changes_nothing_but_the_name(name, quick):
     def returns(name):
@@ -184,6 +189,7 @@ def test_an_awkward_name_changes_nothing_but_the_name(name, quick):
     np.testing.assert_allclose(table, returns("plain"))
 
 
+@pytest.mark.slow
 def test_mixes_nest_to_any_depth():
     assets = {f"mix_{i}": {"mix": {f"mix_{i + 1}": 1}} for i in range(3000)}
     paths = run(1, 2, assets | {"mix_3000": {"follows": "shares"}}, variables=["mix_0", "shares"])

@@ -17,6 +17,7 @@ def run(years, paths=1000, frequency="year", **options):
     return get_economy_simulation(years, paths, frequency, seed=1, **options)
 
 
+@pytest.mark.slow
 def test_conditions_hold_on_average_and_move_the_rest():
     conditions = {"CPI": {1: 0.07, 2: 0.07, 3: 0.07}, "unemployment_rate": {2: 0.05}}
     base, held = (
@@ -30,6 +31,7 @@ def test_conditions_hold_on_average_and_move_the_rest():
     assert (held.wages / base.wages).iloc[3].mean() > 1.03
 
 
+@pytest.mark.slow
 def test_a_condition_that_the_paths_already_meet_leaves_nearly_every_path_alone():
     base = run(10)
     usual = float(base.changes().GDP.iloc[0].mean())
@@ -69,6 +71,7 @@ def test_the_tilt_is_the_nearest_in_relative_entropy():
     np.testing.assert_allclose(best.x, np.append(tilt.shifts(w), tilt.chances(w)[:2]), atol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "value"), [("shares", -0.3), ("home_index", 0.2), ("GDP", -0.02)])
 def test_how_unlikely_one_condition_is_matches_the_free_paths(name, value):
     free = run(1, 20_000, variables=[name]).changes()[name].iloc[0]
@@ -79,6 +82,7 @@ def test_how_unlikely_one_condition_is_matches_the_free_paths(name, value):
     assert 1 / odds == pytest.approx((free * value > value**2).mean(), rel=0.3)
 
 
+@pytest.mark.slow
 def test_a_downturn_by_quarter_is_met_by_a_recession():
     quarters = [f"{year}Q{quarter}" for year in (2026, 2027) for quarter in (1, 2, 3, 4)]
     path = {
@@ -123,6 +127,7 @@ def test_each_period_covers_its_months(start, when, months):
     assert (found.first_month, found.last_month) == months
 
 
+@pytest.mark.slow
 def test_a_rise_in_rates_is_a_boom_unless_policy_causes_it():
     higher = {"zcp3m_yield": {1: 0.055}}
     base, boom, tight = run(3), run(3, conditions=higher), run(3, conditions=higher, cause="policy")
@@ -156,6 +161,7 @@ def test_too_many_conditions_are_refused_before_any_pilot_path(monkeypatch, tmp_
             run(50, conditions=given)
 
 
+@pytest.mark.slow
 def test_ten_variables_by_quarter_for_five_years_are_met():
     rates = ["unemployment_rate", "maturity_1qtrs", "maturity_40qtrs", "spread_A"]
     indices = ["GDP", "CPI", "home_index", "ASX200", "AUD", "wages"]

@@ -19,11 +19,13 @@ def test_a_quoted_volatility_overrules_a_restated_one_on_risk_neutral_paths():
     assert restated.shares.equals(run(**options).shares)
 
 
+@pytest.mark.slow
 def test_a_view_on_the_dollar_is_said_not_to_move_restated_world_shares():
     with pytest.warns(UserWarning, match="view on AUD does not move"):
         run(assets={"world_shares": {"return": 0.06}}, views={"AUD": -0.02})
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:these look like bonds")
 def test_a_fee_on_cash_and_bonds_that_ignore_yields_are_noted():
     fixed = {"return": 0.045, "volatility": 0.04}

@@ -44,6 +44,7 @@ def test_paths_start_from_the_market(measure):
     assert 0.045 < far < 0.045 + (near - 0.045) / 3
 
 
+@pytest.mark.slow
 def test_a_new_curve_or_breakeven_is_lasting_news():
     base = run(5)
     curve = {tau: base.start[f"maturity_{4 * tau:g}qtrs"] + 0.02 for tau in (0.25, 2, 5, 10, 30)}
@@ -64,6 +65,7 @@ def test_a_late_date_warns():
         assert "warning" in repr(run(1, 2, market={"date": "2028-12-31"}))
 
 
+@pytest.mark.slow
 def test_a_view_on_inflation_feeds_through():
     base, viewed = run(30), run(30, views={"CPI": 0.045})
     assert_mean(mean_growth(viewed.CPI, 10, 30), np.log(1.045))
@@ -89,6 +91,7 @@ def test_unhedged_shares_follow_a_view_on_the_dollar_and_cash_takes_a_view():
         assert_mean(mean_growth(both[name], 10, 12), np.log1p(view))
 
 
+@pytest.mark.slow
 def test_many_views_are_met_together():
     growth = {"CPI": 0.02, "wages": 0.037, "shares": 0.08, "home_index": 0.05}
     levels = {"maturity_1qtrs": 0.015, "maturity_40qtrs": 0.035, "real_yield": 0.01}
@@ -100,6 +103,7 @@ def test_many_views_are_met_together():
         assert_mean(found[name].iloc[[9, 14]].to_numpy().T, view)
 
 
+@pytest.mark.slow
 def test_a_file_records_inputs_that_make_it_again(tmp_path):
     (tmp_path / "market.yaml").write_text(
         "date: 2026-06-30\ncurve: {0.25: 0.04, 10: 0.05}\nvolatilities: {home_index: 0.13}\n"

@@ -84,6 +84,7 @@ def test_risk_has_fat_tails_clusters_and_momentum(paths):
     assert persistence(growth(paths["home_index"], 12)[::12]) > 0.2
 
 
+@pytest.mark.slow
 def test_the_means_and_variances_are_those_of_the_linear_model():
     """So neither the leverage, the clustering nor the jumps moves a mean."""
     names = ["CPI", "ASX200", "AUD", "GDP", "home_index"]
@@ -126,6 +127,7 @@ def test_risk_neutral_houses_have_the_real_worlds_volatility_over_cash(paths):
     )
 
 
+@pytest.mark.slow
 def test_a_path_depends_on_the_seed_alone(tmp_path):
     inputs = {"seed": 5, "views": {"CPI": 0.03}, "conditions": {"GDP": {1: 0.0}}}
     many = get_economy_simulation(5, 1001, **inputs)

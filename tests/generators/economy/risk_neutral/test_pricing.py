@@ -101,6 +101,7 @@ def test_paths_fitted_to_quotes_price_swaptions_and_bond_options_as_quantlib_doe
     assert_mean(pairs(discount * np.maximum(0.8 - bonds[-1], 0)), put)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*giving it a duration")
 def test_everything_reprices_for_sixty_years():
     market = FLAT | {
@@ -189,6 +190,7 @@ def test_the_deflator_warns_only_where_few_paths_carry_the_weight():
         get_afns_simulation(50, 5000, "year", variables=["deflator"])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*giving it a duration")
 def test_a_duration_is_disclosed_and_waits_until_it_is_needed():
     market = {"volatilities": {"ASX200": 0.17, "home_index": 0.13}}

@@ -69,6 +69,7 @@ def test_the_filter_matches_a_dense_gaussian():
     )
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered(data):
     """From 150 synthetic years, of which only rates and shares are seen at month-ends."""
     calm = {"widening": 1.0, "surges_a_century": 0.0, "slumps_a_century": 0.0}
@@ -129,6 +130,7 @@ def test_known_parameters_are_recovered(data):
         assert parameter.standard_error < 0.3 * value, name
 
 
+@pytest.mark.slow
 def test_a_crash_and_a_surge_are_dated_and_kept_out_of_the_ordinary_volatility(data):
     settings = Economy()
     calm, struck = observe(data, settings), observe(data, settings)
@@ -155,6 +157,7 @@ def test_a_crash_and_a_surge_are_dated_and_kept_out_of_the_ordinary_volatility(d
         assert abs(aware - usual) < (unaware - usual) / 2
 
 
+@pytest.mark.slow
 def test_roles_negative_rates_and_missing_series(data):
     def refit(**changes):
         return fit.run(replace(data, **changes), SETTINGS)[0]
@@ -187,6 +190,7 @@ def test_roles_negative_rates_and_missing_series(data):
     assert start == pytest.approx(usual.curve_yields[0] - 0.03)
 
 
+@pytest.mark.slow
 def test_a_derived_series_is_timed_as_its_parts_are(data):
     def described(rents, houses):
         declared = data.dataset.series
@@ -209,6 +213,7 @@ def test_a_derived_series_is_timed_as_its_parts_are(data):
     assert "mixed in rental_yield" in " ".join(verdict.reasons)
 
 
+@pytest.mark.slow
 def test_an_estimated_start_is_warned_of(data):
     tables = {name: getattr(data, name).copy() for name in ("quarterly", "month_ends")}
     for table in tables.values():
@@ -265,6 +270,7 @@ def spoil_rounds(monkeypatch, rounds):
     return meant
 
 
+@pytest.mark.slow
 def test_a_step_at_which_the_filter_fails_is_halved_and_warned_of(data, monkeypatch):
     meant = spoil_rounds(monkeypatch, {2})
     verdict = fit.fit_core(data, SETTINGS.economy)[0].verdict

@@ -60,12 +60,14 @@ def test_a_links_history_is_found_though_share_prices_stand_in_for_shares():
         assert link_of(link.check, link.roles[0].replace("shares", "ASX200")) is link
 
 
+@pytest.mark.slow
 def test_latest_responds_within_every_band():
     model = load_calibration("latest").models["economy"]
     checks = [item for item in response_checks.checks(model, BANDS) if isinstance(item, Check)]
     assert [check.status for check in checks] == ["pass"] * 10
 
 
+@pytest.mark.slow
 def test_the_model_of_format_2_fails(data):
     model = load_calibration(FORMAT_2 / "calibration.json").models["economy"]
     links = link_checks(follow(model, line_up(model, data), 1000, 1), BANDS.links)

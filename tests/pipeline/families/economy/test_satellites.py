@@ -20,7 +20,8 @@ from ausesg.pipeline.families.economy.satellites.fit import fit_satellites
 from ausesg.pipeline.settings.thresholds import CreditBands
 from helpers import SETTINGS, assert_mean
 
-pytestmark = pytest.mark.xdist_group("satellites")  # so that they are fitted once
+# One worker takes them all, so that they are fitted once.
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("satellites")]
 CORE = resolve("latest").models["economy"].model_copy(update={"satellites": {}})
 
 

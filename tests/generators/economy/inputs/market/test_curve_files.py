@@ -295,6 +295,7 @@ def test_publishers_workbooks(tmp_path):
     assert read(path, market={"compounding": "annual"}, **options)[1] == ""
 
 
+@pytest.mark.slow
 def test_the_reserve_banks_own_tables():
     f2, f17 = (reference_data() / "current" / name for name in ("f2-data.csv", "f17hist.xlsx"))
     (line,) = (line for line in f2.read_text().splitlines() if line.startswith("31-Mar-2026"))

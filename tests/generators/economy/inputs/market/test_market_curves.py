@@ -151,6 +151,7 @@ def test_sound_curves_are_not_questioned(curve):
     assert not questions({"curve": curve})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["f17hist.xlsx", "zcr-analytical-series-hist.xls"])
 def test_no_real_curve_is_questioned(name):
     data, market = DataFile(reference_data() / "current" / name), read_market({})
