@@ -10,7 +10,7 @@ from ausesg import InputError, read_scenarios
 from ausesg.basics.remarks import Code, Remark
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.prices import Prices
-from ausesg.generators.scenario_files.description import read_description
+from ausesg.generators.scenario_files.description import Description, read_description
 from ausesg.generators.scenario_files.reading import open_scenarios
 from ausesg.generators.scenario_files.writer import write_scenarios
 from ausesg.generators.scenarios.engine import threads
@@ -133,6 +133,24 @@ def test_what_a_later_release_adds_is_passed_over(stored):
 def test_damage_is_named(stored, damage, message):
     with pytest.raises(InputError, match=f"a.csv.json: .*{message}"):
         read(stored | damage)
+
+
+@pytest.mark.parametrize("name", ["a.csv", "parts"])
+@pytest.mark.parametrize("damage", [{"prices": {"yields": [0.04]}}, {"notes": [1]}])
+def test_scenarios_with_a_damaged_description_can_be_written_again(
+    tmp_path, monkeypatch, name, damage
+):
+    flags = "--measure risk_neutral --years 1 --paths 4 --frequency year --out"
+    write = "simulate", "economy", *flags.split(), tmp_path / name
+    to_json = Description.to_json
+    with monkeypatch.context() as patch:
+        patch.setattr(Description, "to_json", lambda description: to_json(description) | damage)
+        assert command(*write, "--seed", 1) == 0
+    with pytest.raises(InputError, match="its description"):
+        read_scenarios(tmp_path / name)
+
+    assert command(*write, "--seed", 2) == 0
+    assert read_scenarios(tmp_path / name).seed == 2
 
 
 @pytest.mark.slow

@@ -236,8 +236,12 @@ class _StoredParts(Record):
     remark_codes: dict[str, _StoredCode] | None = None
 
 
-def read_description(text: str | bytes, place: Path) -> Description:
-    """The description that any release stored as `text`. Errors name the file `place`."""
+def read_description(text: str | bytes, place: Path, essentials_only: bool = False) -> Description:
+    """The description that any release stored as `text`. Errors name the file `place`.
+
+    The essentials are the keys that every release has written. They show that ausesg wrote a file,
+    so one with damage elsewhere can be written again.
+    """
     try:
         stored = json.loads(text)
     except ValueError:
@@ -248,6 +252,10 @@ def read_description(text: str | bytes, place: Path) -> Description:
             + _IF_DESCRIPTION_DAMAGED
         )
     check_version(stored, SCENARIO_FORMAT_VERSION, place)
+    if essentials_only:
+        required = {key for key, field in Description.model_fields.items() if field.is_required()}
+        essentials = {key: value for key, value in stored.items() if key in required}
+        return _validated(Description, essentials | _implied_by_the_model(stored), place)
     parts = _validated(_StoredParts, stored, place)
     converted = {
         "inputs": _as_given(stored.get("inputs") or {}),

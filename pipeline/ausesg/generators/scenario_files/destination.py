@@ -84,7 +84,7 @@ def _describes_a_csv(sidecar: Path) -> bool:
     if not sidecar.is_file():
         return False
     try:
-        description = read_description(sidecar.read_bytes(), sidecar)
+        description = read_description(sidecar.read_bytes(), sidecar, essentials_only=True)
     except InputError:
         return False
     return description.format in ("csv", "wide")
@@ -144,7 +144,7 @@ def _is_our_part(path: Path) -> bool:
 
 def _are_of_one_run(parts: list[Path]) -> bool:
     try:
-        return description_in_parquet(parts).format == "parts"
+        return description_in_parquet(parts, essentials_only=True).format == "parts"
     except ValueError:  # an InputError, or metadata that is not JSON
         return False
 
@@ -266,7 +266,7 @@ def _noted_request(folder: Path) -> dict[str, Any]:
         return {}
     text = note.read_bytes()
     try:
-        read_description(text, note)
+        read_description(text, note, essentials_only=True)
     except InputError:  # ausesg did not write it
         return {}
     return json.loads(text)

@@ -254,7 +254,7 @@ def as_metadata(description: Description) -> dict[str, str]:
     return texts | {"PANDAS_ATTRS": json.dumps(texts)}
 
 
-def description_in_parquet(files: Sequence[Path]) -> Description:
+def description_in_parquet(files: Sequence[Path], essentials_only: bool = False) -> Description:
     """The description that these files share, with the sums of them all."""
     first_text = _from_metadata(parquet.read_schema(files[0]).metadata, "ausesg")
     if not first_text:
@@ -272,7 +272,7 @@ def description_in_parquet(files: Sequence[Path]) -> Description:
             )
         if text := _from_metadata(metadata, PART_SUMS_KEY):
             sum_texts.append(text)
-    description = read_description(first_text, files[0])
+    description = read_description(first_text, files[0], essentials_only)
     if not sum_texts:
         return description
     # A part that was saved again as several files has its sums in each, so repeats are dropped.
