@@ -47,9 +47,8 @@ def test_a_cluster_gives_the_same_paths_though_a_worker_dies(tmp_path, monkeypat
             writer.write_scenarios(request, tmp_path / "b.parquet", workers, progress=kill)
             assert local.workers[0].pid != victim
 
-            monkeypatch.setattr(
-                blocks, "_save_part", interrupt
-            )  # on the client, which has no part in it
+            # On the client, which has no part in it.
+            monkeypatch.setattr(blocks, "_save_part", interrupt)
             writer.write_scenarios(request, tmp_path / "b", workers)
 
             def become_other_code():

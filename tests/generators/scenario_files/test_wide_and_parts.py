@@ -130,9 +130,8 @@ def test_a_worker_without_the_disk_sends_its_part_to_the_client(tmp_path, monkey
     assert_holds(tmp_path / "out", 1)
     assert not elsewhere.exists()
 
-    monkeypatch.setattr(
-        blocks.PartStore, "make", lambda *_: None
-    )  # it says that it saved, and did not
+    # It says that it saved, and did not.
+    monkeypatch.setattr(blocks.PartStore, "make", lambda *_: None)
     assert "cannot see it" in var(tmp_path / "out", "--seed", 2)
     assert read_scenarios(tmp_path / "out").seed == 1
 

@@ -144,9 +144,8 @@ def test_robust_errors_see_autocorrelation_that_the_hessian_misses():
 
 @pytest.mark.slow
 def test_a_degenerate_fit_fails_and_gives_no_generator():
-    yields = synthetic(TRUTH._replace(error_sd=np.array([0, 1, 1, 0, 1, 1, 1, 0]) * 1e-3), 200, 3)[
-        0
-    ]
+    truth = TRUTH._replace(error_sd=np.array([0, 1, 1, 0, 1, 1, 1, 0]) * 1e-3)
+    yields = synthetic(truth, 200, 3)[0]
     result = fit_afns(pd.DataFrame(yields, columns=TAU), measurement_error="per_maturity")
     assert result.verdict.status == "fail"
     assert "collapsed" in " ".join(result.verdict.reasons)

@@ -136,6 +136,11 @@ class Description(Record):
         """The same dates as text, such as 2026-12-31."""
         return list(self.future_dates.strftime("%Y-%m-%d"))
 
+    @property
+    def days_from_start(self) -> list[str]:
+        """The start date and then the future days: the columns of a wide file or a workbook."""
+        return [self.start_date, *self.future_days]
+
     def with_sums(self, groups: Sequence[Any]) -> Self:
         return self.model_copy(update={"value_sums": list(groups)})
 

@@ -123,7 +123,7 @@ class WideCsv(Layout):
     def join(
         self, pieces: Iterable[pa.Buffer], description: Description, target: IO[bytes]
     ) -> None:
-        headings = ["path", "variable", description.start_date, *description.future_days]
+        headings = ["path", "variable", *description.days_from_start]
         target.write(",".join(headings).encode() + b"\n")
         target.writelines(pieces)
 

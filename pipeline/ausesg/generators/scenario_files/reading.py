@@ -142,7 +142,7 @@ class ScenarioFile:
         """A row per path and variable."""
         if self._layout == "academy":
             return csv_rows.academy(self.path, names, self.numbers, len(self.dates))
-        days = [self.description.start_date, *self.description.future_days]
+        days = self.description.days_from_start
         if self._layout == "workbook":
             sheet = workbook.read_sheet(self.path, workbook.SCENARIOS_SHEET)
             batches = rows.sheet_batches(self.path, sheet, ["path", "variable", *days])

@@ -25,7 +25,7 @@ def write(target: IO[bytes], rows: Iterable[Sequence[Any]], description: Descrip
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    days = [description.start_date, *description.future_days]
+    days = description.days_from_start
     options = {"constant_memory": True, "use_zip64": True, "nan_inf_to_errors": True}
     with (
         TemporaryDirectory(dir=Path(target.name).parent, ignore_cleanup_errors=True) as scratch,

@@ -30,10 +30,10 @@ from ausesg.generators.scenario_files.layouts import Layout
 from ausesg.generators.scenarios.engine import (
     Workers,
     available_memory,
+    block_count,
     block_memory,
     choose_subset,
 )
-from ausesg.generators.scenarios.randomness import BLOCK
 from ausesg.generators.scenarios.request import Request
 
 LAYOUT_BY_FORMAT: dict[str, Layout] = {
@@ -145,8 +145,7 @@ def _bytes_on_disk(request: Request, description: Description, layout: Layout) -
         return 2 * layout.size(request)  # the pieces stay until the result is whole
     # Each part holds the description and its sums twice: for ausesg, and escaped for pandas.
     footer_bytes = 3 * len(json.dumps(description.to_json())) + 400 * len(description.variables)
-    part_count = -(-request.paths // BLOCK)
-    return layout.size(request) + footer_bytes * part_count
+    return layout.size(request) + footer_bytes * block_count(request)
 
 
 def _check_memory(request: Request, workers: Workers) -> None:

@@ -176,10 +176,8 @@ def _addition(keys: Keys, text: str, params: Any, template: str, defaults: Any) 
 
     `params` is the parsed `text`, and `defaults` the parsed `template`.
     """
-    section, template_section = params, defaults
-    for key in keys[:-1]:
-        section = section[key]
-        template_section = template_section[key]
+    section = _value_at(params, keys[:-1])
+    template_section = _value_at(defaults, keys[:-1])
     last_key_line, indent = section.lc.key(list(section)[-1])
     first_line, template_indent = template_section.lc.key(keys[-1])
 

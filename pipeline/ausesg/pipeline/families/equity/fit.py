@@ -122,7 +122,7 @@ def fit_equity(closes: pd.Series, name: str, settings: Equity) -> EquityFit:
         volatility=pd.DataFrame({"log_return": returns, "volatility": volatility}),
         comparison=_against_constant_volatility(best, likelihood.returns),
     )
-    parameters = _parameters(likelihood, best.x, inference, settings)
+    parameters = _parameters(likelihood, best.x, inference, grid.growth_rate(), settings)
     # Paths start from the last filtered volatility, and an expected return may have replaced A.
     fund = grid.fund.model_copy(
         update={"A": parameters["A"].value, "sigma_0": float(volatility[-1])}
@@ -177,7 +177,11 @@ def _against_constant_volatility(best: Optimum, returns: Array) -> pd.DataFrame:
 
 
 def _parameters(
-    likelihood: EquityLikelihood, x: Array, inference: Inference, settings: Equity
+    likelihood: EquityLikelihood,
+    x: Array,
+    inference: Inference,
+    price_growth: float,
+    settings: Equity,
 ) -> dict[str, Estimate]:
     """Give the estimates, the fixed terms of the drift, and the long-run expected return.
 
@@ -186,7 +190,7 @@ def _parameters(
     errors = inference.standard_errors(likelihood.values, x)
     parameters = estimates(likelihood.names, likelihood.values(x), errors)
     parameters |= {term: Estimate(value=value) for term, value in likelihood.fixed_drift.items()}
-    log_growth = likelihood.grid(x).growth_rate() + settings.dividend_yield
+    log_growth = price_growth + settings.dividend_yield
     if settings.expected_return is not None:
         stated_log_growth = log1p(settings.expected_return)
         parameters["A"] = Estimate(value=parameters["A"].value + stated_log_growth - log_growth)

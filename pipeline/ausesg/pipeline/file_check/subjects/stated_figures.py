@@ -145,8 +145,9 @@ class StatedAssets(Subject):
         self.figures: list[StatedFigure] = []
         lacking: set[str] = set()
         for kind, names, value in self._stated():
-            lacking |= set(names) - set(file.variables)
-            if lacking.isdisjoint(names):
+            if absent := set(names) - set(file.variables):
+                lacking |= absent
+            else:
                 mean = Mean(self.description.antithetic)
                 self.figures.append(StatedFigure(kind, names, self.years, value, mean))
 

@@ -84,9 +84,8 @@ def _ends_early(key: str, points: Points) -> str:
 
 
 def _parts_unsaid(key: str, zeros: Points) -> Iterator[str]:
-    if not zeros or (
-        len(zeros) == 1 and min(zeros) >= LONGEST_MATURITY
-    ):  # a flat curve, and meant to be
+    is_meant_to_be_flat = len(zeros) == 1 and min(zeros) >= LONGEST_MATURITY
+    if not zeros or is_meant_to_be_flat:
         return
     first = min(zeros)
     if first > LATEST_FIRST_TERM:

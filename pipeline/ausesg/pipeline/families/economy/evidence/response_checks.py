@@ -13,14 +13,9 @@ import pandas as pd
 from ausesg.basics.errors import InputError
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array, zero_coupon_yield
-from ausesg.generators.economy.inputs.conditions.meet_conditions import meet_conditions
-from ausesg.generators.economy.inputs.conditions.outcomes import Conditions
-from ausesg.generators.economy.inputs.given import read
-from ausesg.generators.economy.inputs.market.reading import read_market, with_points
-from ausesg.generators.economy.inputs.market.start_from_market import start_from_market
-from ausesg.generators.economy.inputs.views import hold_to_views
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.variables import RATES, maturity
+from ausesg.generators.route import with_inputs
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
 from ausesg.pipeline.settings.thresholds import Validation
@@ -57,31 +52,18 @@ def checks(model: EconomyModel, settings: Validation) -> Iterator[Evidence]:
     yield _best_mix_of_bonds(model, settings)
 
 
-def _steered(
-    model: EconomyModel,
-    years: int,
-    *,
-    market: dict[str, Any] | None = None,
-    views: dict[str, float] | None = None,
-    stress: Stress | None = None,
-) -> EconomyModel:
-    """The real-world model with a market, views or a stress, applied as a user's would be."""
-    if market:
-        today = with_points(read_market(market))
-        model = start_from_market(model, today, "real_world", years).value
-    if views:
-        model = hold_to_views(model, views, "real_world", years).value
-    if stress:
-        conditions = read(Conditions, stress.conditions).model_dump()
-        model = meet_conditions(model, conditions, "real_world", years, stress.cause).value
-    return model
-
-
 def _paths(
-    model: EconomyModel, names: list[str], years: int, seed: int, count: int = RESPONSE_PATHS
+    model: EconomyModel,
+    names: list[str],
+    years: int,
+    seed: int,
+    count: int = RESPONSE_PATHS,
+    **inputs: Any,
 ) -> dict[str, Array]:
-    """Each variable's paths (path, quarter), in antithetic pairs."""
+    """Each variable's paths (path, quarter), in antithetic pairs. `inputs` are as a user gives."""
     request = Request(model, Plan(years, "quarter", names), count, seed, antithetic=True)
+    if inputs:
+        request = with_inputs(request, **inputs)
     _, _, paths = simulate(request)
     return dict(zip(names, paths, strict=True))
 
@@ -119,8 +101,14 @@ def _responses_to(
     """The table of every variable's response to one stress, and that stress's checks."""
     names = list(unstressed)
     try:
-        stressed_model = _steered(model, STRESS_YEARS, stress=stress)
-        stressed = _paths(stressed_model, names, STRESS_YEARS, settings.seed)
+        stressed = _paths(
+            model,
+            names,
+            STRESS_YEARS,
+            settings.seed,
+            conditions=stress.conditions,
+            cause=stress.cause,
+        )
     except InputError:  # a model that cannot produce the stress fails its checks
         stressed = {name: np.full_like(unstressed[name], nan) for name in names}
     responses = pd.DataFrame(
@@ -159,8 +147,7 @@ def _shares_over_cash(model: EconomyModel, level: float, settings: Validation) -
     """Shares should earn a like premium over cash, from a low curve and from a high one."""
     years = 10
     flat_curve = dict.fromkeys((0.25, 10, 30), level)
-    from_flat_curve = _steered(model, years, market={"curve": flat_curve})
-    paths = _paths(from_flat_curve, ["shares", "cash"], years, settings.seed)
+    paths = _paths(model, ["shares", "cash"], years, settings.seed, market={"curve": flat_curve})
     return _check(
         f"return over cash from a flat curve of {level:.0%}",
         series="shares",
@@ -173,8 +160,7 @@ def _shares_over_cash(model: EconomyModel, level: float, settings: Validation) -
 def _world_shares_as_dollar_falls(model: EconomyModel, settings: Validation) -> Check:
     """Unhedged world shares should gain what a view takes from the dollar."""
     years = 30
-    with_view = _steered(model, years, views={"AUD": -0.03})
-    viewed = _paths(with_view, ["world_shares"], years, settings.seed, count=2)
+    viewed = _paths(model, ["world_shares"], years, settings.seed, count=2, views={"AUD": -0.03})
     plain = _paths(model, ["world_shares"], years, settings.seed, count=2)
     log_gain = np.log(viewed["world_shares"] / plain["world_shares"])
     in_last_decade = log_gain[:, -1] - log_gain[:, 4 * 20 - 1]
