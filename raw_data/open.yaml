@@ -1,5 +1,5 @@
 # What anyone can download without a licence. docs/datasets.md explains every key.
-format_version: 3
+format_version: 4
 title: Public data
 synthetic: false
 notes:
@@ -119,31 +119,22 @@ series:
   # For the economy model. With no transform, these stay out of the quarterly models.
   wages:
     label: Wages
-    stands_in_for: earnings; the wage price index from 1997Q3, and compensation per employee before
+    stands_in_for: earnings; it is the wage price index, from 1997Q3, and average earnings usually grow faster
     unit: index
     sources:
       - {file: 634501.xlsx, series: A2713849C}
-      - {file: 5206024_Selected_Analytical_Series.xlsx, series: A2302608V, splice: ratio}
   real_yield:
     label: Indexed bond yield
     unit: percent
     sources:
       - {file: f02dhist.xls, series: FCMYGBAGID}
       - {file: f2-data.csv, series: FCMYGBAGID}
-  us_prices:
-    label: S&P 500 price
+  developed_shares:
+    label: Developed markets' shares, total return in US dollars
     unit: index
     sources:
-      - {file: ie_data.xls, series: P, since: 1970Q1, means: true, optional: true}
-  us_dividends:
-    label: S&P 500 dividends
-    unit: index
-    sources:
-      - {file: ie_data.xls, series: D, since: 1970Q1, optional: true}
-  us_shares:
-    label: S&P 500 total return, in US dollars
-    unit: index
-    total_return: [us_prices, us_dividends]
+      # Kenneth French's excess return of the market, and the bill rate that it is in excess of.
+      - {file: Developed_3_Factors.csv, series: Mkt-RF, plus: RF, returns: percent, optional: true}
   us_dollars:
     label: US dollars to our dollar
     unit: index
@@ -151,10 +142,10 @@ series:
       - {file: f11hist-1969-2009.xls, series: FXRUSD}
       - {file: f11-data.csv, series: FXRUSD}
   world_shares:
-    label: US shares in our dollars
-    stands_in_for: world shares; Robert Shiller's monthly means, with dividends, unhedged
+    label: Developed markets' total return in our dollars
+    stands_in_for: world shares, unhedged; Kenneth French's developed market includes Australia, and no emerging market
     unit: index
-    ratio: [us_shares, us_dollars]
+    ratio: [developed_shares, us_dollars]
 
   # Credit. Without the RBA's table F3, the spreads rest on the priors in params.yaml.
   bond_yield_5y:
@@ -245,7 +236,6 @@ downloads:
   f02dhist.xls: https://www.rba.gov.au/statistics/tables/xls-hist/f02dhist.xls
   f11hist-1969-2009.xls: https://www.rba.gov.au/statistics/tables/xls-hist/f11hist-1969-2009.xls
   5206002_Expenditure_Volume_Measures.xlsx: https://www.abs.gov.au/statistics/economy/national-accounts/australian-national-accounts-national-income-expenditure-and-product/latest-release/5206002_Expenditure_Volume_Measures.xlsx
-  5206024_Selected_Analytical_Series.xlsx: https://www.abs.gov.au/statistics/economy/national-accounts/australian-national-accounts-national-income-expenditure-and-product/latest-release/5206024_Selected_Analytical_Series.xlsx
   6401017.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/consumer-price-index-australia/latest-release/6401017.xlsx
   6401018.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/consumer-price-index-australia/latest-release/6401018.xlsx
   634501.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/wage-price-index-australia/latest-release/634501.xlsx
@@ -254,6 +244,6 @@ downloads:
   643201.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/total-value-dwellings/latest-release/643201.xlsx
   WS_SPP_csv_col.csv: https://stats.bis.org/api/v2/data/dataflow/BIS/WS_SPP/1.0?format=csv&labels=both
   SPASTT01AUM661N.csv: https://fred.stlouisfed.org/graph/fredgraph.csv?id=SPASTT01AUM661N
+  Developed_3_Factors.csv: https://mba.tuck.dartmouth.edu/pages/faculty/ken.french/ftp/Developed_3_Factors_CSV.zip
 by_hand:
   asx200_monthly.csv: Export month-end or daily closes of the S&P/ASX 200 (^AXJO) from 1992, and name the column of closes ASX200. Until then the OECD's monthly means stand in, and understate volatility.
-  ie_data.xls: It is at https://shillerdata.com/, under an address that changes. Without it, the economy model has no world_shares.

@@ -3,6 +3,7 @@
 import re
 import shutil
 import threading
+import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -111,6 +112,9 @@ def test_init_fetch_and_repro_need_no_step_by_hand(tmp_path, monkeypatch, capsys
     months = pd.date_range("1958-01-01", "2026-01-01", freq="MS", name="observation_date")
     index = np.exp(np.random.default_rng(0).normal(0.004, 0.03, len(months)).cumsum())
     pd.Series(index, months, name="SPASTT01AUM661N").to_csv(served / "SPASTT01AUM661N.csv")
+    french = "Developed_3_Factors.csv"
+    with zipfile.ZipFile(served / "french.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(served / french, french)
     server = ThreadingHTTPServer(
         ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)
     )
@@ -119,6 +123,7 @@ def test_init_fetch_and_repro_need_no_step_by_hand(tmp_path, monkeypatch, capsys
     assert command("init", folder, "--dataset", "open") == 0
     names = read_dataset("open", folder).downloads
     addresses = {name: f"http://127.0.0.1:{server.server_port}/{name}" for name in names}
+    addresses[french] = f"http://127.0.0.1:{server.server_port}/french.zip"
     edit_yaml(folder / "raw_data/open.yaml", {"downloads": addresses})
     monkeypatch.chdir(folder)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -131,7 +136,7 @@ def test_init_fetch_and_repro_need_no_step_by_hand(tmp_path, monkeypatch, capsys
     labels = {variable.name: variable.label for variable in model.variables}
     assert labels["ASX200"].startswith("OECD share price index")
     assert data.dataset.series["ASX200"].stands_in_for == "the S&P/ASX 200 price"
-    assert "world_shares" not in labels
+    assert "world_shares" in labels
     assert list(data.windows.iloc[0][["start", "end"]]) == ["1993Q2", "2025Q4"]
 
 

@@ -25,6 +25,7 @@ ROOT = Path(__file__).resolve().parents[2]
 FORMAT_1 = ROOT / "tests/format_1"  # stored by release 1.0.0; never edit these files
 FORMAT_2 = ROOT / "tests/format_2"  # and these by release 1.1.0
 FORMAT_3 = ROOT / "tests/format_3"  # and these by release 1.2.0
+FORMAT_4 = ROOT / "tests/format_4"
 SETTINGS = read_settings(ROOT)
 MODELS = resolve(None).models
 AUSESG = [sys.executable, "-c", "from ausesg.cli import main; main()"]

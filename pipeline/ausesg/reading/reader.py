@@ -63,6 +63,7 @@ class Reading:
 
     rows: pd.DataFrame  # by date: value, percent (written with the sign), and the file's labels
     notes: list[str]  # whatever was left out or assumed
+    blanks: pd.DatetimeIndex  # the dates of the rows that hold no value
 
 
 class DataFile:
@@ -109,11 +110,12 @@ class DataFile:
         differ = any(not other.rows["value"].equals(rows["value"]) for other in readings[1:])
         if differ and not (average and _can_be_averaged(entries, readings)):
             raise self._ambiguous_name(series, entries)
+        blanks = readings[0].blanks.append([other.blanks for other in readings[1:]])
         if average:
             all_rows = pd.concat(reading.rows for reading in readings)
-            return Reading(all_rows.sort_values("value").sort_index(kind="stable"), notes)
+            return Reading(all_rows.sort_values("value").sort_index(kind="stable"), notes, blanks)
         self._refuse_mixed_rows(series, rows)
-        return Reading(rows, notes)
+        return Reading(rows, notes, blanks)
 
     def parse(self, entry: Entry) -> Reading:
         """One entry's cells as dated numbers."""
@@ -245,7 +247,7 @@ def _parse_series(entry: Entry, timeline: _Timeline, decimal: Decimal | None) ->
         notes.append(f"blank values skipped: {blank_count}")
     for error in sorted(SPREADSHEET_ERRORS.intersection(cells)):
         notes.append(f"{error} was left out, first in row {row_number(cells.index(error))}")
-    return Reading(filled_rows, notes)
+    return Reading(filled_rows, notes, blanks=rows.index[rows["value"].isna()])
 
 
 def _check_undated_rows(entry: Entry, timeline: _Timeline) -> list[str]:

@@ -1,20 +1,52 @@
 """`ausesg fetch`, against a server on loopback."""
 
+import io
 import re
 import threading
 import time
+import zipfile
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 import requests
+import xlsxwriter
 
 from ausesg.pipeline.data import fetch
+from ausesg.reading import sheets
 from helpers import ROOT, command, edit_yaml, make_workspace
 
 OLD = b"Series ID,FILRHLBVS\n2020-01-31,5\n2020-02-29,5.1\n"
 NEW = OLD + b"2020-03-31,5.2\n"
 MODIFIED = "Wed, 01 Apr 2020 00:00:00 GMT"
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, body in files.items():
+            archive.writestr(name, body)
+    return content.getvalue()
+
+
+def as_workbook(text):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        for row, line in enumerate(text.decode().splitlines()):
+            sheet.write_row(row, 0, line.split(","))
+    return content.getvalue()
+
+
+WORKBOOK = as_workbook(NEW)
 BODIES = {
+    "/only.zip": zipped({"folder/": b"", "folder/Another_Name.CSV": NEW}),
+    "/named.zip": zipped({"notes.txt": b"Synthetic", "folder/F5-Data.csv": NEW}),
+    "/several.zip": zipped({"a.csv": NEW, "b.csv": NEW}),
+    "/cut.zip": zipped({"f5-data.csv": NEW})[:-30],
+    "/other.zip": zipped({"f5-data.csv": NEW.replace(b"FILRHLBVS", b"OTHER")}),
+    "/large.zip": zipped({"f5-data.csv": NEW + b"\n" * 2_000_000}),
+    "/workbook": WORKBOOK,
+    "/workbook.zip": zipped({"book.xlsx": WORKBOOK}),
     "/html": b"<!DOCTYPE html><p>Moved</p>\n",
     "/other": NEW.replace(b"FILRHLBVS", b"OTHER"),
     "/frozen": OLD.replace(b"2020-02-29", b"2020-02-20"),
@@ -74,6 +106,45 @@ def test_a_good_file_replaces_the_old(run, route):
     assert "by hand    asx200_price.csv: It is missing; save it at raw_data/asx200_price.csv" in out
     assert seen[0]["User-Agent"].startswith("ausesg/")
     assert seen[0]["If-Modified-Since"] is None
+
+
+@pytest.mark.parametrize(
+    ("route", "saved"),
+    [("/only.zip", NEW), ("/named.zip", NEW), ("/workbook", WORKBOOK), ("/workbook.zip", WORKBOOK)],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_archive_is_unpacked_but_a_workbook_is_not(run, route, saved):
+    code, _, content, _ = run(route)
+    assert (code, content) == (0, saved)
+    _, out, _, seen = run(route)
+    assert seen[0]["If-Modified-Since"] == MODIFIED
+    assert "unchanged  f5-data.csv" in out
+
+
+@pytest.mark.parametrize(
+    ("route", "cause"),
+    [
+        ("/several.zip", "no single f5-data.csv: it holds a.csv, b.csv"),
+        ("/cut.zip", "cut short, or cannot be unpacked"),
+        ("/other.zip", "no values for series 'FILRHLBVS'"),
+        ("/large.zip", "unpacks to 2 MB, over the limit"),
+    ],
+)
+def test_a_bad_archive_keeps_the_old_file(run, monkeypatch, route, cause):
+    monkeypatch.setattr(sheets, "MAX_DATA_FILE_BYTES", 1_000_000)
+    code, out, content, _ = run(route)
+    assert (code, content) == (1, OLD)
+    assert cause in out
+    assert "Save the file inside http" in out
+
+
+def test_a_download_must_hold_both_columns_of_a_sum(run, tmp_path):
+    source = {"file": "f5-data.csv", "series": "FILRHLBVS", "plus": "RF", "returns": "percent"}
+    series = {"label": "Total", "unit": "index", "sources": [source]}
+    edit_yaml(tmp_path / "raw_data/paper.yaml", {"series.total": series})
+    code, out, content, _ = run("/data")
+    assert (code, content) == (1, OLD)
+    assert "no values for series 'RF'" in out
 
 
 def test_fred_is_sent_requests_own_user_agent(run, monkeypatch):

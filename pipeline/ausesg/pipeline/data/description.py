@@ -14,8 +14,9 @@ from ausesg.generators.economy.satellites import CREDIT, RECESSION
 from ausesg.generators.economy.variables import ROLES, TERM_SPREAD, VARIABLES
 from ausesg.reading.reader import Format
 from ausesg.reading.selection import name_at_maturity
+from ausesg.reading.sheets import fold
 
-DATASET_FORMAT_VERSION = 3
+DATASET_FORMAT_VERSION = 4
 
 TwoSeries = Annotated[list[str], Field(min_length=2, max_length=2)]
 Maturity = Annotated[float, Field(gt=0, le=100)]  # in years
@@ -32,12 +33,35 @@ class Source(Format):
     average_rows: bool = False
     repeated_dates: Literal["stop", "keep", "first", "last", "mean"] = "stop"
     unit: FileUnit | None = None
+    returns: Literal["percent", "decimal"] | None = None  # it holds returns, in this unit
+    plus: Text | None = None  # a second column of returns, which is added to the first
     last_period: Literal["whole", "partial"] = "whole"
     splice: Literal["level", "ratio"] = "level"
     since: Quarter | None = None  # earlier values are left out
     means: bool = False  # its monthly prices are means over the month, and not closes
     optional: bool = False  # the dataset does without it while its file is missing
     stand_in: str | None = None  # its label. It is read only while the other sources are missing
+
+    @model_validator(mode="after")
+    def _returns_are_coherent(self) -> Self:
+        if self.plus and not self.returns:
+            raise ValueError("plus adds two columns of returns; set returns to percent or decimal")
+        if self.plus and fold(self.plus) == fold(self.series):
+            raise ValueError("plus names the same column as series; name the other one")
+        if self.returns and not self.file:
+            raise ValueError("returns are read from a file; give its name as file")
+        if self.returns and self.unit:
+            raise ValueError("returns states the file's unit; remove unit from the source")
+        if self.returns and self.repeated_dates == "keep":
+            raise ValueError(
+                "a date can have only one return; set repeated_dates to first, last or mean"
+            )
+        return self
+
+    @property
+    def columns(self) -> list[str]:
+        """The series that it takes from its file."""
+        return [self.series, self.plus] if self.plus else [self.series]
 
 
 class CurveSource(Source):
@@ -98,6 +122,21 @@ class Series(Record):
             raise ValueError("bound: above_base needs follows")
         return self
 
+    @model_validator(mode="after")
+    def _can_take_returns(self) -> Self:
+        if self.unit != "index" and any(source.returns for source in self.sources):
+            raise ValueError("returns compound into an index; give the series unit: index")
+        real_sources = [source for source in self.sources if not source.stand_in]
+        stand_ins = [source for source in self.sources if source.stand_in]
+        for spliced in (real_sources, stand_ins):
+            has_returns = any(source.returns for source in spliced)
+            if has_returns and any(source.splice == "level" for source in spliced[1:]):
+                raise ValueError(
+                    "an index of returns has no level of its own; set splice: ratio on each "
+                    "source after the first"
+                )
+        return self
+
     @property
     def needs(self) -> list[str]:
         """The names of the other series that this one is directly built from."""
@@ -125,6 +164,12 @@ class Curve(Record):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _holds_yields(self) -> Self:
+        if any(source.returns for source in self.sources):
+            raise ValueError("a curve holds yields; remove returns from its sources")
+        return self
+
     def _maturities_in(self, source: CurveSource) -> list[float]:
         return source.maturities or self.maturities or [quarters / 4 for quarters in range(1, 41)]
 
@@ -149,7 +194,7 @@ class Curve(Record):
 class Dataset(Record):
     """The whole description, in which each series is declared once."""
 
-    format_version: Literal[1, 2, 3]
+    format_version: Literal[1, 2, 3, 4]
     title: str
     synthetic: bool
     notes: list[str] = Field(default_factory=list)

@@ -18,6 +18,7 @@ import requests
 from ausesg.basics import files
 from ausesg.basics.errors import InputError
 from ausesg.basics.version import __version__
+from ausesg.pipeline.data.archives import unzipped
 from ausesg.pipeline.data.description import Dataset, Source
 from ausesg.pipeline.data.ingest import format_of
 from ausesg.reading.reader import DataFile
@@ -30,7 +31,7 @@ DOWNLOAD_ATTEMPTS = 3
 FIRST_RETRY_SECONDS = 1.0  # the pause doubles with each retry
 HOSTS_WITHOUT_USER_AGENT = {"fred.stlouisfed.org"}  # they stall on any but requests' default
 _TIMEOUTS_FOR_A_TRANSFER = 20
-_WORKBOOK_SIGNATURES = (b"PK", b"\xd0\xcf")  # the first bytes of .xlsx and .xls
+_BINARY_SIGNATURES = (b"PK", b"\xd0\xcf")  # the first bytes of .zip or .xlsx, and of .xls
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class _Download(NamedTuple):
 
 
 class _Span(NamedTuple):
+    series: str
     first: pd.Timestamp
     last: pd.Timestamp
 
@@ -70,7 +72,8 @@ def fetch(dataset: Dataset, folder: Path, timeout: float, progress: Progress) ->
                 raise InputError("downloads stay inside the data folder")
             yield _update(file, path, url, sources, timeout, partial(progress, file))
         except InputError as error:
-            remedy = f"Save {url} by hand as {path}, or correct the address under `downloads`."
+            wanted = f"the file inside {url}" if url.lower().endswith(".zip") else url
+            remedy = f"Save {wanted} by hand as {path}, or correct the address under `downloads`."
             detail = f"{str(error).rstrip('.')}. {remedy}"
             is_dispensable = _can_do_without(dataset, folder, file)
             yield Outcome(file, "skipped" if is_dispensable else "failed", detail)
@@ -128,13 +131,14 @@ def _update(
         if old_spans and "If-Modified-Since" in headers:
             return Outcome(file, "unchanged", _how_recent(old_spans))
         download = _Download(b"", "")  # "not modified" was not asked for, so it is an empty file
-    new_spans = _spans_in_download(download.content, path.name, sources)
+    content = unzipped(download.content, path.name)
+    new_spans = _spans_in_download(content, path.name, sources)
     if old_spans:
-        _require_no_shorter(sources, old_spans, new_spans)
+        _require_no_shorter(old_spans, new_spans)
 
-    is_unchanged = bool(old_spans) and download.content == path.read_bytes()
-    files.write(path, download.content)
-    content_hash = hashlib.sha256(download.content).hexdigest()
+    is_unchanged = bool(old_spans) and content == path.read_bytes()
+    files.write(path, content)
+    content_hash = hashlib.sha256(content).hexdigest()
     files.write(_stamp(path), f"{content_hash} {download.last_modified}")
     return Outcome(file, "unchanged" if is_unchanged else "updated", _how_recent(new_spans))
 
@@ -156,13 +160,14 @@ def _last_modified(path: Path) -> str:
 
 
 def _spans(path: Path, sources: list[Source]) -> list[_Span]:
-    """The first and the last date of each source in this file."""
+    """The first and the last date of each series that these sources take from the file."""
     open_file = cache(DataFile)
     spans = []
     for source in sources:
         data_file = open_file(path, format_of(source))
-        dates = data_file.read(source.series, source.where, source.average_rows).rows.index
-        spans.append(_Span(dates[0], dates[-1]))
+        for series in source.columns:
+            dates = data_file.read(series, source.where, source.average_rows).rows.index
+            spans.append(_Span(series, dates[0], dates[-1]))
     return spans
 
 
@@ -176,13 +181,11 @@ def _spans_in_download(content: bytes, file_name: str, sources: list[Source]) ->
             raise InputError(str(error).replace(str(trial), "the download")) from None
 
 
-def _require_no_shorter(
-    sources: list[Source], old_spans: list[_Span], new_spans: list[_Span]
-) -> None:
-    for source, old, new in zip(sources, old_spans, new_spans, strict=True):
+def _require_no_shorter(old_spans: list[_Span], new_spans: list[_Span]) -> None:
+    for old, new in zip(old_spans, new_spans, strict=True):
         if new.first > old.first or new.last < old.last:
             raise InputError(
-                f"in the download {source.series} runs from {new.first:%Y-%m-%d} to "
+                f"in the download {new.series} runs from {new.first:%Y-%m-%d} to "
                 f"{new.last:%Y-%m-%d}, less than the present file holds, so that one is kept"
             )
 
@@ -250,7 +253,7 @@ def _attempt(
                 raise _TransientFault(f"the transfer took over {most_seconds:g} s")
         # With neither a length nor chunks, only a text file's last line can show a cut.
         end_is_marked = stated_length or "Transfer-Encoding" in response.headers
-        is_text = not body.startswith(_WORKBOOK_SIGNATURES)
+        is_text = not body.startswith(_BINARY_SIGNATURES)
         if not end_is_marked and is_text and body[-1:] not in b"\r\n\0":
             raise _TransientFault("the transfer was cut short")
         return _Download(bytes(body), response.headers.get("Last-Modified", ""))

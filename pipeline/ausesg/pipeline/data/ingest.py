@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
 from ausesg.basics.errors import InputError
 from ausesg.pipeline.data.description import Dataset, Series, Source
 from ausesg.pipeline.data.findings import Finding, list_days, require_rate_size, tabulate_findings
+from ausesg.pipeline.data.returns import add_columns, compound, require_no_total_loss
 from ausesg.pipeline.store import Result
 from ausesg.reading.reader import DataFile, Format
 from ausesg.reading.sheets import fold
@@ -44,32 +45,25 @@ def ingest(dataset: Dataset, folder: Path, rate_size: list[float]) -> Ingested:
             if not source.file:
                 continue
             path = folder / source.file
-            place = f"{path}, series {source.series}"
             data_file = open_file(path, format_of(source))
-            reading = data_file.read(source.series, source.where, source.average_rows)
-            for note in reading.notes:
-                findings.append(Finding(name, "reading", "note", f"{path.name}: {note}"))
+            columns = [
+                _read_column(name, series, source, data_file, heading, rate_size)
+                for heading in source.columns
+            ]
+            findings += dict.fromkeys(finding for column in columns for finding in column.findings)
             findings += _warn_if_unwatched(name, path, folder)
+            regions += columns[0].regions
 
-            rows = reading.rows
-            if source.since:
-                rows = rows[rows.index >= pd.Period(source.since).start_time]
-            values = _in_decimals(rows, unit=source.unit or series.unit)
-            _require_plausible(values, series, rate_size, place)
-            if source.average_rows:
-                regions += _compare_regions(name, values, rows)
-                findings.append(_note_averaged_rows(name, path, rows))
-                values = values.groupby(level=0).mean()
-            findings += _check_repeated_dates(name, values, source, place)
-            values = _settle_repeated_dates(values, source)
-            findings += _warn_of_future_dates(name, path, values)
-            if len(values) < 2:
-                raise InputError(f"{place}: fewer than two values. Check the file and any `where`.")
-
-            observations.append(values.reset_index().assign(series=name, source=position))
+            headings = " + ".join(source.columns)
+            values = columns[0].values
             first, last = (day.date().isoformat() for day in values.index[[0, -1]])
-            sha256 = file_hash(path)
-            inputs.append((name, path.name, source.series, first, last, len(values), sha256))
+            inputs.append((name, path.name, headings, first, last, len(values), file_hash(path)))
+            if source.returns:
+                place = f"{path}, series {headings}"
+                if source.plus:
+                    values = add_columns(values, columns[1].values, source, place)
+                values = compound(values, columns[0].blanks, source, place)
+            observations.append(values.reset_index().assign(series=name, source=position))
     input_columns = ["series", "file", "column", "first", "last", "rows", "sha256"]
     return Ingested(
         dataset=dataset,
@@ -203,6 +197,51 @@ def _wanted_series(dataset: Dataset) -> set[str]:
 # One source's values
 
 
+class _Column(NamedTuple):
+    """One series of a file, in decimals."""
+
+    values: pd.Series
+    blanks: pd.DatetimeIndex  # the dates of the rows that hold no value
+    findings: list[Finding]
+    regions: list[pd.DataFrame]
+
+
+def _read_column(
+    name: str,
+    series: Series,
+    source: Source,
+    data_file: DataFile,
+    heading: str,
+    rate_size: list[float],
+) -> _Column:
+    path = data_file.path
+    place = f"{path}, series {heading}"
+    reading = data_file.read(heading, source.where, source.average_rows)
+    findings = [Finding(name, "reading", "note", f"{path.name}: {note}") for note in reading.notes]
+
+    rows = reading.rows
+    if source.since:
+        rows = rows[rows.index >= pd.Period(source.since).start_time]
+    values = _in_decimals(rows, unit=source.returns or source.unit or series.unit)
+    if source.returns:
+        require_no_total_loss(values, source, place)
+    else:
+        _require_plausible(values, series, rate_size, place)
+    regions = []
+    if source.average_rows:
+        regions = _compare_regions(name, values, rows)
+        findings.append(_note_averaged_rows(name, path, rows))
+        values = values.groupby(level=0).mean()
+    findings += _check_repeated_dates(name, values, source, place)
+    values = _settle_repeated_dates(values, source)
+    findings += _warn_of_future_dates(name, path, values)
+    if len(values) < 2:
+        raise InputError(
+            f"{place}: fewer than two values. Check the file, and any `where` or `since`."
+        )
+    return _Column(values, reading.blanks, findings, regions)
+
+
 def _sha256(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
@@ -234,7 +273,8 @@ def _require_plausible(
         raise InputError(
             f"{place}: the index is {not_positive.iloc[0]:g} on "
             f"{list_days(not_positive.index[:1])}, but must be positive. Correct the value, or "
-            "leave it blank."
+            "leave it blank. If the values are returns, set `returns` on the source to percent or "
+            "decimal."
         )
 
 
@@ -258,9 +298,10 @@ def _check_repeated_dates(
         status = "note"
         detail = f"the same value twice on {list_days(repeated.index.unique())}"
     elif rule == "stop":
+        rules = "first, last or mean" if source.returns else "first, last, mean or keep"
         raise InputError(
             f"{place}: different values share the date {list_days(conflicts)}. Correct the file, "
-            "or set `repeated_dates` on the source to first, last, mean or keep."
+            f"or set `repeated_dates` on the source to {rules}."
         )
     else:
         status = "warn"
