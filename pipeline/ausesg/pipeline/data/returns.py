@@ -121,7 +121,7 @@ def _require_no_blank_weekday(
 ) -> None:
     """A day without a row is taken as a holiday. One with an empty row may be a lost return."""
     inside = (blanks > dates[0]) & (blanks < dates[-1])
-    lacking = blanks[inside & (blanks.dayofweek < 5)].difference(dates)
+    lacking = blanks[inside & (blanks.day_of_week < 5)].difference(dates)
     if len(lacking):
         raise InputError(
             f"{place}: the daily returns have no value on {list_days(lacking)}, so the index is "
