@@ -1,5 +1,5 @@
 # Edit, then run `dvc repro`. Rates are decimals: 0.025 is 2.5%. docs/parameters.md has more.
-format_version: 3
+format_version: 4
 
 data:
   dataset: sample  # raw_data/<dataset>.yaml: sample (synthetic), paper, open, or your own
@@ -37,14 +37,14 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
      house_cycle: -0.02, inflation_cycle: -0.002}
   means:  # long-run, a year, in logs: [prior mean, standard deviation]
     inflation: [0.025, 0.01]
-    real_rate: [0.0175, 0.005]  # the 10-year yield less inflation
+    real_rate: [0.02, 0.005]  # the 10-year yield less inflation
     spread: [0.01, 0.002]  # of the 10-year yield over the 3-month
     growth: [0.0225, 0.004]  # of real GDP
     real_wages: [0.01, 0.003]
     real_rents: [0.01, 0.005]
     house_excess: [0.015, 0.015]  # houses' growth over rents' so far, which then fades
-    real_shares: [0.0225, 0.005]  # of the price, without dividends
-    real_world_shares: [0.05, 0.01]  # with dividends
+    real_shares: [0.015, 0.005]  # of the price, without dividends
+    real_world_shares: [0.05, 0.005]  # with dividends
     unemployment: [0.05, 0.01]
     mortgage_margin: [0.035, 0.007]  # over the 3-month yield
     dividend_yield: [0.04, 0.002]  # an assumption, unless the dataset has one
@@ -85,8 +85,9 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     house_on_growth: [0.5, 0.3]
     house_trend_pull: [0.08, 0]
     house_valuation: [0.06, 0]
-    share_valuation: [0.08, 0]
+    share_valuation: [0.05, 0]
     shares_on_rates: [0.8, 0]
+    shares_on_inflation: [-2.0, 0]
     dividend_pull: [0.7, 0]
     dollar_pull: [0.12, 0]
     unemployment_pull: [0.2, 0.05]
@@ -97,13 +98,14 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     output_noise_share: [0.6, 0.05]
     survey_noise_share: [0.7, 0.05]
     noise_pull: [6.0, 0]
-    # How fast a recession fades, and what it adds to each drift at its depth.
+    # How fast a recession fades, and what one of depth 1 adds to each drift at its start.
     recession_pull: [0.8, 0]
+    bear_market_pull: [3.0, 0]  # shares take their whole loss at this speed, and so sooner
     growth_in_recession: [-0.035, 0]
     unemployment_in_recession: [0.6, 0]
     house_in_recession: [-0.12, 0]
-    shares_in_recession: [-0.12, 0]
-    short_in_recession: [-0.02, 0]
+    shares_in_recession: [-0.22, 0]
+    short_in_recession: [-0.015, 0]
     dollar_in_recession: [-0.04, 0]
   trends:  # volatilities a year, of what the data cannot show
     inflation_trend: 0.003
@@ -123,9 +125,10 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     inflation_leverage: 0.85  # and of inflation with the prices' volatility
     # Inflation surges and recessions: how often each starts, and its shocks in that month.
     surges_a_century: 6
-    surge: {inflation_cycle: 0.05, long: 0.0075, bend: 0.005}
-    slumps_a_century: 9
-    slump: {GDP: -0.01, ASX200: -0.32, world_shares: -0.14, AUD: -0.08, short: -0.005, long: -0.004}
+    surge: {inflation_cycle: 0.05, long: 0.0075, bend: 0.005, ASX200: -0.05, world_shares: -0.05}
+    slumps_a_century: 7
+    slump: {GDP: -0.01, ASX200: -0.12, world_shares: -0.04, AUD: -0.08, short: -0.005, long: -0.004}
+    slump_depths: [0.4, 0.6, 0.8, 1.2, 2.0]  # equally likely. Each scales all of a recession
   credit:  # docs/assets.md has the equations
     # The prior of the mean spread; defaults in five years; downgrades less upgrades, a year.
     A: {spread: 0.013, defaults: 0.0035, downgrades: 0.04}
@@ -133,7 +136,7 @@ economy:  # docs/economy.md has the equations. The report lists these beside wha
     recovery: 0.4  # of a bond that defaults
     junk_multiple: 2.0  # a BB spread over a BBB spread
     ceiling: 0.1  # of A's spread
-    recession: 0.5  # what one adds to the log of spreads, on top of its share crash
+    recession: 0.5  # what one adds to the log of spreads, on top of its fall in shares
     # Used only without data, for the log of A's spread.
     volatility: 0.6
     share_correlation: -0.5
@@ -247,12 +250,21 @@ validation:  # docs/validation.md defines each figure
     recessions: [0.03, 0.1]  # share of three-year spans with unemployment up 3 points
     houses_in_recessions: [-0.3, -0.1]  # real growth over those, less the usual
     unemployment_in_house_falls: [0.015, 0.06]  # its rise while real house prices lose 20%
+    deep_recessions: [0.005, 0.015]  # spans with unemployment up 5 points and houses down 25%
+    shares_in_high_inflation: [-0.18, -0.05]  # real return, less the usual
     share_crashes: [0.015, 0.05]  # share of years with a real loss of 30%
     falling_gdp: [0.03, 0.1]  # share of years
     falling_prices: [0.0, 0.06]
     inflation_skewness: [0.5, 2.0]
     highest_unemployment: [0.12, 0.3]
     late_growth: [0.02, 0.027]  # of GDP in years 31 to 40
+  moves:  # bands for the economy model's shares and wages, over 20 years. Outside one is a failure
+    crashes_a_century: [0.7, 4.0]  # months with a fall of 20%
+    sudden_bear_markets: [0.0, 0.4]  # share of twelve-month falls of 30% that hold such a month
+    momentum: [-1.0, 0.15]  # Sharpe ratio gained by holding shares only after a rise
+    long_run_share_risk: [0.1, 0.15]  # deviation of the real return, over the root of 20
+    world_shares_over_ours: [-0.01, 0.01]  # hedged, a year for ten years
+    falling_wages: [0.0, 0.03]  # share of quarters
   responses:  # bands for the economy model's responses, at year 3 unless stated
     houses_to_unemployment: [-0.4, -0.08]  # of 7%, then 10%
     highest_unemployment: [0.1, 0.3]  # on any path of that stress
@@ -260,6 +272,7 @@ validation:  # docs/validation.md defines each figure
     gdp_to_policy: [-0.012, -0.002]  # one point tighter at year 1
     houses_to_policy: [-0.1, -0.01]
     prices_to_policy: [-0.01, 0.0]
+    shares_to_inflation: [-0.25, -0.02]  # of 7% in each of two years, at year 2
     shares_over_cash: [0.02, 0.05]  # a year for ten years, from flat curves of 2% and 7%
     world_shares_to_dollar: [0.02, 0.035]  # in years 21 to 30, as it falls 3% a year
     bond_sharpe_ratio: [-1.5, 1.5]  # of the best fixed mix of four bonds, in year 1

@@ -119,10 +119,12 @@ series:
   # For the economy model. With no transform, these stay out of the quarterly models.
   wages:
     label: Wages
-    stands_in_for: earnings; it is the wage price index, from 1997Q3, and average earnings usually grow faster
+    stands_in_for: earnings, which usually grow faster; it is the wage price index from 1997Q3, and the trend in compensation per employee before
     unit: index
     sources:
       - {file: 634501.xlsx, series: A2713849C}
+      # The trend, as the seasonally adjusted series would make the model's wages far too noisy.
+      - {file: 5206024_Selected_Analytical_Series.xlsx, series: A2302817R, splice: ratio}
   real_yield:
     label: Indexed bond yield
     unit: percent
@@ -236,6 +238,7 @@ downloads:
   f02dhist.xls: https://www.rba.gov.au/statistics/tables/xls-hist/f02dhist.xls
   f11hist-1969-2009.xls: https://www.rba.gov.au/statistics/tables/xls-hist/f11hist-1969-2009.xls
   5206002_Expenditure_Volume_Measures.xlsx: https://www.abs.gov.au/statistics/economy/national-accounts/australian-national-accounts-national-income-expenditure-and-product/latest-release/5206002_Expenditure_Volume_Measures.xlsx
+  5206024_Selected_Analytical_Series.xlsx: https://www.abs.gov.au/statistics/economy/national-accounts/australian-national-accounts-national-income-expenditure-and-product/latest-release/5206024_Selected_Analytical_Series.xlsx
   6401017.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/consumer-price-index-australia/latest-release/6401017.xlsx
   6401018.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/consumer-price-index-australia/latest-release/6401018.xlsx
   634501.xlsx: https://www.abs.gov.au/statistics/economy/price-indexes-and-inflation/wage-price-index-australia/latest-release/634501.xlsx

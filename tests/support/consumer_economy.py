@@ -92,7 +92,8 @@ def states(world, shocks):
         e = size * (L @ z[:k] - bias) - jumps["mean"]
         e += jumps["sizes"][0] * (z[-1] > jumps["thresholds"][0])
         room = 1 if jumps.get("crowding") is None else 1 - jumps["crowding"] @ s[-1]
-        e += room * jumps["sizes"][1] * (z[-1] < jumps["thresholds"][1])
+        if depth := (z[-1] < jumps["thresholds"][1:]).sum():
+            e += room * jumps["sizes"][depth]
         s.append(world["transition"] @ s[-1] + world["impact"] @ e)
     return np.array(s)
 

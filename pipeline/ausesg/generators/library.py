@@ -49,7 +49,7 @@ def get_economy_simulation(
     """The curve, inflation, wages, houses, credit and asset returns, on the same paths.
 
     On the calibration "latest", houses and unemployment are those of New South Wales, world shares
-    are the S&P 500, and the dollar is the trade-weighted index. Rates are decimals.
+    are developed markets', and the dollar is the trade-weighted index. Rates are decimals.
 
     Args:
         frequency: "year", "quarter" or "month". Rows are values at the end of each period.

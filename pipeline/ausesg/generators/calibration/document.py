@@ -20,7 +20,7 @@ from ausesg.basics.schema import Record, check_version, parse
 from ausesg.generators.calibration.families import AnyModel
 from ausesg.generators.core.model import Model
 
-CALIBRATION_FORMAT = 3
+CALIBRATION_FORMAT = 4
 SHIPPED = {
     name: PACKAGE / "calibration" / name / "calibration.json" for name in ("paper", "latest")
 }
@@ -57,7 +57,7 @@ class Provenance(Record):
 class Calibration(Record):
     """Fitted models, with what they were fitted to."""
 
-    format_version: Literal[1, 2, 3]
+    format_version: Literal[1, 2, 3, 4]
     id: str
     provenance: Provenance
     models: dict[str, AnyModel]

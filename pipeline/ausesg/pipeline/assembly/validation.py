@@ -15,7 +15,7 @@ from ausesg.generators.equity.model import EquityModel
 from ausesg.generators.scenarios.randomness import BLOCK
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.afns import checks as afns
-from ausesg.pipeline.families.economy.evidence import credit_checks, response_checks
+from ausesg.pipeline.families.economy.evidence import credit_checks, move_checks, response_checks
 from ausesg.pipeline.families.economy.evidence import pricing_checks as economy
 from ausesg.pipeline.families.equity import checks as equity
 from ausesg.pipeline.settings.thresholds import Validation
@@ -92,6 +92,7 @@ def _jobs(calibration: Calibration, model: Model, data: Data, settings: Validati
         case EconomyModel():
             return [
                 shared,
+                partial(move_checks.checks, model, settings.moves, settings.paths, settings.seed),
                 partial(response_checks.checks, model, settings),
                 partial(
                     credit_checks.checks, model, settings.credit, settings.paths, settings.seed

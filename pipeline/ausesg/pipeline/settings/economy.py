@@ -52,6 +52,7 @@ ResponsePrior = Annotated[list[float], _prior_within(-20, 20)]
 Jump = Annotated[dict[str, float], AfterValidator(_check_jump)]  # by shock, its size
 # [the standard deviation of the log of a volatility, its half-life in months]
 Clustered = Annotated[list[float], AfterValidator(_check_clustering)]
+Depth = Annotated[float, Field(gt=0, le=4)]  # of a recession, as a multiple of a typical one's
 Volatility = Annotated[float, Field(gt=0, le=0.05)]
 ShareOfBonds = Annotated[float, Field(ge=0, le=0.5)]
 HalfLifeYears = Annotated[float, Field(ge=0.5, le=50)]
@@ -61,14 +62,14 @@ class Means(Record):
     """Priors of the long-run means. The data update them, and each path draws its own."""
 
     inflation: RatePrior = [0.025, 0.01]
-    real_rate: RatePrior = [0.0175, 0.005]
+    real_rate: RatePrior = [0.02, 0.005]
     spread: RatePrior = [0.01, 0.002]
     growth: RatePrior = [0.0225, 0.004]
     real_wages: RatePrior = [0.01, 0.003]
     real_rents: RatePrior = [0.01, 0.005]
     house_excess: RatePrior = [0.015, 0.015]
-    real_shares: RatePrior = [0.0225, 0.005]
-    real_world_shares: RatePrior = [0.05, 0.01]
+    real_shares: RatePrior = [0.015, 0.005]
+    real_world_shares: RatePrior = [0.05, 0.005]
     unemployment: LevelPrior = [0.05, 0.01]
     mortgage_margin: LevelPrior = [0.035, 0.007]
     dividend_yield: LevelPrior = [0.04, 0.002]
@@ -115,8 +116,9 @@ class Dynamics(Record):
     house_on_growth: ResponsePrior = [0.5, 0.3]
     house_trend_pull: SpeedPrior = [0.08, 0]
     house_valuation: SpeedPrior = [0.06, 0]
-    share_valuation: SpeedPrior = [0.08, 0]
+    share_valuation: SpeedPrior = [0.05, 0]
     shares_on_rates: ResponsePrior = [0.8, 0]
+    shares_on_inflation: ResponsePrior = [-2.0, 0]
     dividend_pull: SpeedPrior = [0.7, 0]
     dollar_pull: SpeedPrior = [0.12, 0]
     unemployment_pull: SpeedPrior = [0.2, 0.05]
@@ -127,11 +129,12 @@ class Dynamics(Record):
     survey_noise_share: ResponsePrior = [0.7, 0.05]
     noise_pull: SpeedPrior = [6.0, 0]
     recession_pull: PositiveSpeedPrior = [0.8, 0]
+    bear_market_pull: PositiveSpeedPrior = [3.0, 0]
     growth_in_recession: ResponsePrior = [-0.035, 0]
     unemployment_in_recession: ResponsePrior = [0.6, 0]
     house_in_recession: ResponsePrior = [-0.12, 0]
-    shares_in_recession: ResponsePrior = [-0.12, 0]
-    short_in_recession: ResponsePrior = [-0.02, 0]
+    shares_in_recession: ResponsePrior = [-0.22, 0]
+    short_in_recession: ResponsePrior = [-0.015, 0]
     dollar_in_recession: ResponsePrior = [-0.04, 0]
 
 
@@ -157,16 +160,25 @@ class Tails(Record):
     leverage: float = Field(default=-0.6, ge=-0.95, le=0.95)
     inflation_leverage: float = Field(default=0.85, ge=-0.95, le=0.95)
     surges_a_century: float = Field(default=6.0, ge=0, le=100)
-    surge: Jump = {"inflation_cycle": 0.05, "long": 0.0075, "bend": 0.005}
-    slumps_a_century: float = Field(default=9.0, ge=0, le=100)
+    surge: Jump = {
+        "inflation_cycle": 0.05,
+        "long": 0.0075,
+        "bend": 0.005,
+        "ASX200": -0.05,
+        "world_shares": -0.05,
+    }
+    slumps_a_century: float = Field(default=7.0, ge=0, le=100)
     slump: Jump = {
         "GDP": -0.01,
-        "ASX200": -0.32,
-        "world_shares": -0.14,
+        "ASX200": -0.12,
+        "world_shares": -0.04,
         "AUD": -0.08,
         "short": -0.005,
         "long": -0.004,
     }
+    slump_depths: list[Depth] = Field(
+        default=[0.4, 0.6, 0.8, 1.2, 2.0], min_length=1, max_length=10
+    )
 
 
 class Rating(Record):

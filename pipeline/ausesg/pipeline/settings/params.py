@@ -14,7 +14,7 @@ from ausesg.generators.equity.funds import Funds
 from ausesg.pipeline.settings.economy import Economy
 from ausesg.pipeline.settings.thresholds import PathCount, Range, Seed, Validation
 
-PARAMS_FORMAT_VERSION = 3
+PARAMS_FORMAT_VERSION = 4
 
 
 def _check_decimal(rate: float) -> float:
@@ -143,7 +143,7 @@ class Backtest(Record):
 class Settings(Record):
     """The whole file."""
 
-    format_version: Literal[1, 2, 3]
+    format_version: Literal[1, 2, 3, 4]
     data: Data
     sample: Sample
     window: Window

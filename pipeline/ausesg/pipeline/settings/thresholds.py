@@ -89,12 +89,25 @@ class Links(Record):
     recessions: DecimalRange = _default(0.03, 0.1)
     houses_in_recessions: DecimalRange = _default(-0.3, -0.1)
     unemployment_in_house_falls: DecimalRange = _default(0.015, 0.06)
+    deep_recessions: DecimalRange = _default(0.005, 0.015)
+    shares_in_high_inflation: DecimalRange = _default(-0.18, -0.05)
     share_crashes: DecimalRange = _default(0.015, 0.05)
     falling_gdp: DecimalRange = _default(0.03, 0.1)
     falling_prices: DecimalRange = _default(0.0, 0.06)
     inflation_skewness: Range = _default(0.5, 2.0)
     highest_unemployment: DecimalRange = _default(0.12, 0.3)
     late_growth: DecimalRange = _default(0.02, 0.027)
+
+
+class Moves(Record):
+    """Bands for how the economy model's shares and wages move, over its first 20 years."""
+
+    crashes_a_century: Range = _default(0.7, 4.0)
+    sudden_bear_markets: DecimalRange = _default(0.0, 0.4)
+    momentum: Range = _default(-1.0, 0.15)
+    long_run_share_risk: DecimalRange = _default(0.1, 0.15)
+    world_shares_over_ours: DecimalRange = _default(-0.01, 0.01)
+    falling_wages: DecimalRange = _default(0.0, 0.03)
 
 
 class Responses(Record):
@@ -106,6 +119,7 @@ class Responses(Record):
     gdp_to_policy: DecimalRange = _default(-0.012, -0.002)
     houses_to_policy: DecimalRange = _default(-0.1, -0.01)
     prices_to_policy: DecimalRange = _default(-0.01, 0.0)
+    shares_to_inflation: DecimalRange = _default(-0.25, -0.02)
     shares_over_cash: DecimalRange = _default(0.02, 0.05)
     world_shares_to_dollar: DecimalRange = _default(0.02, 0.035)
     bond_sharpe_ratio: Range = _default(-1.5, 1.5)
@@ -153,5 +167,6 @@ class Validation(Record):
     paths_per_effective: Range = _default(10.0, 30.0)
     long_run: LongRun = LongRun()
     links: Links = Links()
+    moves: Moves = Moves()
     responses: Responses = Responses()
     credit: CreditBands = CreditBands()

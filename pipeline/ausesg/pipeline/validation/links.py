@@ -100,6 +100,19 @@ def _unemployment_in_house_falls(unemployment: Array, houses: Array, cpi: Array)
     return _mean_where(_change(unemployment, 3), houses_fell)
 
 
+def _deep_recessions(unemployment: Array, houses: Array, cpi: Array) -> float:
+    unemployment_soared = _change(unemployment, 3) >= 0.05
+    houses_slumped = _change(houses - cpi, 3) <= log(0.75)
+    return float(np.mean(unemployment_soared & houses_slumped))
+
+
+def _shares_in_high_inflation(shares: Array, cpi: Array) -> float:
+    inflation = _change(cpi, 1)
+    is_high_and_rising = (inflation[1:] > 0.05) & (_change(inflation, 1) > 0.02)
+    real_return = _change(shares - cpi, 1)[1:]
+    return _mean_where(real_return, is_high_and_rising) - float(real_return.mean())
+
+
 def _inflation_skewness(cpi: Array) -> float:
     inflation = _change(cpi, 1)
     return float(np.mean((inflation - inflation.mean()) ** 3) / inflation.std() ** 3)
@@ -156,6 +169,22 @@ LINK_BANDS = (
         roles=(UNEMPLOYMENT_ROLE, HOUSES_ROLE, "CPI"),
         figure=_unemployment_in_house_falls,
         abroad=0.056,
+    ),
+    Band(
+        setting="deep_recessions",
+        check="three-year spans with a rise of 5 points and real house prices down 25%",
+        roles=(UNEMPLOYMENT_ROLE, HOUSES_ROLE, "CPI"),
+        figure=_deep_recessions,
+        australia=0.0,
+        abroad=0.01,
+    ),
+    Band(
+        setting="shares_in_high_inflation",
+        check="real return while inflation is over 5% and up 2 points, less the usual",
+        roles=(SHARES_ROLE, "CPI"),
+        figure=_shares_in_high_inflation,
+        australia=-0.135,
+        abroad=-0.11,
     ),
     Band(
         setting="share_crashes",

@@ -21,7 +21,7 @@ from ausesg.pipeline.settings.params import PARAMS_FORMAT_VERSION, Settings
 
 Keys = tuple[str, ...]  # that lead from the top of the file to one setting
 
-# The defaults of format 2 that have since changed.
+# The defaults that each format had, and the next one changed.
 FORMAT_2_DEFAULTS: dict[str, Any] = {
     "economy.means.growth": [0.0225, 0.0075],
     "economy.means.house_excess": [0.01, 0.015],
@@ -43,6 +43,24 @@ FORMAT_2_DEFAULTS: dict[str, Any] = {
         "long": -0.004,
     },
 }
+FORMAT_3_DEFAULTS: dict[str, Any] = {
+    "economy.means.real_rate": [0.0175, 0.005],
+    "economy.means.real_shares": [0.0225, 0.005],
+    "economy.means.real_world_shares": [0.05, 0.01],
+    "economy.dynamics.share_valuation": [0.08, 0],
+    "economy.dynamics.shares_in_recession": [-0.12, 0],
+    "economy.dynamics.short_in_recession": [-0.02, 0],
+    "economy.tails.surge": {"inflation_cycle": 0.05, "long": 0.0075, "bend": 0.005},
+    "economy.tails.slumps_a_century": 9,
+    "economy.tails.slump": {
+        "GDP": -0.01,
+        "ASX200": -0.32,
+        "world_shares": -0.14,
+        "AUD": -0.08,
+        "short": -0.005,
+        "long": -0.004,
+    },
+}
 
 
 # Defaults that have changed
@@ -61,8 +79,11 @@ def move_old_defaults(path: Path, template: str) -> Iterator[str]:
     if params["format_version"] >= PARAMS_FORMAT_VERSION:
         return
     new_defaults = _parse(template)
+    old_defaults = FORMAT_3_DEFAULTS
+    if params["format_version"] < 3:
+        old_defaults = FORMAT_3_DEFAULTS | FORMAT_2_DEFAULTS
     moved, kept = [], []
-    for name, old_default in FORMAT_2_DEFAULTS.items():
+    for name, old_default in old_defaults.items():
         keys = tuple(name.split("."))
         value = _value_at(params, keys)
         new_default = _value_at(new_defaults, keys)

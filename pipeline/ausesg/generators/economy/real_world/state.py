@@ -3,13 +3,13 @@
     s = transition s + impact e
     e = sigma * (C z) + I_surge J_surge + I_recession (1 - crowding . s) J_recession - their mean
 
-z holds independent standard normals, and I is 1 in a month when that event starts. The manual's
-equations for inflation, rates, houses and the rest are the rows of `transition` and `impact`. The
-fit writes them, in pipeline/families/economy/estimation/equations.py.
+z holds independent standard normals, and I is 1 in a month when that event starts. events.py
+draws them, and gives J_recession its depth. The manual's equations for inflation, rates, houses and
+the rest are the rows of `transition` and `impact`. The fit writes them, in
+pipeline/families/economy/estimation/equations.py.
 """
 
 from collections.abc import Iterator, Mapping
-from math import erfc
 from typing import Self
 
 import numpy as np
@@ -21,10 +21,10 @@ from ausesg.generators.core.matrices import Matrix, Vector, require_shapes
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import MONTHS_A_CHUNK
+from ausesg.generators.economy.real_world.events import RECESSIONS, SURGE, Jumps
 from ausesg.generators.economy.variables import LONGEST_MATURITY
 
 OPENING_STEPS = 2  # of normals, which draw a path's own means, hidden states and volatilities
-SURGE_EVENT, RECESSION_EVENT = 0, 1  # their places in the arrays of Jumps
 CURVE_FACTORS = ("short", "bend", "long", "ultimate")  # "bend" is the curvature
 RIPPLE_KNOTS = curve.SHORT_TERM, curve.MIDDLE_TERM, curve.LONG_TERM, LONGEST_MATURITY
 STATE_BEHIND = {"long": "real_long", "breakeven": "premium"}  # others have the readout's name
@@ -42,23 +42,6 @@ class Clustering(Record):
     group: list[int]  # of each shock
     recent: Vector  # each shock's log volatility today, over its usual one
     fading: float  # of that, a month
-
-
-class Jumps(Record):
-    """The last normal brings a surge above one threshold, and a recession below the other."""
-
-    thresholds: Vector
-    sizes: Matrix  # J (surge and recession, shock)
-    mean: Vector  # taken off every month
-    # A recession that starts during another only tops it up: its size is times 1 - crowding . s,
-    # which is the manual's 1 - mean R - R.
-    crowding: Vector | None = None
-    steerable: bool = False  # conditions may change their chances
-
-    @property
-    def chances(self) -> Array:
-        """Of a surge and of a recession, in a month."""
-        return np.array([erfc(abs(limit) / 2**0.5) / 2 for limit in self.thresholds])
 
 
 class RealWorld(Record):
@@ -89,7 +72,7 @@ class RealWorld(Record):
         require_shapes(self, cholesky=(k, k))
         require_shapes(self.clustering, persistence=(groups,), recent=(k,))
         require_shapes(self.clustering, loading=(groups, k + groups + 1))
-        require_shapes(self.jumps, thresholds=(2,), sizes=(2, k), mean=(k,))
+        require_shapes(self.jumps, sizes=(len(self.jumps.thresholds), k), mean=(k,))
         if self.jumps.crowding is not None:
             require_shapes(self.jumps, crowding=(n,))
         if self.policy is not None:
@@ -123,9 +106,9 @@ class RealWorld(Record):
             months = len(z)
             log_volatilities = self._step_log_volatilities(z, log_volatilities)
             self._fill_ordinary_shocks(shocks[:months], z, log_volatilities, first_month)
-            self._add_surges(shocks[:months], z)
+            self.jumps.add_surges(shocks[:months], z[:, -1])
             for t in range(months):
-                self._add_recessions(shocks[t], z[t], states[t])
+                self.jumps.add_recessions(shocks[t], z[t, -1], states[t])
                 np.matmul(weights[:moving], rows[t], out=states[t + 1, :moving])
             by_state = states[: months + 1].swapaxes(0, 1)
             yield {name: _read_out(row, by_state) for name, row in self.readouts.items()}
@@ -172,18 +155,6 @@ class RealWorld(Record):
             shocks[:, shock] *= sigma[:, group]
             if self.jumps.mean[shock]:
                 shocks[:, shock] -= self.jumps.mean[shock]
-
-    def _add_surges(self, shocks: Array, z: Array) -> None:
-        """shocks (month, shock, path) += I_surge J_surge."""
-        months, paths = np.nonzero(z[:, -1] > self.jumps.thresholds[SURGE_EVENT])
-        shocks[months, :, paths] += self.jumps.sizes[SURGE_EVENT]
-
-    def _add_recessions(self, shocks: Array, z: Array, states: Array) -> None:
-        """One month's shocks (shock, path) += I_recession (1 - crowding . s) J_recession."""
-        paths = np.flatnonzero(z[-1] < self.jumps.thresholds[RECESSION_EVENT])
-        crowding = self.jumps.crowding
-        room = 1 if crowding is None else 1 - crowding @ states[:, paths]
-        shocks[:, paths] += self.jumps.sizes[RECESSION_EVENT][:, None] * room
 
     def start(self, readout: str) -> float:
         return float(self.readouts[readout] @ self.state)
@@ -252,8 +223,9 @@ def moments(world: RealWorld, months: int) -> tuple[Array, Array]:
     ordinary_covariance = world.cholesky @ world.cholesky.T
     crowding = np.zeros(len(world.states)) if jumps.crowding is None else jumps.crowding
     # On average, a recession under way takes this much off the next one.
-    recession_impact = world.impact @ jumps.sizes[RECESSION_EVENT]
-    F = world.transition - jumps.chances[RECESSION_EVENT] * np.outer(recession_impact, crowding)
+    chances = jumps.chances
+    recession_impact = world.impact @ (chances[RECESSIONS] @ jumps.sizes[RECESSIONS])
+    F = world.transition - np.outer(recession_impact, crowding)
 
     s = world.state
     P = world.uncertainty @ world.uncertainty.T
@@ -262,8 +234,9 @@ def moments(world: RealWorld, months: int) -> tuple[Array, Array]:
         means.append(readouts @ s)
         covariances.append(readouts @ P @ readouts.T)
         recent_size = np.exp(clustering.recent * clustering.fading**month)
-        mean_square_room = np.array([1, (1 - crowding @ s) ** 2 + crowding @ P @ crowding])
-        jump_squares = (jumps.sizes.T * jumps.chances * mean_square_room) @ jumps.sizes
+        mean_square_room = np.full(len(chances), (1 - crowding @ s) ** 2 + crowding @ P @ crowding)
+        mean_square_room[SURGE] = 1
+        jump_squares = (jumps.sizes.T * chances * mean_square_room) @ jumps.sizes
         jump_covariance = jump_squares - np.outer(jumps.mean, jumps.mean)
         covariance = ordinary_covariance * np.outer(recent_size, recent_size) + jump_covariance
         s = F @ s

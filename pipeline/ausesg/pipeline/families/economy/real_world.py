@@ -1,14 +1,14 @@
 """From the estimated core to the real-world model, with the risk that history only hints at.
 
 This adds what "The shocks" describes in docs/economy.md: the widening of the ordinary shocks, their
-clustered volatility, and the two rare events.
+clustered volatility, and the rare events.
 """
 
 import numpy as np
-from scipy.special import ndtri
 
 from ausesg.generators.core.matrices import lower_factor
-from ausesg.generators.economy.real_world.state import Clustering, Jumps, RealWorld
+from ausesg.generators.economy.real_world.events import Jumps, thresholds_for
+from ausesg.generators.economy.real_world.state import Clustering, RealWorld
 from ausesg.pipeline.families.economy.estimation.equations import IMPACT, transition
 from ausesg.pipeline.families.economy.estimation.observations import History
 from ausesg.pipeline.families.economy.estimation.posterior import Core
@@ -83,17 +83,19 @@ def _clustering(core: Core, tails: Tails) -> Clustering:
 
 
 def _jumps(events: Events) -> Jumps:
-    """A surge when the events' normal is above one threshold, and a recession below the other.
+    """The surge, and a recession of each depth d.
 
-    A recession's shocks are times 1 - R_bar - R. That is stored as two factors: 1 - R_bar in its
-    size, and 1 - R / (1 - R_bar) as its crowding.
+    A recession's shocks are times d (1 - (R_bar + R) / d_max). That is stored as two factors: d room
+    in its size, and 1 - R / (d_max room) as its crowding, where room = 1 - R_bar / d_max.
     """
-    room = 1 - events.mean_recession
-    lower_quantiles = ndtri(events.chances.clip(1e-300))  # finite even for a chance of zero
+    surge, recession = events.sizes
+    surge_chance, recession_chance = events.chances
+    depths = events.depths
+    chances = np.array([surge_chance, *np.full(len(depths), recession_chance / len(depths))])
     return Jumps(
-        thresholds=lower_quantiles * [-1, 1],
-        sizes=events.sizes * [[1], [room]],
+        thresholds=thresholds_for(chances.clip(1e-300)),  # finite even for a chance of zero
+        sizes=np.vstack([surge, np.outer(depths * events.room, recession)]),
         mean=events.expected_amounts @ events.sizes,
-        crowding=s.recession / room,
+        crowding=s.recession / (depths.max() * events.room),
         steerable=True,
     )

@@ -17,6 +17,7 @@ from ausesg.generators.economy.inputs.conditions.outcomes import Outcome, as_out
 from ausesg.generators.economy.inputs.conditions.solver import Solved, solve
 from ausesg.generators.economy.inputs.given import require_real_world
 from ausesg.generators.economy.model import EconomyModel
+from ausesg.generators.economy.real_world.events import RECESSIONS, SURGE
 from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.variables import maturity
 
@@ -111,9 +112,8 @@ def _notes(solved: Solved, outcomes: list[Outcome], cause: str | None) -> Iterat
         f"how unlikely the conditions are: without them, {_odds(solved.chance)} paths goes as far "
         f"in their direction{through}"
     )
-    events = "an inflation surge", "a recession"
-    for event, added in zip(events, solved.added_events, strict=True):
-        if added > ADDED_EVENTS_TO_NOTE:
+    for event, rows in (("an inflation surge", SURGE), ("a recession", RECESSIONS)):
+        if solved.added_events[rows].sum() > ADDED_EVENTS_TO_NOTE:
             yield f"the likeliest way to meet them includes {event}"
     on_rates = [
         outcome.label

@@ -13,7 +13,6 @@ from ausesg.generators.economy.inputs.conditions.tilt import Tilt
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import PILOT_BLOCK
 from ausesg.generators.economy.real_world.state import OPENING_STEPS
-from ausesg.generators.economy.real_world.stress import CERTAIN_EVENT
 
 MOST_PILOT_PATHS = 10_000
 # A horizon of more steps than these, about five years, gets fewer paths, in proportion.
@@ -78,11 +77,11 @@ class OutcomeModel:
         jumps = self.world.jumps
         event_stream = self.world.normals - 1
         each_stream = np.eye(self.stream_count)
-        effects = np.zeros((len(self.outcomes), 2, self.steps))
+        effects = np.zeros((len(self.outcomes), len(jumps.chances), self.steps))
         if cause:
             return Tilt(self._policy_slopes(), effects, jumps.chances, event_stream)
         if jumps.steerable:
-            each_event = np.outer([CERTAIN_EVENT, -CERTAIN_EVENT], each_stream[event_stream])
+            each_event = np.outer(jumps.certain_normals, each_stream[event_stream])
             effects = self._responses(each_event)
             effects[..., :OPENING_STEPS] = 0  # no event starts in them
         # The opening steps have slopes too, so a path's start and long-run means are shifted.

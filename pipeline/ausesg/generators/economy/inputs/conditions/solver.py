@@ -36,7 +36,7 @@ LEAST_LOG_RATIO = -50  # of likelihoods, so that its exponential cannot overflow
 class Solved(NamedTuple):
     stress: Stress
     chance: float  # that a path without conditions goes as far in their direction
-    added_events: Array  # the surges and the recessions that the tilt adds, on average
+    added_events: Array  # (event): how many the tilt adds, on average
 
 
 class _Trial(NamedTuple):
@@ -108,6 +108,7 @@ class _Search:
             shifts={name: shift for name, shift in by_stream if shift.any()},
             thresholds=self.tilt.thresholds(w),
             event_stream=self.tilt.event_stream,
+            certain_normals=self.model.world.jumps.certain_normals,
         )
 
     def run(self, w: Array, blocks: list[Array]) -> _Trial:

@@ -10,18 +10,17 @@ linear: y = J z + a I + a constant, for the normals z, and I = 1 where an event 
 is then a product over the random numbers, and each can be drawn from a changed distribution. So it
 
     shifts the normals' means by J' w, and
-    multiplies each month's odds of a surge or a recession by exp(w . a).
+    multiplies each month's odds of a surge, and of a recession of each depth, by exp(w . a).
 """
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
 from ausesg.generators.core.variables import Array
+from ausesg.generators.economy.real_world.events import starts, thresholds_for
 
 LEAST_CHANCE = 1e-12  # of an event in a month, or of none
-_normal_quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])
 
 
 @dataclass(frozen=True)
@@ -29,8 +28,8 @@ class Tilt:
     """Its methods take the weights w, one for each outcome."""
 
     slopes: Array  # J (outcome, stream, step)
-    effects: Array  # a (outcome, surge and recession, step); zero if their chances are to stay
-    usual_chances: Array  # of a surge and of a recession, in a month
+    effects: Array  # a (outcome, event, step); zero if their chances are to stay
+    usual_chances: Array  # of each event, in a month
     event_stream: int  # the number of the stream that brings them
 
     def shifts(self, w: Array) -> Array:
@@ -38,7 +37,7 @@ class Tilt:
         return np.tensordot(w, self.slopes, 1)
 
     def chances(self, w: Array) -> Array:
-        """(surge, recession and neither, step): the usual ones times exp(w . a), rescaled."""
+        """(each event and then none, step): the usual ones times exp(w . a), rescaled."""
         usual = np.append(self.usual_chances, 1 - self.usual_chances.sum())[:, None]
         of_events = np.tensordot(w, self.effects, 1)
         log_factors = np.vstack([of_events, np.zeros(of_events.shape[1])])
@@ -47,16 +46,15 @@ class Tilt:
         return odds / odds.sum(axis=0)
 
     def event_chances(self, w: Array) -> Array:
-        """(surge and recession, step)."""
-        return self.chances(w)[:2]
+        """(event, step)."""
+        return self.chances(w)[:-1]
 
     def thresholds(self, w: Array) -> Array | None:
-        """(surge and recession, step): the event stream's normal is above the first, or below the
-        second, with those chances. None if the chances stay."""
+        """(event, step), which give those chances. None if the chances stay."""
         if not self.effects.any():
             return None
-        surge, recession = self.event_chances(w).clip(LEAST_CHANCE, 1 - LEAST_CHANCE)
-        return np.array([-_normal_quantile(surge), _normal_quantile(recession)])
+        chances = self.chances(w).clip(LEAST_CHANCE)
+        return thresholds_for((chances / chances.sum(axis=0))[:-1])
 
     def moves(self, w: Array) -> Array:
         """Of the outcomes' means, if they were linear: J shifts + a (the rise in the chances)."""
@@ -95,15 +93,11 @@ class Tilt:
             return of_normals
         tilted = self.chances(w).clip(LEAST_CHANCE)
         usual = self.chances(0 * w).clip(LEAST_CHANCE)
-        if_surge, if_recession, if_neither = np.log(tilted / usual)[..., None]
-        of_events = np.select(list(events), [if_surge, if_recession], if_neither)
+        *if_event, if_none = np.log(tilted / usual)[..., None]
+        of_events = np.select(list(events), if_event, if_none)
         return of_normals + of_events.sum(axis=0)
 
     def _events(self, w: Array, z: Array) -> Array | None:
-        """I (surge and recession, step, path) under the tilt. None if the chances stay."""
+        """I (event, step, path) under the tilt. None if the chances stay."""
         thresholds = self.thresholds(w)
-        if thresholds is None:
-            return None
-        surge_above, recession_below = thresholds[..., None]
-        deciding = z[self.event_stream]
-        return np.array([deciding > surge_above, deciding < recession_below])
+        return None if thresholds is None else starts(z[self.event_stream], thresholds)

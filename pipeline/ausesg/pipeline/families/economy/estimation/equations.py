@@ -74,9 +74,17 @@ def _growth_above_trend(c: Coefficients) -> Array:
 
 
 def _recessions(c: Coefficients) -> dict[str, Equation]:
-    """Recessions. R is s.recession, and kappa_R is c.recession_pull. shocks.py has R's jumps."""
-    # dR = -kappa_R R dt + eps_recession
-    return {"recession": Equation(-c.recession_pull * s.recession, e.recession)}
+    """Recessions, and the bear markets that open them. shocks.py has their jumps.
+
+    R  s.recession     kappa_R  c.recession_pull
+    B  s.bear_market   kappa_B  c.bear_market_pull
+    """
+    return {
+        # dR = -kappa_R R dt + eps_recession
+        "recession": Equation(-c.recession_pull * s.recession, e.recession),
+        # dB = -kappa_B B dt + eps_recession
+        "bear_market": Equation(-c.bear_market_pull * s.bear_market, e.recession),
+    }
 
 
 def _inflation(c: Coefficients) -> dict[str, Equation]:
@@ -290,37 +298,47 @@ def _rents_and_houses(c: Coefficients) -> dict[str, Equation]:
 
 
 def _shares_and_the_dollar(c: Coefficients) -> dict[str, Equation]:
-    """Shares and the dollar.
+    """Shares and the dollar. Each share index is a trend line, plus a gap G from it.
 
     ln S          s.ASX200                   beta_Sl      c.shares_on_rates
-    G_S           s.share_gap                rho_S        c.shares_in_recession
+    G_S           s.share_gap                beta_Spi     c.shares_on_inflation
+    G_V           s.world_share_gap          rho_S        c.shares_in_recession
     mu_bar        s.mean_real_shares         gamma_S      c.share_valuation
-    mu_bar_W      s.mean_real_world_shares   kappa_delta  c.dividend_pull
+    mu_bar_V      s.mean_real_world_shares   kappa_delta  c.dividend_pull
     ln delta      s.dividend_yield           kappa_X      c.dollar_pull
     ln delta_bar  s.mean_dividend_yield      rho_X        c.dollar_in_recession
     ln X          s.AUD                      ln X_bar     s.mean_AUD
     """
-    # D = beta_Sl (l - l_bar) + rho_S R
-    rates_and_recession = (
-        c.shares_on_rates * (s.real_long - s.mean_real_rate) + c.shares_in_recession * s.recession
+    # D = beta_Sl (l - l_bar) + beta_Spi pi + rho_S (kappa_B / kappa_R) B. In all, the last term
+    # takes as much as rho_S R would, but sooner.
+    from_the_economy = (
+        c.shares_on_rates * (s.real_long - s.mean_real_rate)
+        + c.shares_on_inflation * s.inflation_cycle
+        + c.shares_in_recession * c.bear_market_pull / c.recession_pull * s.bear_market
     )
     # dG_S = (D - gamma_S G_S) dt + eps_ASX200
-    gap = Equation(rates_and_recession - c.share_valuation * s.share_gap, e.ASX200)
+    gap = Equation(from_the_economy - c.share_valuation * s.share_gap, e.ASX200)
+    # dG_V = (D - gamma_S G_V) dt + eps_world_shares + eps_AUD
+    world_gap = Equation(
+        from_the_economy - c.share_valuation * s.world_share_gap, e.world_shares + e.AUD
+    )
+    # d ln hedged = (pi* + mu_bar_V) dt + dG_V
+    hedged = Equation(
+        s.inflation_trend + s.mean_real_world_shares + world_gap.drift, world_gap.shock
+    )
     # d ln X = (kappa_X ln(X_bar / X) + rho_X R) dt + eps_AUD
     dollar = Equation(
         c.dollar_pull * (s.mean_AUD - s.AUD) + c.dollar_in_recession * s.recession, e.AUD
     )
-    # d ln hedged = (pi* + mu_bar_W + D) dt + eps_world_shares + eps_AUD
-    hedged = Equation(
-        s.inflation_trend + s.mean_real_world_shares + rates_and_recession, e.world_shares + e.AUD
-    )
     return {
         "share_gap": gap,
+        "world_share_gap": world_gap,
         # d ln S = (pi* + mu_bar) dt + dG_S
         "ASX200": Equation(s.inflation_trend + s.mean_real_shares + gap.drift, gap.shock),
-        # d ln delta = kappa_delta ln(delta_bar / delta) dt + eps_dividends - eps_ASX200
+        # d ln delta = kappa_delta ln(delta_bar / delta) dt + eps_dividends - dG_S
         "dividend_yield": Equation(
-            c.dividend_pull * (s.mean_dividend_yield - s.dividend_yield), e.dividends - e.ASX200
+            c.dividend_pull * (s.mean_dividend_yield - s.dividend_yield) - gap.drift,
+            e.dividends - gap.shock,
         ),
         "AUD": dollar,
         "world_shares_hedged": hedged,

@@ -26,6 +26,7 @@ from ausesg.pipeline.families.economy.estimation.states import (
     LONG_RUN_MEANS,
     NEVER_REVERTING_STATES,
     READOUTS,
+    SHARE_GAPS,
     STATES,
 )
 from ausesg.pipeline.settings.economy import Economy
@@ -36,10 +37,16 @@ COEFFICIENT_NUDGE = 1e-6  # for the system's slopes, by finite differences
 INTEREST_READOUTS = ("short", "bend", "long", "breakeven", "margin")
 # And against this multiple of the usual volatility, which ordinary shocks reach from time to time.
 DATING_VOLATILITY_MULTIPLE = 1.25
-# Houses cannot outgrow rents for ever, but they have for the whole sample. So the fit takes their
-# excess growth as constant. These, kappa_x and gamma_H, are zero in the past, and in the future
-# they make that excess fade and hold the rental yield near today's.
-FUTURE_ONLY_COEFFICIENTS = ("house_trend_pull", "house_valuation")
+FUTURE_ONLY_COEFFICIENTS = (  # they are zero in the past
+    # Houses cannot outgrow rents for ever, but they have for the whole sample. So the fit takes
+    # their excess growth as constant. These make it fade, and hold the rental yield near today's.
+    "house_trend_pull",
+    "house_valuation",
+    # A few decades cannot say where shares' trend line lies, so `_core_at` draws it through today.
+    "share_valuation",
+    # Past bear markets have not all come with a recession, so a fall must not be read as one.
+    "shares_in_recession",
+)
 UNKNOWN_LEVEL_VARIANCE = 4.0  # of the log of an index, before the first quarter
 # The priors' standard deviations, for the three long-run means that have no setting.
 MEAN_CURVATURE_SD = 0.003
@@ -221,6 +228,9 @@ def _core_at(guess: Guess, smoothed: Smoothed, start_chances: Array, settings: E
     }
     state = smoothed.state.copy()
     state[STATES.index("mean_rental_yield")] = state[STATES.index("rental_yield")]  # Y_0 is today's
+    is_kept = ~np.isin(STATES, SHARE_GAPS)  # shares start on their trend lines, on every path
+    state = np.where(is_kept, state, 0)
+    state_covariance = smoothed.state_covariance * np.outer(is_kept, is_kept)
 
     variances = np.where(SHOCK_IS_FITTED, guess.Sigma.diagonal(), 0.0)
     # (month, shock): the share of a shock's variance that the data reveal, from 0 to 1.
@@ -233,7 +243,7 @@ def _core_at(guess: Guess, smoothed: Smoothed, start_chances: Array, settings: E
         months_of_evidence=evidence.sum(axis=0),
         start_chances=start_chances,
         state=state,
-        state_covariance=smoothed.state_covariance,
+        state_covariance=state_covariance,
         next_guess=guess,
     )
 

@@ -145,12 +145,13 @@ class Events:
 
     chances: Array  # (event), that one starts in a month
     sizes: Array  # (event, shock): the manual's J
-    mean_recession: float  # the manual's R_bar. The state R is held as its distance from this
+    depths: Array  # the manual's d, rising: the multiples of its J that a recession may have
+    room: float  # 1 - R_bar / d_max: the share of its shocks that an average start leaves it
 
     @property
     def expected_amounts(self) -> Array:
-        """How much of each event a month brings on average. A recession only tops R up to 1."""
-        return self.chances * [1, 1 - self.mean_recession]
+        """How much of each event a month brings on average."""
+        return self.chances * [1, self.depths.mean() * self.room]
 
     @property
     def sign_sizes(self) -> Array:
@@ -196,17 +197,18 @@ class Events:
 def stated_events(settings: Economy) -> Events:
     """The events of `economy.tails`.
 
-    The recession state jumps to 1 and decays. With a chance p and a decay d a month, its mean is
-    R_bar = p / (p + d).
+    With a chance p a month, the recession state jumps by d (1 - state / d_max). It loses a share k
+    of itself a month. At its mean R_bar these balance: p mean(d) (1 - R_bar / d_max) = k R_bar.
     """
     tails = settings.tails
     chances = np.array([tails.surges_a_century, tails.slumps_a_century]) / 1200
     recession = shock_vector("tails.slump", tails.slump | {"recession": 1.0})
     surge = shock_vector("tails.surge", tails.surge)
     recession_pull, _ = settings.dynamics.recession_pull
-    p = chances[RECESSION_ROW]
-    d = recession_pull / 12
-    return Events(chances, sizes=np.array([surge, recession]), mean_recession=float(p / (p + d)))
+    depths = np.sort(tails.slump_depths)
+    k = recession_pull / 12
+    room = k / (k + chances[RECESSION_ROW] * depths.mean() / depths.max())
+    return Events(chances, np.array([surge, recession]), depths, float(room))
 
 
 def shock_vector(setting: str, sizes: Mapping[str, float]) -> Array:

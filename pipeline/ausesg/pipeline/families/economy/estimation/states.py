@@ -20,7 +20,7 @@ MOVING_STATES = (
     *("real_trend", "real_long", "short", "bend", "ultimate", "ripple", "premium", "margin"),
     *("wage_cycle", "wage_gap", "wage_noise", "wages", "rent_cycle", "rent_gap", "rental_yield"),
     *("house_trend", "house_cycle", "home_index", "share_gap", "dividend_yield", "ASX200"),
-    *("world_shares", "world_shares_hedged", "AUD"),
+    *("world_shares", "world_shares_hedged", "AUD", "bear_market", "world_share_gap"),
 )
 LONG_RUN_MEANS = (  # each is a state too, `mean_<name>`, which is constant along a path
     *("inflation", "real_rate", "spread", "growth", "real_wages", "real_rents", "real_shares"),
@@ -28,6 +28,7 @@ LONG_RUN_MEANS = (  # each is a state too, `mean_<name>`, which is constant alon
     *("bend", "rental_yield", "AUD"),
 )
 STATES = (*MOVING_STATES, *(f"mean_{name}" for name in LONG_RUN_MEANS))
+SHARE_GAPS = ("share_gap", "world_share_gap")  # each market's distance from its trend line
 NEVER_REVERTING_STATES = tuple(name for name in GROWING if name != "AUD")
 
 

@@ -19,7 +19,7 @@ def items(context: Context) -> Iterator[Item]:
     """The charts of responses and of links, and the table of bands, where there are checks."""
     checks = context.validated.checks.query("model == 'economy'")
     links = checks[checks["topic"] == "links"]
-    banded = checks[checks["topic"].isin(["links", "responses", "credit"])]
+    banded = checks[checks["topic"].isin(["links", "moves", "responses", "credit"])]
     if "responses" in context.validated.exhibits:
         yield _responses_figure(context, context.validated.exhibits["responses"])
     if len(links):
@@ -101,7 +101,7 @@ def _bands_table(checks: pd.DataFrame) -> Table:
     passed = (checks["status"] == "pass").sum()
     return Table(
         name="economy_links",
-        title="Economy model: links, responses and credit, against their bands",
+        title="Economy model: links, moves, responses and credit, against their bands",
         units="Growth is in logs. The bands are judgement for Australia",
         sentence=f"{passed} of {count(len(checks), 'figure')} are inside.",
         data=checks[[*naming_columns, "figure", "fail_below", "fail_above", "status"]],

@@ -15,6 +15,7 @@ from ausesg.generators.economy.satellites import Satellite
 from ausesg.pipeline import store
 from ausesg.pipeline.data.added import left_out, months_between
 from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.families.economy.evidence.share_returns import share_returns_table
 from ausesg.pipeline.families.economy.results import EconomyDetails
 from ausesg.pipeline.families.economy.satellites.history import (
     MONTHS_IN_YEAR,
@@ -70,6 +71,7 @@ def items(context: Context) -> Iterator[Item]:
     if model is None:
         return
     details = store.load(EconomyDetails)
+    yield share_returns_table(model)
     yield _events_table(details.events)
     yield _start_figure(context, model)
     yield _dynamics_table(details.dynamics)
@@ -197,7 +199,7 @@ def _tails_table(model: EconomyModel, settings: Economy) -> Table:
         units="Judgement: economy.tails in params.yaml. Pairs are [deviation of log volatility, "
         "half-life in months]",
         sentence=f"A century brings {settings.tails.surges_a_century:g} inflation surges and "
-        f"{settings.tails.slumps_a_century:g} recessions.",
+        f"{settings.tails.slumps_a_century:g} recessions, each with one of the slump_depths.",
         data=pd.DataFrame({"setting": list(judgement), "value": texts}),
         folded=True,
     )

@@ -24,7 +24,6 @@ from ausesg.pipeline.validation.check import Check, Evidence, Exhibit, Purpose
 
 RESPONSE_PATHS = 2000  # few are enough, as both sides of a response have the same random numbers
 STRESS_YEARS = 6  # that the report shows
-STRESS_CHECKED_YEAR = 3
 POLICY_YIELD = zero_coupon_yield(0.25).name  # the variable that the central bank moves
 STRESS_VARIABLES = ("GDP", "unemployment_rate", "home_index", "shares", "CPI", POLICY_YIELD)
 SHARPE_BOND_TERMS = (5, 10, 20, 30)  # years
@@ -35,6 +34,7 @@ class Stress(NamedTuple):
     conditions: Mapping[str, Mapping[int, float]]  # by variable and year
     bands: Mapping[str, Sequence[float]]  # by the variable that responds
     cause: str | None = None
+    checked_year: int = 3
 
 
 def checks(model: EconomyModel, settings: Validation) -> Iterator[Evidence]:
@@ -92,6 +92,12 @@ def _standard_stresses(unstressed: dict[str, Array], settings: Validation) -> li
             },
             cause="policy",
         ),
+        Stress(
+            "inflation of 7% in each of two years",
+            conditions={"CPI": {1: 0.07, 2: 0.07}},
+            bands={"shares": bands.shares_to_inflation},
+            checked_year=2,
+        ),
     ]
 
 
@@ -122,8 +128,8 @@ def _responses_to(
             yield _check(
                 f"response to {stress.name}",
                 series=name,
-                horizon=f"year {STRESS_CHECKED_YEAR}",
-                figure=responses.loc[STRESS_CHECKED_YEAR, name],
+                horizon=f"year {stress.checked_year}",
+                figure=responses.loc[stress.checked_year, name],
                 band=band,
             )
     if "unemployment_rate" in stress.conditions:
