@@ -14,6 +14,7 @@ from ausesg.generators.core.variables import DISCOUNT, Array, Variable, zero_cou
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import monthly_process
 from ausesg.generators.economy.real_world import paths as real_world
+from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES, with_expected_cpi
 from ausesg.generators.economy.real_world.state import OPENING_STEPS, RealWorld
 from ausesg.generators.economy.real_world.stress import Stress
 from ausesg.generators.economy.risk_neutral import paths as risk_neutral
@@ -68,6 +69,10 @@ class EconomyModel(Model):
     def process(self, plan: Plan) -> Process:
         """The core under the plan's measure, then its satellites, all on stressed normals if there
         are conditions."""
+        variables = self._choose(plan)
+        names = [variable.name for variable in variables]
+        satellites = satellites_behind(names, self.satellites.get(plan.measure, ()))
+
         if plan.measure == "risk_neutral":
             core_streams = streams("economy.neutral", FACTOR_COUNT + len(self.risk_neutral.assets))
             opening_steps = 0
@@ -75,11 +80,11 @@ class EconomyModel(Model):
         else:
             core_streams = streams("economy", self.real_world.normals)
             opening_steps = OPENING_STEPS
-            chunks = real_world.chunks(self.real_world, self.starting_yields, self.view_offsets)
+            world = self.real_world
+            if any(CPI_SURPRISES in satellite.drivers for satellite in satellites):
+                world = with_expected_cpi(world)
+            chunks = real_world.chunks(world, self.starting_yields, self.view_offsets)
 
-        variables = self._choose(plan)
-        names = [variable.name for variable in variables]
-        satellites = satellites_behind(names, self.satellites.get(plan.measure, ()))
         all_streams = list(dict.fromkeys([*core_streams, *streams_of(satellites)]))
         if satellites:
             indices = {variable.name for variable in self.variables if variable.unit == "index"}

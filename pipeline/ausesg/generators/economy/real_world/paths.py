@@ -9,6 +9,7 @@ from ausesg.generators.core.bounds import bounded, unbounded
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import MONTHS_A_CHUNK, Chunk, Chunks, running_sum
+from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES, cpi_surprises
 from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.variables import (
     BOND_MATURITY,
@@ -90,6 +91,8 @@ class _Variables:
             return self._yield(curve.SHORT_TERM) + margin
         if name == "recession":  # for satellites to load on
             return self.readouts[name]
+        if name == CPI_SURPRISES:  # likewise
+            return running_sum(self.log_wealth, name, cpi_surprises(self.readouts))
         if name in READOUT:
             return self.world.level(READOUT[name], self.readouts[READOUT[name]])
         logs = running_sum(self.log_wealth, name, self._log_returns(name))

@@ -5,34 +5,35 @@ An asset's log return is, as in the manual,
     r = a + sum of b_j r_j + c r_cash + sigma z
 
 where the r_j are its drivers, the variables that its correlations name, and z is its own shock.
-This file solves for b, c and sigma. stated.py then sets the drift a.
+This file solves for b, c and sigma. stated.py then sets the drift a. The CPI is no driver:
+cpi_link.py meets a correlation with it.
 
 A yearly log return is a sum of monthly ones, so the equation holds by the year too. Each yearly
 return is held here as a vector, such that the dot product of two is their covariance. A volatility
 is then a length, and a regression is a projection.
 
-Read `_solve_asset` first, which is the equation for one asset. `Solver` gives it its targets. The
-limits below are judgement, and keep the loadings finite for an asset that is almost cash. stated.py
-compares the result with what was stated, and reports any miss.
+Read equation.py first, which solves for one asset. `Solver` gives it its targets. stated.py compares
+the result with what was stated, and reports any miss.
 """
 
 from collections.abc import Collection, Mapping
+from functools import partial
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ausesg.generators.core.variables import Array
+from ausesg.generators.economy.inputs.assets.cpi_link import CPI, Blend, link_to_cpi
+from ausesg.generators.economy.inputs.assets.equation import NO_VARIANCE, solve_asset
 from ausesg.generators.economy.inputs.correlations import Pair, nearest, require_consistent
+from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES
 from ausesg.generators.economy.variables import CASH, REAL_INDICES, SET_BY_MODEL
 
-MOST_THROUGH_CASH = 0.9  # of the volatility that an asset's drivers leave unexplained
-LEAST_RATE_FROM_CASH = 0.2  # the floor under the divisor in c's equation
 LEAST_FREE_SHARE = 0.5  # of an asset's volatility, that its free part is given
 # Under the risk-neutral measure, the targets depend a little on the solution, through its
 # covariance with cash. Each round starts from the last one's.
 RISK_NEUTRAL_ROUNDS = 3
-NO_VARIANCE = 1e-12  # one below this is rounding
 
 
 class ReturnVectors(dict[str, Array]):
@@ -59,7 +60,13 @@ class Solution(NamedTuple):
 
 class _Targets(NamedTuple):
     volatilities: Mapping[str, float]  # by asset, in the order in which they are built
-    correlations: Mapping[Pair, float]
+    correlations: Mapping[Pair, float]  # those that are met by a loading on the other of the pair
+    with_cpi: Mapping[Pair, float] = {}  # those that cpi_link.py is to meet
+
+    def with_cpi_apart(self) -> Self:
+        with_cpi = {pair: value for pair, value in self.correlations.items() if CPI in pair}
+        others = {pair: value for pair, value in self.correlations.items() if CPI not in pair}
+        return self._replace(correlations=others, with_cpi=with_cpi)
 
 
 class Solver:
@@ -95,9 +102,12 @@ class Solver:
         free_so_far = ReturnVectors(dict.fromkeys(volatilities, 0 * free[CASH]) | free)
         for _ in range(RISK_NEUTRAL_ROUNDS if neutral else 1):
             targets = self._for_free_parts(stated, fixed, free, free_so_far)
+            _, can_hold = self._build_in_order(free, targets)  # a trial, with the CPI as a driver
+            if not can_hold:
+                require_consistent(pairs, self.model.among(pairs), volatilities)
+            targets = targets.with_cpi_apart()
             solution, is_met = self._build_in_order(free, targets)
             if not is_met:  # one asset at a time, so settle all the pairs together
-                require_consistent(pairs, self.model.among(pairs), volatilities)
                 of_model = free.among(targets.correlations)
                 settled = nearest(targets.correlations, of_model, volatilities, SET_BY_MODEL)
                 solution, _ = self._build_in_order(free, targets._replace(correlations=settled))
@@ -172,93 +182,36 @@ class Solver:
                 other for other in built if Pair((name, other)) in targets.correlations
             )
             is_restated = name in model
-            equation = _solve_asset(
+            shock = model[name] - cash if is_restated else self.own_shocks[name]
+            solve = partial(
+                solve_asset,
                 volatility,
                 correlations=np.array([targets.correlations[Pair((name, d))] for d in drivers]),
                 drivers=np.array([solution.returns[d] for d in drivers]).reshape(-1, len(cash)),
                 is_nominal=np.array([d not in REAL_INDICES for d in drivers], float),
-                cash=cash,
-                shock=model[name] - cash if is_restated else self.own_shocks[name],
                 is_restated=is_restated,
             )
+            with_cpi = targets.with_cpi.get(Pair((name, CPI)))
+            if with_cpi is None:
+                equation, blend = solve(cash=cash, shock=shock), Blend()
+            else:
+                equation, blend = link_to_cpi(solve, with_cpi, model, shock, is_restated)
+
             loadings = dict(zip(drivers, equation.b.tolist(), strict=True))
-            loadings[CASH] = loadings.get(CASH, 0) + equation.c
+            loadings[CASH] = loadings.get(CASH, 0) + equation.c * (1 - blend.k)
+            if with_cpi is not None:
+                loadings[CPI] = equation.c * blend.k
+                loadings[CPI_SURPRISES] = equation.sigma * blend.on_surprises
+            on_shock = equation.sigma * blend.on_shock
             if is_restated:  # its z is the model's return over cash
-                loadings[CASH] -= equation.sigma
-                loadings[name] = equation.sigma
+                loadings[CASH] -= on_shock
+                loadings[name] = on_shock
             solution.loadings[name] = loadings
-            solution.own_volatilities[name] = 0.0 if is_restated else equation.sigma
+            solution.own_volatilities[name] = 0.0 if is_restated else on_shock
             solution.returns[name] = equation.r
             all_are_met = all_are_met and equation.is_met
             built.add(name)
         return solution, all_are_met
-
-
-class _Equation(NamedTuple):
-    b: Array
-    c: float
-    sigma: float
-    r: Array  # the vector that they give
-    is_met: bool
-
-
-def _solve_asset(
-    volatility: float,
-    *,
-    correlations: Array,
-    drivers: Array,
-    is_nominal: Array,
-    cash: Array,
-    shock: Array,
-    is_restated: bool,
-) -> _Equation:
-    """r = b . drivers + c cash + sigma shock, where the drivers are vectors (driver, axis)."""
-    # Regress the asset, cash and the shock on the drivers. The first gives the correlations.
-    stated_covariances = volatility * correlations * np.linalg.norm(drivers, axis=1)
-    covariances = np.column_stack([stated_covariances, drivers @ cash, drivers @ shock])
-    drivers_covariance = drivers @ drivers.T
-    asset_b, cash_b, shock_b = (np.linalg.pinv(drivers_covariance, 1e-10) @ covariances).T
-    unexplained_variance = volatility**2 - asset_b @ covariances[:, 0]
-    correlations_hold = np.allclose(drivers_covariance @ asset_b, stated_covariances, atol=1e-9)
-    is_met = bool(unexplained_variance > -NO_VARIANCE and correlations_hold)
-    unexplained_variance = max(unexplained_variance, 0)
-
-    # What the drivers leave of cash and of the shock can be added without moving a correlation.
-    cash_left = cash - cash_b @ drivers
-    shock_left = shock - shock_b @ drivers
-    wanted_c = 1.0 if is_restated else _loading_on_cash(is_nominal, asset_b, cash_b)
-    largest_c = 0.0
-    if cash_left @ cash_left > NO_VARIANCE:
-        largest_c = MOST_THROUGH_CASH * (unexplained_variance / (cash_left @ cash_left)) ** 0.5
-    c = float(np.clip(wanted_c, -largest_c, largest_c))
-
-    # sigma makes up the volatility: |c cash_left + sigma shock_left|^2 = the unexplained variance.
-    sigma = 0.0
-    if shock_left @ shock_left > NO_VARIANCE:
-        quadratic = [
-            shock_left @ shock_left,
-            2 * c * cash_left @ shock_left,
-            c**2 * cash_left @ cash_left - unexplained_variance,
-        ]
-        sigma = float(np.roots(quadratic).real.max(initial=0))
-
-    b = asset_b - c * cash_b - sigma * shock_b
-    return _Equation(b, c, sigma, b @ drivers + c * cash + sigma * shock, is_met)
-
-
-def _loading_on_cash(is_nominal: Array, asset_b: Array, cash_b: Array) -> float:
-    """The c at which a lasting point on the cash rate adds a point to the asset's return.
-
-    Such a point adds one to each nominal driver too, so it needs c + sum of b = 1 over those. As
-    b = asset_b - c cash_b, apart from the shock's part,
-
-        c = (1 - sum of asset_b) / (1 - sum of cash_b)
-
-    The divisor has a floor, as it is near zero when the drivers are all but cash.
-    """
-    lacking = float(1 - is_nominal @ asset_b)
-    from_each_unit = float(1 - is_nominal @ cash_b)
-    return lacking / max(from_each_unit, LEAST_RATE_FROM_CASH)
 
 
 def _as_vectors(deviations: Array) -> Array:

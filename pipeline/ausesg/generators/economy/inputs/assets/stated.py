@@ -18,11 +18,13 @@ from ausesg.basics.errors import listing
 from ausesg.basics.remarks import Code, Noted, Remark, as_remarks
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
+from ausesg.generators.economy.inputs.assets.cpi_link import CPI, showing_surprises
 from ausesg.generators.economy.inputs.assets.loadings import Solution, Solver
 from ausesg.generators.economy.inputs.assets.reading import Asset
 from ausesg.generators.economy.inputs.correlations import Pair, spelt
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import DECADE, yearly_returns
+from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES
 from ausesg.generators.economy.satellites import Part, Satellite, inherited_payout, own_stream
 from ausesg.generators.economy.variables import CASH, SET_BY_MODEL
 
@@ -42,6 +44,9 @@ def stated_assets(
     offered = model.offered(measure)
     named = (CASH, *assets, *sorted(set().union(*pairs)))
     of_model = [name for name in named if name in offered]
+    if any(CPI in pair for pair in pairs):
+        model = showing_surprises(model)
+        of_model.append(CPI_SURPRISES)
     returns, means = yearly_returns(model, measure, of_model, years)
 
     to_build = {name: asset for name, asset in assets.items() if name not in SET_BY_MODEL}
