@@ -14,7 +14,7 @@ from ausesg.generators.core.variables import DISCOUNT, Array, Variable, zero_cou
 from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import monthly_process
 from ausesg.generators.economy.real_world import paths as real_world
-from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES, with_expected_cpi
+from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES, with_cpi_outlook
 from ausesg.generators.economy.real_world.state import OPENING_STEPS, RealWorld
 from ausesg.generators.economy.real_world.stress import Stress
 from ausesg.generators.economy.risk_neutral import paths as risk_neutral
@@ -82,7 +82,7 @@ class EconomyModel(Model):
             opening_steps = OPENING_STEPS
             world = self.real_world
             if any(CPI_SURPRISES in satellite.drivers for satellite in satellites):
-                world = with_expected_cpi(world)
+                world = with_cpi_outlook(world)
             chunks = real_world.chunks(world, self.starting_yields, self.view_offsets)
 
         all_streams = list(dict.fromkeys([*core_streams, *streams_of(satellites)]))
