@@ -24,6 +24,7 @@ class Code(StrEnum):
     TOO_FEW_PATHS = "too_few_paths"  # for prices, as the discounting is so skewed
     VIEW_OVERRULED = "view_overruled"  # by a restated asset
     ASSETS_NOT_MET = "assets_not_met"  # a stated volatility or correlation
+    ASSET_GEARED = "asset_geared"  # to wages or GDP, and so far riskier in the long run
     BONDS_IGNORE_YIELDS = "bonds_ignore_yields"
 
 

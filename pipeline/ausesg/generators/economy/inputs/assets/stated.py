@@ -5,7 +5,8 @@ In month t of year y, such an asset's log return is
     r = a_y + sum of b_j r_j + c r_cash + sigma z / 12^0.5
 
 loadings.py solves for b, c and sigma, on pilot paths. Here they become a satellite's `loadings` and
-`shocks`, and a_y becomes its `drift`. economy/satellites.py then steps it, month by month.
+`shocks`, and a_y becomes its `drift`. economy/satellites.py then steps it, month by month. For a
+correlation with the CPI, cpi_link.py adds the CPI's surprises to the r_j.
 """
 
 from collections.abc import Iterator, Mapping
@@ -19,6 +20,7 @@ from ausesg.basics.remarks import Code, Noted, Remark, as_remarks
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.inputs.assets.cpi_link import CPI, showing_surprises
+from ausesg.generators.economy.inputs.assets.gearing import geared_assets
 from ausesg.generators.economy.inputs.assets.loadings import Solution, Solver
 from ausesg.generators.economy.inputs.assets.reading import Asset
 from ausesg.generators.economy.inputs.correlations import Pair, spelt
@@ -95,7 +97,9 @@ def stated_assets(
             "risk-neutral assets earn cash, which sets their returns and correlations with cash"
         )
     misses = _misses(volatilities, pairs, solution, measure)
-    return Noted(satellites, misses.warnings, as_remarks(notes) + misses.notes)
+    with_assets = model.with_satellites(measure, [*model.satellites.get(measure, ()), *satellites])
+    warnings = [*misses.warnings, *geared_assets(with_assets, solution)]
+    return Noted(satellites, warnings, as_remarks(notes) + misses.notes)
 
 
 def label(name: str) -> str:
