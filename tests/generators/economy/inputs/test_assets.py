@@ -11,6 +11,7 @@ from ausesg import InputError, get_economy_simulation
 from ausesg.generators.economy import pilot
 from ausesg.generators.economy.inputs.assets.loadings import Solver
 from ausesg.generators.economy.inputs.correlations import Pair, nearest
+from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES
 from helpers import assert_mean
 
 
@@ -200,6 +201,7 @@ def solve(volatilities, pairs):
     """On a made-up model, in which cash and inflation have a correlation of 0.7."""
     z = np.random.default_rng(0).standard_normal((3, 10, 2000))
     model = {"cash": 0.015 * z[0], "CPI": 0.01 * (z[0] + z[1]), "shares": 0.15 * z[2]}
+    model[CPI_SURPRISES] = 0.01 * z[1]
     pairs = {Pair(names.split()): value for names, value in pairs.items()}
     return Solver(model, volatilities).solve(volatilities, pairs, neutral=False)
 

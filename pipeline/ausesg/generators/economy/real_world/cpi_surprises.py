@@ -28,7 +28,9 @@ def with_cpi_outlook(world: RealWorld) -> RealWorld:
     """With the two readouts that `cpi_surprises` needs. Without unemployment, GDP stands in."""
     F, readouts, jumps = world.transition, world.readouts, world.jumps
     cpi = readouts["CPI"] @ matrix_power(F, CPI_MONTHS_AHEAD)
-    activity = readouts.get("unemployment", readouts["GDP"]) @ matrix_power(F, ACTIVITY_MONTHS_AHEAD)
+    activity = readouts.get("unemployment", readouts["GDP"]) @ matrix_power(
+        F, ACTIVITY_MONTHS_AHEAD
+    )
 
     of_shocks = world.cholesky @ world.cholesky.T + (jumps.sizes.T * jumps.chances) @ jumps.sizes
     covariance = world.impact @ of_shocks @ world.impact.T  # of the state's monthly surprise

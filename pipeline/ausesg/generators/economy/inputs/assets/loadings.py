@@ -12,8 +12,8 @@ A yearly log return is a sum of monthly ones, so the equation holds by the year 
 return is held here as a vector, such that the dot product of two is their covariance. A volatility
 is then a length, and a regression is a projection.
 
-Read equation.py first, which solves for one asset. `Solver` gives it its targets. stated.py compares
-the result with what was stated, and reports any miss.
+Read equation.py first, which solves for one asset. `Solver` gives it its targets. stated.py
+compares the result with what was stated, and reports any miss.
 """
 
 from collections.abc import Collection, Mapping
