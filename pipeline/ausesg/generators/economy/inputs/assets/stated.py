@@ -5,7 +5,8 @@ In month t of year y, such an asset's log return is
     r = a_y + sum of b_j r_j + c r_cash + sigma z / 12^0.5
 
 loadings.py solves for b, c and sigma, on pilot paths. Here they become a satellite's `loadings` and
-`shocks`, and a_y becomes its `drift`. economy/satellites.py then steps it, month by month.
+`shocks`, and a_y becomes its `drift`. economy/satellites.py then steps it, month by month. For a
+correlation with the CPI, cpi_link.py adds the CPI's surprises to the r_j.
 """
 
 from collections.abc import Iterator, Mapping
@@ -18,11 +19,14 @@ from ausesg.basics.errors import listing
 from ausesg.basics.remarks import Code, Noted, Remark, as_remarks
 from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
+from ausesg.generators.economy.inputs.assets.cpi_link import CPI, showing_surprises
+from ausesg.generators.economy.inputs.assets.gearing import geared_assets
 from ausesg.generators.economy.inputs.assets.loadings import Solution, Solver
 from ausesg.generators.economy.inputs.assets.reading import Asset
 from ausesg.generators.economy.inputs.correlations import Pair, spelt
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import DECADE, yearly_returns
+from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES
 from ausesg.generators.economy.satellites import Part, Satellite, inherited_payout, own_stream
 from ausesg.generators.economy.variables import CASH, SET_BY_MODEL
 
@@ -42,6 +46,9 @@ def stated_assets(
     offered = model.offered(measure)
     named = (CASH, *assets, *sorted(set().union(*pairs)))
     of_model = [name for name in named if name in offered]
+    if any(CPI in pair for pair in pairs):
+        model = showing_surprises(model)
+        of_model.append(CPI_SURPRISES)
     returns, means = yearly_returns(model, measure, of_model, years)
 
     to_build = {name: asset for name, asset in assets.items() if name not in SET_BY_MODEL}
@@ -90,7 +97,9 @@ def stated_assets(
             "risk-neutral assets earn cash, which sets their returns and correlations with cash"
         )
     misses = _misses(volatilities, pairs, solution, measure)
-    return Noted(satellites, misses.warnings, as_remarks(notes) + misses.notes)
+    with_assets = model.with_satellites(measure, [*model.satellites.get(measure, ()), *satellites])
+    warnings = [*misses.warnings, *geared_assets(with_assets, solution)]
+    return Noted(satellites, warnings, as_remarks(notes) + misses.notes)
 
 
 def label(name: str) -> str:
