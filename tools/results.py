@@ -49,6 +49,7 @@ def main(data):
         "yields": scores("Yields: CRPS over a random walk's; coverage", backtests, "yields"),
         "tallies": tallies(validations),
         "links": bands(checks, ["links"]),
+        "moves": bands(checks, ["moves"]),
         "responses": bands(checks, ["responses"]),
         "long run": bands(checks, ["long run", "credit"]),
         "warnings": warnings(checks),

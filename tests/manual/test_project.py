@@ -169,6 +169,7 @@ def test_the_readme_links_every_page():
     [
         ("The long run", "long_run"),
         ("Links between series", "links"),
+        ("Shares and wages", "moves"),
         ("Responses to stresses", "responses"),
         ("Credit", "credit"),
     ],

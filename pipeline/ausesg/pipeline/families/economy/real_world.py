@@ -85,8 +85,8 @@ def _clustering(core: Core, tails: Tails) -> Clustering:
 def _jumps(events: Events) -> Jumps:
     """The surge, and a recession of each depth d.
 
-    A recession's shocks are times d (1 - (R_bar + R) / d_max). That is stored as two factors: d room
-    in its size, and 1 - R / (d_max room) as its crowding, where room = 1 - R_bar / d_max.
+    A recession's shocks are times d (1 - (R_bar + R) / d_max). That is stored as two factors:
+    d room in its size, and 1 - R / (d_max room) as its crowding, where room = 1 - R_bar / d_max.
     """
     surge, recession = events.sizes
     surge_chance, recession_chance = events.chances

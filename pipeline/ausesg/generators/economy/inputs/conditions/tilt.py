@@ -16,6 +16,7 @@ is then a product over the random numbers, and each can be drawn from a changed 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.real_world.events import starts, thresholds_for
@@ -97,7 +98,7 @@ class Tilt:
         of_events = np.select(list(events), if_event, if_none)
         return of_normals + of_events.sum(axis=0)
 
-    def _events(self, w: Array, z: Array) -> Array | None:
+    def _events(self, w: Array, z: Array) -> NDArray[np.bool_] | None:
         """I (event, step, path) under the tilt. None if the chances stay."""
         thresholds = self.thresholds(w)
         return None if thresholds is None else starts(z[self.event_stream], thresholds)

@@ -1,4 +1,4 @@
-"""Do shares fall as history's have, are both markets as risky in the long run, and are wages smooth?
+"""Do shares fall as history's have, are both markets alike in the long run, and are wages smooth?
 
 These bands need every month of a path, which the checks that all models share do not keep.
 """
@@ -34,13 +34,13 @@ def checks(model: EconomyModel, bands: Moves, paths: int, seed: int) -> Iterator
         setting: str,
         series: str,
         what: str,
-        figure: float,
+        figure: float | np.floating,
         horizon: str = f"within {MOVE_CHECK_YEARS} years",
         percent: bool = True,
     ) -> Check:
         band = getattr(bands, setting)
         purposes = [Purpose.PROJECTING]
-        return within_band("moves", what, series, horizon, purposes, figure, band, percent)
+        return within_band("moves", what, series, horizon, purposes, float(figure), band, percent)
 
     is_crash = np.diff(logs["ASX200"]) <= CRASH
     yield check(
@@ -51,7 +51,7 @@ def checks(model: EconomyModel, bands: Moves, paths: int, seed: int) -> Iterator
         percent=False,
     )
     is_bear_market = _change(logs["ASX200"], 12) <= BEAR_MARKET
-    holds_a_crash = sliding_window_view(is_crash, 12, axis=1).any(axis=2)
+    holds_a_crash = sliding_window_view(is_crash, 12, axis=1).max(axis=2)
     yield check(
         "sudden_bear_markets",
         series="ASX200",
