@@ -177,7 +177,7 @@ def test_the_downturn_is_as_severe_as_its_page_says(bank_downturn):
 def test_markets_move_first_in_the_downturn(bank_downturn):
     """The page's account of the results, by quarter."""
     means = bank_downturn.means
-    assert 1 - means.shares[1] > (1 - means.shares.min()) / 2
+    assert 1 - means.shares[2] > (1 - means.shares.min()) / 2
     assert means.spread_BBB.idxmax() <= 5 < means.unemployment_rate.idxmax()
     assert means.AUD[4:].max() < 0.95
     assert means.maturity_1qtrs.min() < means.maturity_1qtrs[0] - 0.01

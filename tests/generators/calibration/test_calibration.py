@@ -25,7 +25,7 @@ from ausesg.generators.core.model import Estimate, FailedModel, judge
 from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.settings.params import read_settings
 from ausesg.pipeline.validation import comparison
-from helpers import FORMAT_1, FORMAT_2, FORMAT_3, MODELS, ROOT, command
+from helpers import FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4, MODELS, ROOT, command
 
 SHIPPED = document.SHIPPED["paper"]
 
@@ -51,7 +51,8 @@ def test_the_shipped_calibration_is_real_and_fits_the_schema():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "folder", [*(path.parent for path in document.SHIPPED.values()), FORMAT_1, FORMAT_2, FORMAT_3]
+    "folder",
+    [*(path.parent for path in document.SHIPPED.values()), FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4],
 )
 def test_a_port_reproduces_the_stored_vectors_and_todays(folder):
     content, calibration = (
@@ -89,7 +90,7 @@ def test_format_1_scenarios_can_be_made_again_from_their_seed():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:volatilities.home_index is met by giving it a duration")
-@pytest.mark.parametrize(("folder", "version"), [(FORMAT_2, 2), (FORMAT_3, 3)])
+@pytest.mark.parametrize(("folder", "version"), [(FORMAT_2, 2), (FORMAT_3, 3), (FORMAT_4, 4)])
 def test_later_formats_open_and_their_scenarios_can_be_made_again(folder, version):
     """Solved conditions may move within their solver's error."""
     assert read_settings(folder).economy.floor == -0.004
@@ -126,7 +127,7 @@ def test_paper_keeps_the_numbers_of_the_first_release():
 @pytest.mark.parametrize(
     ("keys", "value", "message"),
     [
-        (["format_version"], 4, "version 4 is newer"),
+        (["format_version"], 5, "version 5 is newer"),
         (["models", "var", "covariance", 0, 0], -1, "var.*not positive definite"),
         (["models", "var", "covariance", 0, 1], 0, "not symmetric"),
         (["models", "var", "cholesky", 1, 0], 0, "not the lower factor"),

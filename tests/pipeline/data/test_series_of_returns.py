@@ -262,7 +262,7 @@ def test_open_compounds_frenchs_months_to_his_own_years():
 
     dollar = built["us_dollars"].month_end
     np.testing.assert_allclose(built["world_shares"].month_end * dollar[index.index], index)
-    assert str(built["wages"].quarterly.index[0]) == "1997Q3"
+    assert built["wages"].quarterly["1993":].pct_change().std() < 0.003
 
 
 @pytest.mark.slow

@@ -24,7 +24,7 @@ from helpers import ROOT, command, edit_yaml, make_workspace
         ({"academy.blends.balanced.us_equity": 0.7}, "blend balanced.*sum to 1"),
         ({"var.differenced": ["GDP", "GDP"]}, "var.differenced.*twice"),
         ({"window.start": "0000Q1"}, "not a quarter"),
-        ({"format_version": 4}, "newer.*Upgrade"),
+        ({"format_version": 5}, "newer.*Upgrade"),
     ],
 )
 def test_a_bad_parameter_is_named(tmp_path, changes, message):

@@ -15,6 +15,7 @@ from ausesg.pipeline.workspace import params_upgrade
 from helpers import (
     FORMAT_1,
     FORMAT_2,
+    FORMAT_3,
     ROOT,
     SETTINGS,
     blocks,
@@ -91,7 +92,7 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
     }
     lines = iter(after["params.yaml"].decode().splitlines())
     assert all(line in lines for line in params.splitlines() if "format_version" not in line)
-    assert read_settings(tmp_path).model_dump(mode="json") == settings | {"format_version": 3}
+    assert read_settings(tmp_path).model_dump(mode="json") == settings | {"format_version": 4}
     lacking = params_upgrade._missing_keys(
         YAML().load(after["params.yaml"]), YAML().load(ROOT / "params.yaml")
     )
@@ -104,11 +105,10 @@ def test_a_workspace_of_the_first_release_is_upgraded_and_nothing_is_lost(tmp_pa
 
 @pytest.mark.slow
 @pytest.mark.parametrize("reformatted", [False, True])
-def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, reformatted):
+@pytest.mark.parametrize("folder", [FORMAT_2, FORMAT_3])
+def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, reformatted, folder):
     path = make_workspace(tmp_path) / "params.yaml"
-    text = (
-        (FORMAT_2 / "params.yaml").read_text().replace("surges_a_century: 4", "surges_a_century: 2")
-    )
+    text = re.sub(r"(slumps_a_century:) \d", r"\1 2", (folder / "params.yaml").read_text())
     path.write_bytes(text.replace("\n", "\r\n").encode())
     if reformatted:  # as `dvc exp run -S` can leave it
         yaml = YAML(typ="safe")
@@ -116,16 +116,16 @@ def test_old_defaults_move_to_the_new_ones_and_edits_stay(tmp_path, capsys, refo
         yaml.dump(yaml.load(text), path)
     assert command("init", tmp_path) == 0
     expected = SETTINGS.economy.model_dump()
-    expected["tails"]["surges_a_century"] = 2
+    expected["tails"]["slumps_a_century"] = 2
     assert read_settings(tmp_path).economy.model_dump() == expected
     moved, kept = capsys.readouterr().out.splitlines()[:2]
-    assert "economy.tails.slump." in moved
-    assert kept == "Kept as you set them: economy.tails.surges_a_century (the new default is 6)."
+    assert re.search(r"economy\.tails\.slump\b", moved)
+    assert kept == "Kept as you set them: economy.tails.slumps_a_century (the new default is 7)."
     assert reformatted or "growth: [0.0225, 0.004]  # of real GDP" in path.read_text()
 
-    edit_yaml(path, {"economy.tails.slumps_a_century": 6})  # chosen now, so it is no old default
+    edit_yaml(path, {"economy.tails.slumps_a_century": 9})  # chosen now, so it is no old default
     assert command("init", tmp_path) == 0
-    assert read_settings(tmp_path).economy.tails.slumps_a_century == 6
+    assert read_settings(tmp_path).economy.tails.slumps_a_century == 9
 
 
 @pytest.mark.slow

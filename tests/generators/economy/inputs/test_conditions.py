@@ -34,7 +34,7 @@ def test_conditions_hold_on_average_and_move_the_rest():
 @pytest.mark.slow
 def test_a_condition_that_the_paths_already_meet_leaves_nearly_every_path_alone():
     base = run(10)
-    usual = float(base.changes().GDP.iloc[0].mean())
+    usual = float(run(1, 100_000, variables=["GDP"]).changes().GDP.iloc[0].mean())
     held = run(10, conditions={"GDP": {1: usual}})
     for name in base:
         gap = abs(held[name] - base[name]).max() / base[name].iloc[-1].std()

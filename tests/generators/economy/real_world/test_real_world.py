@@ -8,7 +8,7 @@ from scipy.stats import kurtosis, skew
 from ausesg import InputError, get_economy_simulation
 from ausesg.generators.calibration.document import resolve
 from ausesg.generators.core.model import Plan
-from ausesg.generators.economy.real_world.state import OPENING_STEPS, moments
+from ausesg.generators.economy.real_world.state import moments
 from ausesg.generators.scenarios.engine import simulate
 from ausesg.generators.scenarios.request import Request
 from helpers import FORMAT_1, assert_mean, command
@@ -80,7 +80,8 @@ def test_risk_has_fat_tails_clusters_and_momentum(paths):
     shares = growth(paths["ASX200"])
     assert skew(shares, None) < -0.5
     assert kurtosis(shares, None) > 2
-    assert persistence(abs(shares)) > 0.04 > abs(persistence(shares))
+    assert persistence(abs(shares)) > 0.04
+    assert 0 < persistence(shares) < 0.1  # bear markets last some months
     assert persistence(growth(paths["home_index"], 12)[::12]) > 0.2
 
 
@@ -93,23 +94,6 @@ def test_the_means_and_variances_are_those_of_the_linear_model():
     mean, covariance = (each[-1] for each in moments(LATEST.real_world, 24))
     assert_mean(logs, mean[at])
     np.testing.assert_allclose(logs.var(axis=0), covariance[at, at], rtol=0.08)
-
-
-def test_recessions_last_and_never_stack():
-    """The state jumps to 1 and decays. It is stored less its mean, p / (p + decay)."""
-    world, rng = LATEST.real_world, np.random.default_rng(0)
-    z = np.zeros((world.normals, OPENING_STEPS + 120, 4000))
-    z[-1] = rng.standard_normal(z.shape[1:])  # events, and no ordinary shock
-    p, decay = world.jumps.chances[1], 0.8 / 12
-    usual = p / (p + decay)
-    chunks = world.pinned({"recession": -usual}).run(z)
-    depth = usual + np.vstack([chunk["recession"][1:].copy() for chunk in chunks])
-    started = z[-1, OPENING_STEPS:] < world.jumps.thresholds[1]
-    assert 0.99 < depth[started].max() < 1.001
-    assert depth[started].min() > 1 - decay - 1e-9
-    assert_mean(depth[-1], usual)
-    year_on = depth[12:][started[:-12]]
-    assert np.median(year_on) == pytest.approx((1 - decay) ** 12, abs=0.01)
 
 
 def test_world_shares_are_hedged_ones_less_the_dollar(paths):

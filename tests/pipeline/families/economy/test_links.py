@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import multivariate_normal, norm
 
 from ausesg import load_calibration
 from ausesg.pipeline.families.economy.evidence import response_checks
@@ -52,6 +52,10 @@ def test_each_link_has_its_closed_form_in_a_normal_economy():
         "late_growth": 0.02,
     }
     assert {name: figures[name] for name in expected} == pytest.approx(expected, rel=0.05)
+    unemployment_and_houses = multivariate_normal(cov=[[1, 0.6], [0.6, 1]])  # rise, and fall
+    both_far = unemployment_and_houses.cdf(np.array([-0.05 / 0.01, np.log(0.75) / 0.1]) / 3**0.5)
+    assert figures["deep_recessions"] == pytest.approx(both_far, rel=0.3)
+    assert figures["shares_in_high_inflation"] == pytest.approx(0, abs=0.01)
     assert figures["inflation_skewness"] == pytest.approx(0, abs=0.03)
 
 
@@ -64,7 +68,7 @@ def test_a_links_history_is_found_though_share_prices_stand_in_for_shares():
 def test_latest_responds_within_every_band():
     model = load_calibration("latest").models["economy"]
     checks = [item for item in response_checks.checks(model, BANDS) if isinstance(item, Check)]
-    assert [check.status for check in checks] == ["pass"] * 10
+    assert [check.status for check in checks] == ["pass"] * 11
 
 
 @pytest.mark.slow
