@@ -21,8 +21,8 @@ def share_returns_table(model: EconomyModel) -> Table:
         name="economy_share_returns",
         title="Economy model: where shares' expected returns come from",
         units=f"The mean over the first {RETURN_YEARS} years, a year, in logs. Both markets start "
-        "on their trend lines, so neither is taken to be dear or cheap. To say otherwise, state a "
-        "view",
+        "on their trend lines, so neither is taken to be dear or cheap. To say otherwise, give its "
+        "ten-year return among your assets",
         sentence=f"Australian shares are expected to earn {parts.iloc[-1, 0]:.1%} a year, of which "
         f"today's valuation gives {shown.loc[VALUATION].iloc[0]}.",
         data=parts.reset_index(names="part"),
