@@ -21,7 +21,7 @@ from ausesg.generators.economy.risk_neutral import paths as risk_neutral
 from ausesg.generators.economy.risk_neutral.parameters import FACTOR_COUNT, RiskNeutral
 from ausesg.generators.economy.risk_neutral.prices import todays_prices
 from ausesg.generators.economy.satellites import (
-    RECESSION,
+    STATE_DRIVERS,
     Satellite,
     satellites_behind,
     streams_of,
@@ -53,10 +53,10 @@ class EconomyModel(Model):
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
         require_shapes(self, curve_yields=self.curve_maturities.shape)
+        readouts = self.real_world.readouts
         for measure, satellites in self.satellites.items():
             earlier = {variable.name for variable in self.variables}
-            if RECESSION in self.real_world.readouts:
-                earlier.add(RECESSION)
+            earlier |= {name for name in STATE_DRIVERS if STATE_DRIVERS[name] in readouts}
             for satellite in satellites:
                 unknown = sorted(name for name in satellite.drivers - earlier if not maturity(name))
                 if unknown:

@@ -10,7 +10,7 @@ from ausesg.basics.errors import suggest
 from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Quarter, Record, Text
 from ausesg.generators.core.variables import DISCOUNT, Bound, Modelled, Transform, zero_coupon_yield
-from ausesg.generators.economy.satellites import CREDIT, RECESSION
+from ausesg.generators.economy.satellites import CREDIT, STATE_DRIVERS
 from ausesg.generators.economy.variables import ROLES, TERM_SPREAD, VARIABLES
 from ausesg.reading.reader import Format
 from ausesg.reading.selection import name_at_maturity
@@ -308,7 +308,7 @@ def _as_modelled(name: str, series: Series, floored_rates: set[str]) -> Modelled
 
 def _check_added_series(dataset: Dataset) -> None:
     """Each needs a free name, and may follow a role or an earlier added series of its kind."""
-    economy_names = {*VARIABLES, *CREDIT.values(), RECESSION, DISCOUNT.name}
+    economy_names = {*VARIABLES, *CREDIT.values(), *STATE_DRIVERS, DISCOUNT.name}
     followable = [role for role in dataset.cast() if role != TERM_SPREAD]
     for name, joining in dataset.added().items():
         if name in economy_names or name.startswith("maturity_"):

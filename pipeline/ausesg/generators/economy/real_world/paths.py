@@ -11,6 +11,7 @@ from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import MONTHS_A_CHUNK, Chunk, Chunks, running_sum
 from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES, cpi_surprises
 from ausesg.generators.economy.real_world.state import RealWorld
+from ausesg.generators.economy.satellites import STATE_DRIVERS
 from ausesg.generators.economy.variables import (
     BOND_MATURITY,
     INDEXED_BOND_MATURITY,
@@ -89,8 +90,8 @@ class _Variables:
         if name == "mortgage_rate":
             margin = bounded(self.readouts["margin"], 0, self.world.softness)
             return self._yield(curve.SHORT_TERM) + margin
-        if name == "recession":  # for satellites to load on
-            return self.readouts[name]
+        if name in STATE_DRIVERS:  # for satellites to load on
+            return self.readouts[STATE_DRIVERS[name]]
         if name == CPI_SURPRISES:  # likewise
             return running_sum(self.log_wealth, name, cpi_surprises(self.readouts))
         if name in READOUT:

@@ -14,10 +14,10 @@ from ausesg.generators.economy.inputs.assets.reading import Asset, UsersAssets
 from ausesg.generators.economy.inputs.assets.stated import label, not_met, stated_assets
 from ausesg.generators.economy.inputs.correlations import Correlation, Pair, collect_pairs, spelt
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.satellites import CREDIT, RECESSION, Part, Satellite, own_stream
+from ausesg.generators.economy.satellites import CREDIT, STATE_DRIVERS, Part, Satellite, own_stream
 from ausesg.generators.economy.variables import SET_BY_MODEL
 
-RESERVED_NAMES = ("date", "path", "calibration_id", DISCOUNT.name, RECESSION)
+RESERVED_NAMES = ("date", "path", "calibration_id", DISCOUNT.name, *STATE_DRIVERS)
 LONGEST_NAME = 60
 BOND_FUNDS = {"bonds", "indexed_bonds", *CREDIT.values()}
 _LIKE_BONDS = re.compile(

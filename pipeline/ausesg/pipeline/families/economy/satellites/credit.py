@@ -28,13 +28,14 @@ from ausesg.generators.economy.satellites import (
 )
 from ausesg.generators.economy.variables import BOND_MATURITY
 from ausesg.pipeline.families.economy.satellites import history
+from ausesg.pipeline.families.economy.satellites.drivers import Drivers
 from ausesg.pipeline.families.economy.satellites.history import (
     MONTHS_IN_YEAR,
     SHARE_DRIVER,
     Comparison,
     Moments,
 )
-from ausesg.pipeline.families.economy.satellites.parts import Drivers, matching_parts, reverting
+from ausesg.pipeline.families.economy.satellites.parts import matching_parts, reverting
 from ausesg.pipeline.settings.economy import Credit
 
 A_SPREAD, BBB_SPREAD = CREDIT

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.satellites import CREDIT, RECESSION, Part, Satellite, own_stream
+from ausesg.generators.economy.satellites import CREDIT, Part, Satellite, own_stream
 from ausesg.generators.economy.variables import SHORT_YIELD, VARIABLES
 from ausesg.pipeline.data.added import left_out, months_between
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.satellites import history
 from ausesg.pipeline.families.economy.satellites.credit import fit_credit
+from ausesg.pipeline.families.economy.satellites.drivers import Drivers
+from ausesg.pipeline.families.economy.satellites.gaps import parts_of_gap
 from ausesg.pipeline.families.economy.satellites.history import (
     LONG_YIELD_DRIVER,
     MONTHS_IN_YEAR,
@@ -26,7 +28,7 @@ from ausesg.pipeline.families.economy.satellites.history import (
     Moments,
     changes,
 )
-from ausesg.pipeline.families.economy.satellites.parts import Drivers, matching_parts, reverting
+from ausesg.pipeline.families.economy.satellites.parts import matching_parts, reverting
 from ausesg.pipeline.settings.economy import Added, Economy
 
 # An added rate follows the one of these that it has tracked best, if their levels and their yearly
@@ -148,13 +150,7 @@ class _AddedSeriesFitter:
         persistence = 0.5 ** (1 / (MONTHS_IN_YEAR * self.settings.gap_half_life))
         target = self._moments(gap, period, persistence, [Comparison(base, MONTHS_IN_YEAR)])
         del target.correlations[SHARES_OVER_A_YEAR]  # shares reach it through its base
-        lasting, fading = matching_parts(own_stream(name), target, self.drivers.moves)
-        # History may show that it shares little of the base's cycle, as a negative loading. It
-        # shares the base's recessions all the same, so that much of them is put back.
-        put_back = -lasting.loadings.get(base, 0.0) * self.drivers.growth_in_recession(base)
-        if put_back:
-            lasting = lasting.model_copy(update={"accruals": {RECESSION: put_back}})
-        return [lasting, fading]
+        return parts_of_gap(own_stream(name), target, self.drivers)
 
     def _rate(self, bare: Satellite, base: str | None, period: int) -> Satellite:
         """A rate that reverts to its history's mean, or to its usual distance from its base."""
@@ -233,7 +229,8 @@ def _risk_neutral_follower(satellite: Satellite, payouts: dict[str, float]) -> S
     if satellite.parts:
         stream = own_stream(satellite.name)
         months_on = np.arange(MONTHS_IN_YEAR)
-        response = sum(part.shocks[stream] * part.keep**months_on for part in satellite.parts)
+        lasting, fading, *_ = satellite.parts
+        response = sum(part.shocks[stream] * part.keep**months_on for part in (lasting, fading))
         volatility = float(np.sqrt(np.mean(response**2)))
         parts.append(Part(shocks={stream: volatility}, compensated=True))
     intercept = satellite.intercept + sum(part.start for part in satellite.parts)

@@ -12,7 +12,7 @@ linear in b, and one period's variance gives sigma. The variance over a year the
 A stored `Part` calls its persistence, kappa or phi, `keep`.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -20,16 +20,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.pilot import DECADE, pilot
-from ausesg.generators.economy.satellites import RECESSION, Part, Satellite
+from ausesg.generators.economy.satellites import Part, Satellite
 from ausesg.pipeline.families.economy.satellites.history import (
-    LONG_YIELD_DRIVER,
     MONTHS_IN_YEAR,
     SHARE_DRIVER,
-    SHORT_YIELD_DRIVER,
     Moments,
 )
 
@@ -43,45 +38,6 @@ OWN_SHOCK = ""  # stands for the series' own shock z, among the names of its dri
 
 # From a driver and a persistence: by span, the changes in a running sum of the driver's moves.
 SumChanges = Callable[[str, float], dict[int, Array]]
-
-
-class Drivers:
-    """The model's variables on its pilot paths, with indices in logs."""
-
-    def __init__(self, model: EconomyModel) -> None:
-        self.start: dict[str, float] = {}
-        self.moves: dict[str, Array] = {}  # (month, path)
-        names = [SHORT_YIELD_DRIVER, LONG_YIELD_DRIVER, *model.offered("real_world")]
-        if RECESSION in model.real_world.readouts:
-            # The recession state is no variable, but a satellite that follows it shows it.
-            recession = Satellite(
-                name=RECESSION, label="", unit="decimal", link="level", follows={RECESSION: 1.0}
-            )
-            model = model.with_satellites("real_world", [recession])
-            names.append(RECESSION)
-        self.add(model, names)
-
-    def add(self, model: EconomyModel, names: Iterable[str]) -> None:
-        """Simulate those of these variables that are not yet drivers."""
-        lacking = [name for name in names if name not in self.moves]
-        if not lacking:
-            return
-        offered = model.offered("real_world")
-        for name, values in pilot(model, Plan(DECADE, "month", lacking), 1).items():
-            is_index = name in offered and offered[name].unit == "index"
-            levels = np.log(values) if is_index else values
-            self.start[name] = float(levels[0, 0])
-            self.moves[name] = np.diff(levels, axis=0)
-
-    def growth_in_recession(self, name: str) -> float:
-        """A variable's growth a year for each unit of the recession state, by regression."""
-        if RECESSION not in self.moves:
-            return 0.0
-        state_before = self.moves[RECESSION].cumsum(axis=0)[:-1].ravel()
-        covariance = np.cov(state_before, self.moves[name][1:].ravel())
-        if covariance[0, 0] > 1e-9:
-            return float(MONTHS_IN_YEAR * covariance[0, 1] / covariance[0, 0])
-        return 0.0
 
 
 class _Term(NamedTuple):
