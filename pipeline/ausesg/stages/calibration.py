@@ -19,7 +19,7 @@ def main(settings: Settings) -> None:
     vectors_path.unlink(missing_ok=True)  # DVC keeps it between runs
     ingested = store.load(Ingested)
     fits_by_family = [store.load(Fits, f"{family}/fits") for family in FAMILIES]
-    origin = record_provenance(settings, ingested, store.load(Data).windows, fits_by_family)
+    origin = record_provenance(settings, ingested, store.load(Data), fits_by_family)
     findings = store.load(Checked).findings
 
     calibration = calibrate(origin, fits_by_family, ingested.dataset, findings, settings)

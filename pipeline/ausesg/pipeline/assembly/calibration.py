@@ -8,8 +8,10 @@ from ausesg.basics.errors import listing
 from ausesg.basics.version import __version__
 from ausesg.generators.calibration.document import Calibration, Input, Provenance, Span, assemble
 from ausesg.generators.core.model import FailedModel, Model, judge
+from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.data.ingest import Ingested
+from ausesg.pipeline.data.sources import borrowing_notes
 from ausesg.pipeline.families.afns import assembly as afns
 from ausesg.pipeline.families.equity import assembly as equity
 from ausesg.pipeline.families.fits import Fit, Fits
@@ -66,7 +68,7 @@ def _data_warnings(fit: Fit, dataset: Dataset, findings: pd.DataFrame) -> list[s
 
 
 def record_provenance(
-    settings: Settings, ingested: Ingested, windows: pd.DataFrame, families: list[Fits]
+    settings: Settings, ingested: Ingested, data: Data, families: list[Fits]
 ) -> Provenance:
     """Record the data and the settings that a calibration is made from."""
     dataset = ingested.dataset
@@ -82,9 +84,11 @@ def record_provenance(
         dataset=settings.data.dataset,
         title=dataset.title,
         synthetic=dataset.synthetic,
-        notes=dataset.notes + stand_ins,
+        notes=[*dataset.notes, *borrowing_notes(data), *stand_ins],
         inputs=_inputs(ingested),
-        windows={row.window: Span(start=row.start, end=row.end) for row in windows.itertuples()},
+        windows={
+            row.window: Span(start=row.start, end=row.end) for row in data.windows.itertuples()
+        },
         settings=recorded | {"dataset": _without_empty_keys(description)},
         skipped={key: reason for family in families for key, reason in family.skipped.items()},
     )

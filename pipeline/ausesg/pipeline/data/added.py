@@ -4,6 +4,7 @@ import pandas as pd
 
 from ausesg.generators.economy.satellites import CREDIT
 from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.data.sources import borrowed_months
 
 FEWEST_YEARS_FOR_ADDED_SERIES = 5
 
@@ -30,6 +31,17 @@ def period_ends(data: Data, name: str) -> pd.Series:
     return _quarter_ends(data, name)
 
 
+def months_shared_with_base(data: Data, name: str) -> pd.Series:
+    """By month, whether an added series and the one that it follows hold the same figures.
+
+    One then fills in for the other, and the month says nothing of the gap between them.
+    """
+    follows = data.dataset.added()[name].follows
+    if not follows:
+        return pd.Series(False, data.month_ends.index)
+    return borrowed_months(data, name, data.dataset.cast().get(follows, follows))
+
+
 def left_out(data: Data) -> dict[str, str]:
     """By series that the economy model does not use, the reason."""
     dataset = data.dataset
@@ -50,6 +62,11 @@ def left_out(data: Data) -> dict[str, str]:
             in_model = {*dataset.cast(), *(added.keys() - reasons.keys())}
             if rests_on not in in_model:
                 reasons[name] = f"it rests on {rests_on}, which the model has no data for"
+            elif years - _years_shared_with_base(data, name) < FEWEST_YEARS_FOR_ADDED_SERIES:
+                reasons[name] = (
+                    f"it and {rests_on} hold the same figures in all but a few years, and their "
+                    f"gap needs {FEWEST_YEARS_FOR_ADDED_SERIES}"
+                )
 
     used = dataset.behind([*dataset.cast().values(), *added])
     for name, series in dataset.series.items():
@@ -57,6 +74,11 @@ def left_out(data: Data) -> dict[str, str]:
         if name not in used and not is_bond_yield:
             reasons[name] = "it has no role there. To add it, give it `economy: true`"
     return reasons
+
+
+def _years_shared_with_base(data: Data, name: str) -> float:
+    shared = months_shared_with_base(data, name)
+    return _month_ends_in_window(data)[name].where(shared).count() * months_between(data, name) / 12
 
 
 def _month_ends_in_window(data: Data) -> pd.DataFrame:

@@ -28,6 +28,7 @@ class Data(Result):
     prices: pd.DataFrame  # monthly house_index and stock_price, and stock_month_end
     quarterly: pd.DataFrame  # every series, over the panel's quarters, with gaps
     month_ends: pd.DataFrame  # every series' last value in each month, with gaps
+    source_positions: pd.DataFrame  # of the source that gives each of those, in the series' list
     frequencies: dict[str, str]  # of each series' latest values
     windows: pd.DataFrame  # each window's ends, and what limits them
     findings: pd.DataFrame
@@ -42,6 +43,7 @@ class Data(Result):
             prices=self.prices.loc[:month],
             quarterly=self.quarterly.loc[:quarter],
             month_ends=self.month_ends.loc[:month],
+            source_positions=self.source_positions.loc[:month],
         )
 
 
@@ -72,6 +74,7 @@ def align(
     months = pd.period_range(quarters[0].asfreq("M", "start"), last_month)
     quarterly = {name: built.quarterly.reindex(quarters) for name, built in series.items()}
     month_ends = {name: built.month_end.reindex(months) for name, built in series.items()}
+    source_positions = {name: built.source_positions for name, built in series.items()}
     window_columns = ["window", "start", "start limited by", "end", "end limited by"]
     return Data(
         dataset=dataset,
@@ -80,6 +83,7 @@ def align(
         prices=prices,
         quarterly=pd.DataFrame(quarterly),
         month_ends=pd.DataFrame(month_ends),
+        source_positions=pd.DataFrame(source_positions, months, dtype=float),
         frequencies={name: built.frequency for name, built in series.items()},
         windows=pd.DataFrame(windows, columns=window_columns).astype(str),
         findings=tabulate_findings([*findings, *_warn_of_short_series(dataset, series, window)]),

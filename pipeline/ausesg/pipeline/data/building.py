@@ -54,6 +54,7 @@ class _Builder:
         tolerance = self.limits.overlap_tolerance
         joined = self._averaged_source(name, 0)
         days = self.dated_values.get((name, 0))  # the files so far, while they form one run
+        positions = pd.Series(0, joined.month_end.index)
         for position, source in enumerate(series.sources[1:], 1):
             extra = self._averaged_source(name, position)
             joined, finding = splice(name, series, joined, extra, source, tolerance)
@@ -63,13 +64,14 @@ class _Builder:
             # is taken from their days together.
             if days is None or not source.file or source.splice != "level":
                 days = None
-                continue
-            extra_days = self.dated_values[name, position]
-            days = _join_days(days, extra_days)
-            if days is not None and frequencies(extra_days.index).iloc[-1] == "daily":
-                together, _ = average(days, series.average, last_is_partial=True)
-                joined = joined.combine(together, pd.Series.combine_first)
-        return joined
+            else:
+                extra_days = self.dated_values[name, position]
+                days = _join_days(days, extra_days)
+                if days is not None and frequencies(extra_days.index).iloc[-1] == "daily":
+                    together, _ = average(days, series.average, last_is_partial=True)
+                    joined = joined.combine(together, pd.Series.combine_first)
+            positions = positions.reindex(joined.month_end.index, fill_value=position)
+        return replace(joined, source_positions=positions)
 
     def _averaged_source(self, name: str, position: int) -> Averaged:
         series = self.declared[name]

@@ -22,6 +22,8 @@ class Averaged:
     quarterly: pd.Series
     month_end: pd.Series
     frequency: str  # of its latest values, or the coarsest of the series that it is built from
+    # Unless it is derived: by month, the place in its list of the source that gives the value.
+    source_positions: pd.Series | None = None
 
     def combine(self, other: "Averaged", operation: Callable[..., pd.Series]) -> "Averaged":
         """`operation(self, other)` at each frequency, in the periods where it has a value."""

@@ -34,6 +34,7 @@ from ausesg.pipeline.settings.economy import Economy
 from ausesg.pipeline.settings.params import Settings
 
 HIGHEST_PLAUSIBLE_RENT_VOLATILITY = 0.1  # a year
+LABELLED_BY_DATASET = (*INDICES, "unemployment_rate")  # whose labels say which index or region
 
 
 def run(data: Data, settings: Settings) -> Outcome:
@@ -105,7 +106,7 @@ def _variables(data: Data, history: History) -> Iterator[Variable]:
         if "optional" in lacking:
             continue
         label = declared.label
-        if name in INDICES and name_of[name] in data.dataset.series:
+        if name in LABELLED_BY_DATASET and name_of[name] in data.dataset.series:
             label = data.dataset.series[name_of[name]].label
         if "assumed" in lacking:
             label += " (assumption)"

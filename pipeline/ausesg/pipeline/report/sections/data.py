@@ -8,6 +8,7 @@ import pandas as pd
 from ausesg.pipeline import store
 from ausesg.pipeline.data.checks import Checked
 from ausesg.pipeline.data.ingest import Ingested
+from ausesg.pipeline.data.sources import source_spans
 from ausesg.pipeline.report.context import Context
 from ausesg.pipeline.report.items import Figure, Item, Table, count, words
 from ausesg.pipeline.report.style import BLUE, ORANGE, panels, plot_dates, time_axes
@@ -16,6 +17,9 @@ from ausesg.pipeline.report.style import BLUE, ORANGE, panels, plot_dates, time_
 def items(context: Context) -> Iterator[Item]:
     yield _windows(context)
     yield _input_files(context)
+    spans = source_spans(context.data)
+    if len(spans):
+        yield _source_spans(context, spans)
     yield _data_checks(context)
     yield _quarterly_series(context)
     yield _transformed_series(context)
@@ -52,6 +56,20 @@ def _input_files(context: Context) -> Table:
         f"between {inputs['last'].min()} and {inputs['last'].max()}.",
         data=inputs,
         shown=inputs.assign(sha256=inputs["sha256"].str[:12]),
+    )
+
+
+def _source_spans(context: Context, spans: pd.DataFrame) -> Table:
+    borrowers = spans.loc[spans["borrowed_from"] != "", "series"].unique()
+    sentence = "Where a series has several sources, each fills the months that those before it lack"
+    if len(borrowers):
+        sentence += f"; another series' figures fill in {words(map(context.label, borrowers))}"
+    return Table(
+        name="source_spans",
+        title="Which source gives which months",
+        units="Months inside the windows. A quarterly value stands in its quarter's last month",
+        sentence=f"{sentence}.",
+        data=spans,
     )
 
 

@@ -20,6 +20,7 @@ from ausesg.generators.economy.inputs.market.volatilities import fit_to_volatili
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.risk_neutral.parameters import RiskNeutral
+from ausesg.generators.economy.satellites import UNEMPLOYMENT_ODDS
 from ausesg.generators.economy.variables import (
     INDICES,
     LONGEST_MATURITY,
@@ -65,6 +66,7 @@ def start_from_market(
 
     if unused := [f"levels.{name}" for name in of_satellites if name not in model.offered(measure)]:
         notes.append(Remark(_not_used(measure, unused)))
+    notes += as_remarks(_unemployment_notes(model, levels, measure))
     return Noted(_with_satellite_levels(model, of_satellites, measure), warnings, notes)
 
 
@@ -255,6 +257,22 @@ def _notes(
         unused = [key for key in FOR_PRICING if getattr(market, key)]
     if unused:
         yield _not_used(measure, unused)
+
+
+def _unemployment_notes(
+    model: EconomyModel, levels: Mapping[str, float], measure: str
+) -> Iterator[str]:
+    """The economy responds only to its own unemployment rate, and not to one that follows it."""
+    if "unemployment_rate" in levels:
+        return
+    for satellite in model.satellites.get(measure, ()):
+        if satellite.name in levels and UNEMPLOYMENT_ODDS in satellite.follows:
+            world = model.real_world
+            start = world.level("unemployment", np.asarray(world.start("unemployment")))
+            yield (
+                f"levels.{satellite.name} moves no other variable, and fades back towards "
+                f"unemployment_rate, which still starts at {start:.2%}. Give a level for that too"
+            )
 
 
 def _not_used(measure: str, keys: list[str]) -> str:

@@ -1,7 +1,7 @@
 """Give a fitted economy its satellites: credit, and then each series that a description adds.
 
-"A series with a history" in docs/assets.md describes the three kinds of added series: an index, an
-index that follows another, and a rate.
+"A series with a history" in docs/assets.md describes the kinds of added series: an index, an index
+that follows another, a rate, and a positive rate that follows unemployment.
 """
 
 from dataclasses import dataclass
@@ -9,11 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ausesg.generators.core.bounds import log_odds
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.satellites import CREDIT, Part, Satellite, own_stream
+from ausesg.generators.economy.satellites import (
+    CREDIT,
+    UNEMPLOYMENT_ODDS,
+    Part,
+    Satellite,
+    own_stream,
+)
 from ausesg.generators.economy.variables import SHORT_YIELD, VARIABLES
-from ausesg.pipeline.data.added import left_out, months_between
+from ausesg.pipeline.data.added import left_out, months_between, months_shared_with_base
 from ausesg.pipeline.data.alignment import Data
+from ausesg.pipeline.families.economy.estimation.observations import (
+    CEILING_OVER_HIGHEST_UNEMPLOYMENT,
+)
 from ausesg.pipeline.families.economy.satellites import history
 from ausesg.pipeline.families.economy.satellites.credit import fit_credit
 from ausesg.pipeline.families.economy.satellites.drivers import Drivers
@@ -44,6 +54,8 @@ def fit_satellites(model: EconomyModel, data: Data, settings: Economy) -> Econom
     unused = left_out(data)
     names = [name for name in data.dataset.added() if name not in unused]
     levels = history.monthly_levels(data)
+    if "unemployment_rate" in levels:
+        levels[UNEMPLOYMENT_ODDS] = log_odds(levels["unemployment_rate"], model.real_world.ceiling)
     drivers = Drivers(model)
 
     credit_periods = {name: months_between(data, name) for name in CREDIT if name in names}
@@ -89,6 +101,8 @@ class _AddedSeriesFitter:
             on_request=joining.on_request,
             link="log" if in_logs else "level",
         )
+        if base == "unemployment_rate" and series.bound == "positive":
+            return self._bounded_as_unemployment(bare, model.real_world.ceiling, period)
         if not is_index:
             return self._rate(bare, base, period)
         if base:
@@ -133,9 +147,12 @@ class _AddedSeriesFitter:
         """An index whose ratio to its base reverts to today's, so that neither drifts for good."""
         log_index = self.levels[bare.name]
         gap = log_index - self.levels[base]
+        own_gap = gap.mask(months_shared_with_base(self.data, bare.name))
         parts = []
-        if changes(gap, 3, 3).std() > LEAST_MOVING_DEVIATION:
-            parts = self._parts_of_gap(bare.name, gap, base, period)
+        if changes(own_gap, 3, 3).std() > LEAST_MOVING_DEVIATION:
+            persistence = 0.5 ** (1 / (MONTHS_IN_YEAR * self.settings.gap_half_life))
+            with_base = [Comparison(base, MONTHS_IN_YEAR)]
+            parts = self._parts_of_gap(bare.name, own_gap, period, persistence, with_base)
 
         # If its data end early, it has since moved with its base.
         base_since = self.levels[base].ffill().loc[gap.last_valid_index() :]
@@ -145,10 +162,11 @@ class _AddedSeriesFitter:
             update={"follows": {base: 1.0}, "parts": parts, "intercept": float(intercept)}
         )
 
-    def _parts_of_gap(self, name: str, gap: pd.Series, base: str, period: int) -> list[Part]:
-        """The parts of a follower's log ratio to its base."""
-        persistence = 0.5 ** (1 / (MONTHS_IN_YEAR * self.settings.gap_half_life))
-        target = self._moments(gap, period, persistence, [Comparison(base, MONTHS_IN_YEAR)])
+    def _parts_of_gap(
+        self, name: str, gap: pd.Series, period: int, persistence: float, base: list[Comparison]
+    ) -> list[Part]:
+        """The parts of a gap that a recession leaves alone."""
+        target = self._moments(gap, period, persistence, base)
         del target.correlations[SHARES_OVER_A_YEAR]  # shares reach it through its base
         return parts_of_gap(own_stream(name), target, self.drivers)
 
@@ -159,13 +177,7 @@ class _AddedSeriesFitter:
             rate = np.log(rate.clip(lower=LEAST_ADDED_RATE))
         elif not base:
             base = _tracked_rate(rate, self.levels)
-
-        follows = {}
-        gap = rate
-        if base:
-            base_rate = self.levels[base].where(rate.notna())
-            follows[base] = float(rate.cov(base_rate) / base_rate.var())
-            gap = rate - follows[base] * base_rate
+        follows, gap = self._gap_of_rate(bare.name, rate, base)
 
         persistence = history.monthly_persistence(gap, period)
         parts = [Part(keep=persistence)]
@@ -173,14 +185,48 @@ class _AddedSeriesFitter:
             chosen = self._chosen_drivers(gap, period, is_index=False)
             target = self._moments(gap, period, persistence, chosen)
             parts = matching_parts(own_stream(bare.name), target, self.drivers.moves)
-
-        mean_gap = gap.mean()
-        today = rate.iloc[-1]
-        if months_late := history.months_late(gap):  # the gap has since gone some way to its mean
-            today = mean_gap + persistence**months_late * (gap.dropna().iloc[-1] - mean_gap)
-            today += sum(weight * self.drivers.start[name] for name, weight in follows.items())
         satellite = bare.model_copy(update={"follows": follows, "parts": parts})
-        return reverting(satellite, float(mean_gap), float(today), self.drivers.start)
+        return self._started(satellite, rate, gap)
+
+    def _bounded_as_unemployment(
+        self, bare: Satellite, ceiling: float | None, period: int
+    ) -> Satellite:
+        """A rate whose log odds follow unemployment's, so that it lies between 0 and a ceiling."""
+        assert ceiling is not None  # only a stored model can lack one
+        rate = self.levels[bare.name].clip(lower=LEAST_ADDED_RATE)
+        ceiling = max(ceiling, CEILING_OVER_HIGHEST_UNEMPLOYMENT * float(rate.max()))
+        odds = log_odds(rate, ceiling)
+        follows, gap = self._gap_of_rate(bare.name, odds, UNEMPLOYMENT_ODDS)
+
+        persistence = history.monthly_persistence(gap, period)
+        parts = [Part(keep=persistence)]
+        if changes(gap, period, period).std() > LEAST_MOVING_DEVIATION:
+            # With a loading for each span, it need not share the noise of its base's survey.
+            with_base = [Comparison(UNEMPLOYMENT_ODDS, span) for span in (period, MONTHS_IN_YEAR)]
+            parts = self._parts_of_gap(bare.name, gap, period, persistence, with_base)
+        fitted = {"link": "log", "ceiling": ceiling, "follows": follows, "parts": parts}
+        return self._started(bare.model_copy(update=fitted), odds, gap)
+
+    def _gap_of_rate(
+        self, name: str, x: pd.Series, base: str | None
+    ) -> tuple[dict[str, float], pd.Series]:
+        """The weight of a rate's state x on its base, by regression, and what that leaves of x."""
+        if not base:
+            return {}, x
+        x = x.mask(months_shared_with_base(self.data, name))
+        base_level = self.levels[base].where(x.notna())
+        weight = float(x.cov(base_level) / base_level.var())
+        return {base: weight}, x - weight * base_level
+
+    def _started(self, rate: Satellite, x: pd.Series, gap: pd.Series) -> Satellite:
+        """The rate starting from the last of its states x, with its gap reverting to its mean."""
+        mean_gap = gap.mean()
+        today = x.iloc[-1]
+        if np.isnan(today):  # its data end early, and the gap has since gone some way to its mean
+            share_left = rate.parts[0].keep ** history.months_late(gap)
+            today = mean_gap + share_left * (gap.dropna().iloc[-1] - mean_gap)
+            today += sum(weight * self.drivers.start[name] for name, weight in rate.follows.items())
+        return reverting(rate, float(mean_gap), float(today), self.drivers.start)
 
     def _chosen_drivers(self, series: pd.Series, period: int, is_index: bool) -> list[Comparison]:
         """The series' drivers besides shares, among those that have both a history and paths."""
