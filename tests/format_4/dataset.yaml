@@ -5,7 +5,6 @@ synthetic: false
 notes:
   - The RBA's files hold no zero-coupon curve from May 2013 to 2016. The fits treat those months as missing.
   - The rental yield's level is an assumption, set by its anchor in the dataset description; only its movements are data.
-  - Where the NSW unemployment rate's file ends early, the national rate continues it.
   - The indexed bond yield is spliced. Until May 2013 it is that of the longest bond, and later it is interpolated to ten years. Both are yields to maturity, compounded quarterly, and are taken as the 10-year zero-coupon real yield.
   - The RBA says that its zero-coupon yields are not to be relied on for regulatory or commercial purposes.
 
@@ -112,6 +111,7 @@ series:
     unit: percent
     sources:
       - {file: 6202004.xlsx, series: A84423270C}
+      # The national rate, for months that the NSW file lacks. The report and the calibration name them.
       - {file: 6202001.xlsx, series: A84423050A}
     follows: zcp10y_spread
     bound: positive
@@ -176,6 +176,13 @@ series:
     unit: percent
     difference: [yield_BBB, bond_yield_5y]
     economy: true
+
+  unemployment_rate_australia:
+    label: Australian unemployment rate
+    unit: percent
+    sources: [{file: 6202001.xlsx, series: A84423050A}]
+    bound: positive
+    economy: {follows: unemployment_rate, on_request: true}
 
   # The ABS mean dwelling prices, from 2011Q3. Scenarios have them only on request.
   home_index_australia:

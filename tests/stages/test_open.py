@@ -12,19 +12,21 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from ausesg import InputError, get_afns_simulation, load_calibration
+from ausesg import InputError, get_afns_simulation, get_economy_simulation, load_calibration
 from ausesg.pipeline.assembly.forecasters import FORECASTERS
 from ausesg.pipeline.assembly.validation import plausibility
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.data.checks import Checked
 from ausesg.pipeline.data.description import read_dataset
 from ausesg.pipeline.data.ingest import Ingested
+from ausesg.pipeline.data.sources import borrowing_notes, source_spans
 from ausesg.pipeline.families.fits import Fits
 from ausesg.pipeline.validation import backtest
 from ausesg.pipeline.workspace import setup as workspace
 from helpers import (
     FORMAT_1,
     LIGHT,
+    ROOT,
     SETTINGS,
     blocks,
     command,
@@ -72,6 +74,23 @@ def test_latest_is_the_fit_on_open(current):
         for name, estimate in latest.models[family].parameters.items():
             assert fresh.parameters[name].value == pytest.approx(estimate.value, rel=1e-5), name
     assert {model.verdict.status for model in latest.models.values()} == {"pass"}
+
+
+def test_latest_and_the_manual_say_where_nsw_unemployment_is_the_national_rate(current):
+    data = load(current, Data)
+    spans = source_spans(data).query("series == 'unemployment_rate'")
+    assert spans[["first", "last", "borrowed_from"]].to_numpy().tolist() == [
+        ["1993-01", "2025-01", ""],
+        ["2025-02", "2025-12", "unemployment_rate_australia"],
+    ]
+    (note,) = borrowing_notes(data)
+    assert note in load_calibration("latest").provenance.notes
+    last_of_its_own = f"{pd.Period(spans['last'].iloc[0]).start_time:%B %Y}"
+    for page in ("economy", "datasets"):
+        assert last_of_its_own in (ROOT / f"docs/{page}.md").read_text()
+    names = ["unemployment_rate", "unemployment_rate_australia"]
+    start = get_economy_simulation(1, 1, variables=names).start
+    np.testing.assert_allclose(start, data.month_ends.loc["2025-12", names[1]])
 
 
 def test_the_economy_model_meets_its_backtest_targets_and_fails_no_check(current):

@@ -20,10 +20,11 @@ def economy(model, shocks, frequency, measure, streams=None, **_):
     indices = [v["name"] for v in model["variables"] if v["unit"] == "index"]
     L = {name: np.log(values) if name in indices else values for name, values in paths.items()}
     world = model["real_world"]
-    if measure == "real_world" and "recession" in world["readouts"]:
-        L["recession"] = (
-            core.states(core.as_arrays(world), of_core) @ world["readouts"]["recession"]
-        )
+    if measure == "real_world":
+        states = core.states(core.as_arrays(world), of_core)
+        for name, readout in (("recession",) * 2, ("unemployment_log_odds", "unemployment")):
+            if readout in world["readouts"]:
+                L[name] = states @ world["readouts"][readout]
     months = len(paths["cash"]) - 1
     z = dict(zip(streams, shocks[-months:].T, strict=True))
     step = {"year": 12, "quarter": 3, "month": 1}[frequency]

@@ -116,6 +116,16 @@ def table(folder, name):
     return pd.read_csv(folder / "reports" / "tables" / f"{name}.csv")
 
 
+def described(dataset, **series):
+    """The description with these series, which are added to the economy model."""
+    content = dataset.model_dump(exclude_defaults=True)
+    defaults = {"label": "Synthetic", "unit": "index", "sources": [{"file": "x", "series": "x"}]}
+    content["series"] |= {
+        name: defaults | {"economy": True} | keys for name, keys in series.items()
+    }
+    return type(dataset).model_validate(content)
+
+
 def assert_mean(samples, expected, errors=4.5):
     """Along the first axis, within so many standard errors."""
     error = np.std(samples, axis=0) / len(samples) ** 0.5

@@ -17,6 +17,7 @@ from ausesg.pipeline.data.description import Dataset, Series, Source, read_datas
 from ausesg.pipeline.data.findings import Finding, tabulate_findings
 from ausesg.pipeline.data.ingest import Ingested, ingest
 from ausesg.pipeline.data.periods import average
+from ausesg.pipeline.data.sources import borrowed_months, borrowing_notes, source_spans
 from ausesg.pipeline.families.fits import Fit, Fits
 from ausesg.pipeline.settings.params import Window
 from helpers import FORMAT_1, ROOT, SETTINGS, edit_yaml, load, run_stages
@@ -315,3 +316,35 @@ def test_a_series_that_costs_the_others_years_is_named_unless_it_has_its_own_spa
     data, details = build(index_of(source("late")) | {"economy": True}, late=INDEX["2016":])
     assert data.windows["start"][0] == "2010Q2"
     assert "window" not in details
+
+
+def test_each_run_of_months_is_traced_to_its_source(build):
+    holed = INDEX["2012":"2018"].drop(INDEX["2015-03":"2015-05"].index)
+    aligned, _ = build(index_of(source("holed"), source("long")), holed=holed, long=INDEX)
+    assert source_spans(aligned)[["first", "last", "file"]].to_numpy().tolist() == [
+        ["2010-01", "2011-12", "long"],
+        ["2012-01", "2015-02", "holed"],
+        ["2015-03", "2015-05", "long"],
+        ["2015-06", "2018-12", "holed"],
+        ["2019-01", "2019-12", "long"],
+    ]
+    assert not list(borrowing_notes(aligned))
+
+
+@pytest.mark.parametrize("of_h", [source("index"), {"series": "h"}])
+@pytest.mark.parametrize(
+    ("own", "months", "gives_the_start"),
+    [
+        (slice("2018"), "from 2019-01 to 2019-12", True),
+        (slice("2011", None), "from 2010-01 to 2010-12", False),
+    ],
+)
+def test_a_series_that_another_fills_in_says_so(build, of_h, own, months, gives_the_start):
+    aligned, _ = build(index_of(source("own"), of_h), own=INDEX[own])
+    (note,) = borrowing_notes(aligned)
+    assert "holds the figures of h" in note
+    assert months in note
+    assert ("starting value" in note) == gives_the_start
+    assert borrowed_months(aligned, "x", "h").sum() == 12
+    assert borrowed_months(aligned, "h", "x").sum() == 12
+    assert not borrowed_months(aligned, "h", "s").any()

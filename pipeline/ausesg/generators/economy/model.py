@@ -21,7 +21,6 @@ from ausesg.generators.economy.risk_neutral import paths as risk_neutral
 from ausesg.generators.economy.risk_neutral.parameters import FACTOR_COUNT, RiskNeutral
 from ausesg.generators.economy.risk_neutral.prices import todays_prices
 from ausesg.generators.economy.satellites import (
-    STATE_DRIVERS,
     Satellite,
     satellites_behind,
     streams_of,
@@ -29,6 +28,7 @@ from ausesg.generators.economy.satellites import (
 )
 from ausesg.generators.economy.variables import (
     LONGEST_MATURITY,
+    STATE_DRIVERS,
     USUAL_MATURITIES,
     VARIABLES,
     maturity,

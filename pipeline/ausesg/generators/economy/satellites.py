@@ -20,9 +20,6 @@ from ausesg.generators.core.matrices import Vector
 from ausesg.generators.core.variables import Array, Variable
 from ausesg.generators.economy.chunks import MONTHS_A_CHUNK, Chunk, Chunks
 
-RECESSION, UNEMPLOYMENT_ODDS = "recession", "unemployment_log_odds"
-# The drivers that are no variables, and the real-world readout that each is.
-STATE_DRIVERS = {RECESSION: "recession", UNEMPLOYMENT_ODDS: "unemployment"}
 CREDIT = {"spread_A": "corporate_bonds_A", "spread_BBB": "corporate_bonds_BBB"}  # and their funds
 LEAST_MONTHLY_GROWTH = 1e-6  # of a geared mix that has lost everything
 

@@ -11,6 +11,9 @@ SHORT_YIELD, TERM_SPREAD = "zcp3m_yield", "zcp10y_spread"  # as a dataset names 
 CASH = "cash"
 REAL_INDICES = ("GDP", "AUD")  # those that do not grow with the cash rate
 SET_BY_MODEL = (CASH, "CPI", "wages", *REAL_INDICES)  # a user's assets cannot restate these
+# Satellites may also move with two states that are no variables. By name, the readout that each is.
+RECESSION, UNEMPLOYMENT_ODDS = "recession", "unemployment_log_odds"
+STATE_DRIVERS = {RECESSION: "recession", UNEMPLOYMENT_ODDS: "unemployment"}
 
 
 class Declared(NamedTuple):

@@ -10,8 +10,8 @@ from ausesg.basics.errors import suggest
 from ausesg.basics.files import read_yaml
 from ausesg.basics.schema import Quarter, Record, Text
 from ausesg.generators.core.variables import DISCOUNT, Bound, Modelled, Transform, zero_coupon_yield
-from ausesg.generators.economy.satellites import CREDIT, STATE_DRIVERS
-from ausesg.generators.economy.variables import ROLES, TERM_SPREAD, VARIABLES
+from ausesg.generators.economy.satellites import CREDIT
+from ausesg.generators.economy.variables import ROLES, STATE_DRIVERS, TERM_SPREAD, VARIABLES
 from ausesg.reading.reader import Format
 from ausesg.reading.selection import name_at_maturity
 from ausesg.reading.sheets import fold

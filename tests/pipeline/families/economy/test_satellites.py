@@ -14,24 +14,14 @@ from ausesg.generators.calibration.document import assemble, resolve
 from ausesg.generators.calibration.vectors import make_vectors
 from ausesg.generators.core.model import Plan
 from ausesg.pipeline.data.checks import economy_findings
-from ausesg.pipeline.data.description import Dataset
 from ausesg.pipeline.families.economy.evidence import credit_checks, report
 from ausesg.pipeline.families.economy.satellites.fit import fit_satellites
 from ausesg.pipeline.settings.thresholds import CreditBands
-from helpers import SETTINGS, assert_mean
+from helpers import SETTINGS, assert_mean, described
 
 # One worker takes them all, so that they are fitted once.
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("satellites")]
 CORE = resolve("latest").models["economy"].model_copy(update={"satellites": {}})
-
-
-def described(dataset, **series):
-    content = dataset.model_dump(exclude_defaults=True)
-    defaults = {"label": "Synthetic", "unit": "index", "sources": [{"file": "x", "series": "x"}]}
-    content["series"] |= {
-        name: defaults | {"economy": True} | keys for name, keys in series.items()
-    }
-    return Dataset.model_validate(content)
 
 
 @pytest.fixture(scope="module")

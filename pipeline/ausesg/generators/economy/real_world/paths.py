@@ -11,11 +11,11 @@ from ausesg.generators.economy import curve
 from ausesg.generators.economy.chunks import MONTHS_A_CHUNK, Chunk, Chunks, running_sum
 from ausesg.generators.economy.real_world.cpi_surprises import CPI_SURPRISES, cpi_surprises
 from ausesg.generators.economy.real_world.state import RealWorld
-from ausesg.generators.economy.satellites import STATE_DRIVERS
 from ausesg.generators.economy.variables import (
     BOND_MATURITY,
     INDEXED_BOND_MATURITY,
     READOUT,
+    STATE_DRIVERS,
     WITH_INCOME,
     maturity,
 )

@@ -14,8 +14,8 @@ from ausesg.generators.economy.inputs.assets.reading import Asset, UsersAssets
 from ausesg.generators.economy.inputs.assets.stated import label, not_met, stated_assets
 from ausesg.generators.economy.inputs.correlations import Correlation, Pair, collect_pairs, spelt
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.satellites import CREDIT, STATE_DRIVERS, Part, Satellite, own_stream
-from ausesg.generators.economy.variables import SET_BY_MODEL
+from ausesg.generators.economy.satellites import CREDIT, Part, Satellite, own_stream
+from ausesg.generators.economy.variables import SET_BY_MODEL, STATE_DRIVERS
 
 RESERVED_NAMES = ("date", "path", "calibration_id", DISCOUNT.name, *STATE_DRIVERS)
 LONGEST_NAME = 60

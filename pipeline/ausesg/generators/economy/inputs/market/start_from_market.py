@@ -20,12 +20,12 @@ from ausesg.generators.economy.inputs.market.volatilities import fit_to_volatili
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.risk_neutral.parameters import RiskNeutral
-from ausesg.generators.economy.satellites import UNEMPLOYMENT_ODDS
 from ausesg.generators.economy.variables import (
     INDICES,
     LONGEST_MATURITY,
     RATES,
     READOUT,
+    UNEMPLOYMENT_ODDS,
     WITH_INCOME,
 )
 

@@ -18,15 +18,8 @@ from ausesg.generators.core.model import Plan
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import pilot
 from ausesg.generators.economy.risk_neutral.parameters import FACTOR_COUNT
-from ausesg.generators.economy.satellites import (
-    CREDIT,
-    RECESSION,
-    Part,
-    Satellite,
-    own_stream,
-    shift_to,
-)
-from ausesg.generators.economy.variables import BOND_MATURITY
+from ausesg.generators.economy.satellites import CREDIT, Part, Satellite, own_stream, shift_to
+from ausesg.generators.economy.variables import BOND_MATURITY, RECESSION
 from ausesg.pipeline.families.economy.satellites import history
 from ausesg.pipeline.families.economy.satellites.drivers import Drivers
 from ausesg.pipeline.families.economy.satellites.history import (

@@ -9,7 +9,8 @@ from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import DECADE, pilot
 from ausesg.generators.economy.real_world.state import OPENING_STEPS
-from ausesg.generators.economy.satellites import STATE_DRIVERS, Satellite
+from ausesg.generators.economy.satellites import Satellite
+from ausesg.generators.economy.variables import STATE_DRIVERS
 from ausesg.pipeline.families.economy.satellites.history import (
     LONG_YIELD_DRIVER,
     SHORT_YIELD_DRIVER,

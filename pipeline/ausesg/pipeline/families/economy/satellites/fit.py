@@ -11,14 +11,8 @@ import pandas as pd
 
 from ausesg.generators.core.bounds import log_odds
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.satellites import (
-    CREDIT,
-    UNEMPLOYMENT_ODDS,
-    Part,
-    Satellite,
-    own_stream,
-)
-from ausesg.generators.economy.variables import SHORT_YIELD, VARIABLES
+from ausesg.generators.economy.satellites import CREDIT, Part, Satellite, own_stream
+from ausesg.generators.economy.variables import SHORT_YIELD, UNEMPLOYMENT_ODDS, VARIABLES
 from ausesg.pipeline.data.added import left_out, months_between, months_shared_with_base
 from ausesg.pipeline.data.alignment import Data
 from ausesg.pipeline.families.economy.estimation.observations import (

@@ -15,7 +15,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.satellites import RECESSION, Part
+from ausesg.generators.economy.satellites import Part
+from ausesg.generators.economy.variables import RECESSION
 from ausesg.pipeline.families.economy.satellites.drivers import Drivers
 from ausesg.pipeline.families.economy.satellites.history import MONTHS_IN_YEAR, Moments
 from ausesg.pipeline.families.economy.satellites.parts import matching_parts
