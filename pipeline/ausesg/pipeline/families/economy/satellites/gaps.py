@@ -21,7 +21,7 @@ from ausesg.pipeline.families.economy.satellites.drivers import Drivers
 from ausesg.pipeline.families.economy.satellites.history import MONTHS_IN_YEAR, Moments
 from ausesg.pipeline.families.economy.satellites.parts import matching_parts
 
-OFFSET_HALF_LIVES = 4, 12, 36, 108  # in months
+OFFSET_HALF_LIVES = 2, 8, 32, 128  # in months
 
 
 def parts_of_gap(stream: str, target: Moments, drivers: Drivers) -> list[Part]:

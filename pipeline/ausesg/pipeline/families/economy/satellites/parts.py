@@ -22,6 +22,7 @@ from scipy.optimize import minimize_scalar
 
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.satellites import Part, Satellite
+from ausesg.generators.economy.variables import STATE_DRIVERS
 from ausesg.pipeline.families.economy.satellites.history import (
     MONTHS_IN_YEAR,
     SHARE_DRIVER,
@@ -198,5 +199,7 @@ def _settled_part(
     part = Part(keep=persistence, shocks={stream: loadings[OWN_SHOCK]}, loadings=on_drivers)
     if persistence == 1:
         return part
-    mean_news = sum(loading * moves[name].mean() for name, loading in on_drivers.items())
+    # A state may rise for years on its way to its mean, but has no lasting growth.
+    growing = [name for name in on_drivers if name not in STATE_DRIVERS]
+    mean_news = sum(on_drivers[name] * moves[name].mean() for name in growing)
     return part.model_copy(update={"start": float(mean_news / (1 - persistence))})
