@@ -15,6 +15,7 @@ from ausesg.generators.economy.variables import (
     BOND_MATURITY,
     INDEXED_BOND_MATURITY,
     READOUT,
+    STATE_DRIVERS,
     WITH_INCOME,
     maturity,
 )
@@ -89,8 +90,8 @@ class _Variables:
         if name == "mortgage_rate":
             margin = bounded(self.readouts["margin"], 0, self.world.softness)
             return self._yield(curve.SHORT_TERM) + margin
-        if name == "recession":  # for satellites to load on
-            return self.readouts[name]
+        if name in STATE_DRIVERS:  # for satellites to load on
+            return self.readouts[STATE_DRIVERS[name]]
         if name == CPI_SURPRISES:  # likewise
             return running_sum(self.log_wealth, name, cpi_surprises(self.readouts))
         if name in READOUT:
