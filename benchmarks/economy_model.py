@@ -57,9 +57,14 @@ def valuation(_):
             quotes.append({"expiry": expiry, "tenor": tenor, "volatility": volatility})
         return {"measure": "risk_neutral", "market": {"swaptions": quotes}}
 
-    stressed, fitted, plain = race(afresh(10, stress), afresh(10, swaptions), afresh(10))
+    def exact_stress(nudge):
+        return stress(nudge) | {"exact": True}
+
+    rivals = (afresh(10, inputs) for inputs in (stress, exact_stress, swaptions))
+    stressed, exact, fitted, plain = race(*rivals, afresh(10))
     work = "10,000 paths x 120 months; baseline plain real-world"
     yield within(f"An eight-part stress, {work}", stressed, plain, times=3)
+    yield within(f"The same on every path, {work}", exact, plain, times=8)
     yield within(f"Fitted to 64 swaptions, {work}", fitted, plain, times=3)
 
 

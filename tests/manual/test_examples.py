@@ -169,19 +169,31 @@ def test_the_downturns_page_shows_its_inputs():
 def test_the_downturn_is_as_severe_as_its_page_says(bank_downturn):
     paths = bank_downturn.downturn
     GDP, houses = (paths[name].mean(axis=1) / paths.start[name] for name in ("GDP", "home_index"))
+    assert paths.GDP.iloc[:12].std(axis=1).max() < 1e-4 * paths.start["GDP"]
     assert GDP.min() == pytest.approx(0.96, abs=0.005)
     assert houses.iloc[11] == pytest.approx(0.65, abs=0.02)
-    assert paths.unemployment_rate.mean(axis=1).max() == pytest.approx(0.105, abs=0.002)
+    assert abs(paths.unemployment_rate_australia.iloc[7] - 0.105).max() < 1e-4
 
 
 def test_markets_move_first_in_the_downturn(bank_downturn):
     """The page's account of the results, by quarter."""
     means = bank_downturn.means
     assert 1 - means.shares[2] > (1 - means.shares.min()) / 2
-    assert means.spread_BBB.idxmax() <= 5 < means.unemployment_rate.idxmax()
+    assert means.spread_BBB.idxmax() <= 5 < means.unemployment_rate_australia.idxmax()
     assert means.AUD[4:].max() < 0.95
     assert means.maturity_1qtrs.min() < means.maturity_1qtrs[0] - 0.01
     assert means.home_index[12] < means.home_index_vic[12] < 0.85
+
+
+def test_the_three_scenarios_are_in_order_and_their_weighted_mean_is_that_of_the_paths(
+    bank_downturn,
+):
+    e = bank_downturn
+    weighted = sum(weight * e.scenarios[label] for label, weight in e.weights.items())
+    for name in e.names:
+        np.testing.assert_allclose(weighted[name], e.base[name].mean(axis=1))
+    steps = np.diff([scenario.iloc[-1] for scenario in e.scenarios.values()], axis=0)
+    assert (np.sign(steps) == [1, -1, -1]).all()
 
 
 def test_negative_equity_is_the_lognormal_chance_given_the_index(bank_downturn):

@@ -74,6 +74,9 @@ def economy(
     cause: Annotated[
         str | None, Option(help="policy: meet the conditions by monetary policy alone.")
     ] = None,
+    exact: Annotated[
+        bool, Option("--exact", help="Meet the conditions on every path, not only on average.")
+    ] = False,
     assets: Annotated[
         list[Path] | None,
         Option(help="Your own assets: YAML, or a table in CSV or a workbook. Repeat it for more."),
@@ -123,6 +126,7 @@ def economy(
         assets=assets,
         conditions=parsed_conditions,
         cause=cause,
+        exact=exact,
     )
     request = _with_maturities(request, maturities)
     _write(request, out, format, workers, scheduler, calibration=calibration, seed=seed)

@@ -45,6 +45,7 @@ def get_economy_simulation(
     conditions: Mapping[str, Mapping[Any, float]] | str | os.PathLike[str] | None = None,
     cause: str | None = None,
     assets: AssetSource | Sequence[AssetSource] | None = None,
+    exact: bool = False,
 ) -> ScenarioSet:
     """The curve, inflation, wages, houses, credit and asset returns, on the same paths.
 
@@ -56,7 +57,8 @@ def get_economy_simulation(
         measure: "real_world", or "risk_neutral", which adds `discount_factor`.
         seed: The same seed gives the same paths. With None, one is drawn and kept as `seed`.
         calibration: "latest" (the default) or "paper", a path, or a loaded calibration.
-        variables: The names to keep. The states' house prices come only if they are named.
+        variables: The names to keep. The states' house prices and the national unemployment rate,
+            `unemployment_rate_australia`, come only if they are named.
         antithetic: Make each even path mirror the shocks of the one before it.
         matched: Risk-neutral only. Adjust the paths so that bonds and funds reprice exactly on the
             set itself, and options have less sampling error. They then depend on their number.
@@ -70,6 +72,7 @@ def get_economy_simulation(
             calendar year, or a quarter such as "2027Q2".
         cause: "policy" meets the conditions by surprises in monetary policy alone. Without it,
             higher rates are read as a boom.
+        exact: Make every path meet every condition, to within 0.0001.
         assets: Your own, by name. Each has a `return`, `volatility` and `correlation`; or
             `follows` and `own_volatility`; or a `mix`. Any can have a `fee`.
 
@@ -92,7 +95,13 @@ def get_economy_simulation(
         measure=measure,
     )
     request = with_inputs(
-        request, market=market, views=views, assets=assets, conditions=conditions, cause=cause
+        request,
+        market=market,
+        views=views,
+        assets=assets,
+        conditions=conditions,
+        cause=cause,
+        exact=exact,
     )
     if maturities is not None:
         request = with_maturities(request, maturities)

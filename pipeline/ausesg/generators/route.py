@@ -31,6 +31,7 @@ def with_inputs(
     assets: Any = None,
     conditions: Given = None,
     cause: str | None = None,
+    exact: bool = False,
 ) -> Request:
     """The request, with a model that has taken in the user's inputs. It is then ready for its
     paths: `generate` makes them in memory, and `write_scenarios` in a file."""
@@ -60,7 +61,7 @@ def with_inputs(
     extended = add_assets(viewed.value, users_assets, measure, solved_years, quoted)
 
     # 4. Conditions come last, so that a stress moves the assets too.
-    stressed = meet_conditions(extended.value, by_period, measure, years, cause)
+    stressed = meet_conditions(extended.value, by_period, measure, years, cause, exact)
 
     # 5. The paths carry the inputs, as they can be given again, and all that was said of them.
     inputs: dict[str, Any] = {"market": recorded(today.value), "views": long_run_means}
@@ -69,6 +70,8 @@ def with_inputs(
     inputs["conditions"] = by_period
     if cause:
         inputs["cause"] = cause
+    if exact:
+        inputs["exact"] = True
     steps = started, viewed, extended, stressed
     warnings = [warning for step in steps for warning in step.warnings]
     notes = [note for step in steps for note in step.notes]

@@ -3,7 +3,7 @@
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, InstanceOf, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from ausesg.basics.errors import InputError, listing
@@ -48,7 +48,7 @@ class EconomyModel(Model):
     # A user's views and conditions set these two, which are never stored. The offsets are added to
     # the readouts, and run by month from the start to the horizon.
     view_offsets: SkipJsonSchema[dict[str, Vector]] = Field(default_factory=dict, exclude=True)
-    stress: SkipJsonSchema[Stress | None] = Field(default=None, exclude=True)
+    stress: SkipJsonSchema[InstanceOf[Stress] | None] = Field(default=None, exclude=True)
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
@@ -96,7 +96,8 @@ class EconomyModel(Model):
             self.start_date, plan, variables, all_streams, opening_steps, chunks
         )
         if self.stress and plan.measure == "real_world":
-            return self.stress.applied_to(process)
+            unstressed = self.model_copy(update={"stress": None})
+            return self.stress.applied_to(process, self.real_world, unstressed.process)
         return process
 
     def _choose(self, plan: Plan) -> list[Variable]:

@@ -114,6 +114,11 @@ class Description(Record):
         return self.inputs.get("cause")
 
     @property
+    def exact(self) -> bool:
+        """Whether every path meets the conditions, and not only their mean."""
+        return self.inputs.get("exact", False)
+
+    @property
     def path_count(self) -> int:
         """How many paths the file holds."""
         return self.subset or self.paths
@@ -229,6 +234,7 @@ class _StoredInputs(Record):
     assets: dict[str, Any] = Field(default_factory=dict)
     conditions: dict[str, Any] = Field(default_factory=dict)
     cause: str | None = None
+    exact: bool = False
 
 
 class _StoredParts(Record):

@@ -29,7 +29,7 @@ class Origin(NamedTuple):
     calibration_id: str = ""
     synthetic: bool = False
     own_parameters: dict[str, Any] | None = None
-    inputs: dict[str, Any] | None = None  # the market, views, assets, conditions and cause
+    inputs: dict[str, Any] | None = None  # the market, views, assets, conditions, cause and exact
     warnings: Sequence[Remark] = ()  # about this request; the model's own are in its verdict
     notes: Sequence[Remark] = ()
 

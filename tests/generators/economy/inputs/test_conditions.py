@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
-from scipy.special import rel_entr
+from scipy.optimize import LinearConstraint, minimize
 
 from ausesg import InputError, get_economy_simulation
 from ausesg.generators.economy.inputs.conditions import meet_conditions
+from ausesg.generators.economy.inputs.conditions.nearest_paths import nearness
 from ausesg.generators.economy.inputs.conditions.outcomes import Conditions, as_outcomes
-from ausesg.generators.economy.inputs.conditions.tilt import Tilt
 from ausesg.generators.economy.inputs.given import read
 from helpers import assert_mean
 
@@ -42,44 +41,23 @@ def test_a_condition_that_the_paths_already_meet_leaves_nearly_every_path_alone(
         assert held[name].iloc[-1].std() == pytest.approx(base[name].iloc[-1].std(), rel=0.02), name
 
 
-def test_the_tilt_is_the_nearest_in_relative_entropy():
-    """Against a general optimiser, over all shifts and chances that give the same means."""
-    rng, usual = np.random.default_rng(0), np.array([0.02, 0.05])
-    tilt = Tilt(rng.normal(size=(2, 1, 3)), 3 * rng.normal(size=(2, 2, 3)), usual, 0)
-    moves = np.array([1.5, -2.0])
-    w = tilt.weights(moves, np.zeros(2))
-
-    def entropy(x):
-        p = x[3:].reshape(2, 3)
-        return x[:3] @ x[:3] / 2 + rel_entr([*p, 1 - p.sum(axis=0)], [[0.02], [0.05], [0.93]]).sum()
-
-    def missed(x):
-        return (
-            tilt.slopes[:, 0] @ x[:3]
-            + tilt.effects.reshape(2, -1) @ (x[3:] - usual.repeat(3))
-            - moves
-        )
-
-    bounds = [(None, None)] * 3 + [(1e-9, 0.49)] * 6
+@pytest.mark.parametrize("seed", range(5))
+def test_the_weights_are_the_most_even_that_meet_the_conditions(seed):
+    """Against a general optimiser, over all weights that give the same means."""
+    rng = np.random.default_rng(seed)
+    outcomes = rng.standard_t(5, (rng.integers(1, 4), 300))
+    conditions = rng.uniform(-0.4, 0.4, len(outcomes))
+    weights = nearness(outcomes, conditions, exact=False).of(outcomes).clip(0)
+    to_means = np.vstack([np.ones(300), outcomes]) / 300
     best = minimize(
-        entropy,
-        [0, 0, 0, *usual.repeat(3)],
-        bounds=bounds,
-        constraints={"type": "eq", "fun": missed},
-        tol=1e-12,
+        lambda x: (x @ x / 2, x),
+        np.ones(300),
+        jac=True,
+        bounds=[(0, None)] * 300,
+        constraints=LinearConstraint(to_means, *[[1, *conditions]] * 2),
+        tol=1e-10,
     )
-    np.testing.assert_allclose(best.x, np.append(tilt.shifts(w), tilt.chances(w)[:2]), atol=1e-3)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("name", "value"), [("shares", -0.3), ("home_index", 0.2), ("GDP", -0.02)])
-def test_how_unlikely_one_condition_is_matches_the_free_paths(name, value):
-    free = run(1, 20_000, variables=[name]).changes()[name].iloc[0]
-    (note,) = (
-        note for note in run(1, 2, conditions={name: {1: value}}).notes if "unlikely" in note
-    )
-    odds = float(note.split("1 in ")[1].split()[0].replace(",", ""))
-    assert 1 / odds == pytest.approx((free * value > value**2).mean(), rel=0.3)
+    np.testing.assert_allclose(weights, best.x, atol=1e-3)
 
 
 @pytest.mark.slow
@@ -140,6 +118,13 @@ def test_a_rise_in_rates_is_a_boom_unless_policy_causes_it():
     assert run(3, **tight.inputs).GDP.equals(tight.GDP)
 
 
+def test_national_unemployment_is_activity_and_has_its_ceiling():
+    conditions = {"unemployment_rate_australia": {1: 0.05}, "maturity_1qtrs": {1: 0.04}}
+    assert not any("boom" in note for note in run(1, 2, conditions=conditions).notes)
+    with pytest.raises(InputError, match="keeps it below 28.00%"):
+        run(1, 2, conditions={"unemployment_rate_australia": {1: 0.29}})
+
+
 def test_an_exchange_rate_in_place_of_its_growth_is_warned_of():
     with pytest.warns(UserWarning, match="dollar rises by 60%"):
         run(1, 2, conditions={"AUD": {1: 0.6}})
@@ -153,7 +138,7 @@ def by_quarter(names, years):
 def test_too_many_conditions_are_refused_before_any_pilot_path(monkeypatch, tmp_path):
     at_the_limit = by_quarter(["GDP", "CPI", "wages"], 50)
     assert read(Conditions, at_the_limit).model_dump() == at_the_limit
-    monkeypatch.delattr(meet_conditions, "OutcomeModel")
+    monkeypatch.delattr(meet_conditions, "Gauge")
     too_many = at_the_limit | {"AUD": {1: 0.0}}
     (file := tmp_path / "stress.yaml").write_text(repr(too_many))
     for given, place in ((too_many, "conditions"), (file, "stress.yaml")):

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from pydantic import ValidationError
+from scipy.stats import norm
 
 from ausesg.generators.calibration.document import resolve
-from ausesg.generators.economy.real_world.events import Jumps, starts, thresholds_for
+from ausesg.generators.economy.real_world.events import Jumps
 from ausesg.generators.economy.real_world.state import OPENING_STEPS, moments
 from ausesg.generators.economy.real_world.stress import Stress
 from ausesg.pipeline.families.economy.estimation.shocks import stated_events
@@ -20,7 +21,8 @@ DECAY = 0.8 / 12  # of the recession state, a month
 def marked_jumps(chances):
     """Each event has a shock of its own, of size 1."""
     count = len(chances)
-    return Jumps(thresholds=thresholds_for(chances), sizes=np.eye(count), mean=np.zeros(count))
+    thresholds = [norm.isf(chances[0]), *(norm.ppf(chances[i:].sum()) for i in range(1, count))]
+    return Jumps(thresholds=thresholds, sizes=np.eye(count), mean=np.zeros(count))
 
 
 def events_brought(jumps, normals):
@@ -35,21 +37,37 @@ def events_brought(jumps, normals):
 def test_events_start_as_often_as_stated_with_and_without_a_stress(seed):
     rng = np.random.default_rng(seed)
     count = rng.integers(2, 8)
-    usual = rng.uniform(0.002, 0.05, count)
+    usual = rng.uniform(0.002, 0.015, count)
     jumps = marked_jumps(usual)
     normals = rng.standard_normal(50_000)
     np.testing.assert_allclose(jumps.chances, usual)
     assert_mean(events_brought(jumps, normals).T, usual)
 
-    tilted = rng.dirichlet(np.full(count + 1, 2))[:-1]
-    thresholds = thresholds_for(np.repeat(tilted[:, None], OPENING_STEPS + 1, axis=1))
-    stress = Stress(
-        shifts={}, thresholds=thresholds, event_stream=0, certain_normals=jumps.certain_normals
-    )
-    stressed = stress.stressed(["events"], np.tile(normals, (1, OPENING_STEPS + 1, 1)))
-    brought = events_brought(jumps, stressed[0, -1])
-    assert_mean(brought.T, tilted)
-    np.testing.assert_array_equal(brought, starts(normals[None], thresholds[:, -1:])[:, 0])
+    months = 6
+    world = WORLD.model_copy(update={"jumps": jumps})
+    odds = rng.uniform(0, 3, (count, months))
+    stress = Stress(streams=[], shifts=np.zeros((world.normals, 1)), event_odds=odds)
+    drawn = rng.standard_normal((world.normals + 1, OPENING_STEPS + months, 10_000))
+    by_month = world.event_normals(stress.stressed(drawn, world))
+    brought = np.array([events_brought(jumps, of_month) for of_month in by_month])
+    expected = odds * usual[:, None]
+    errors = (expected / 10_000) ** 0.5
+    # An added event takes the place of any other in its month, so a few are lost.
+    assert (abs(brought.mean(axis=2).T - expected) < 4.5 * errors + 0.05 * expected).all()
+
+
+def test_added_chances_that_sum_to_one_give_every_path_one_recession_more():
+    rng, months = np.random.default_rng(0), 12
+    chances = WORLD.jumps.chances[:, None]
+    added = np.vstack([np.zeros(months), rng.dirichlet(np.ones(5 * months)).reshape(5, months)])
+    stress = Stress([], np.zeros((WORLD.normals, 1)), event_odds=1 + added / chances)
+    drawn = rng.standard_normal((WORLD.normals + 1, OPENING_STEPS + months, 20_000))
+    WORLD.event_normals(drawn)[:] = 0  # no path has an event of its own
+    events, started, paths = WORLD.jumps.started(WORLD.event_normals(stress.stressed(drawn, WORLD)))
+    assert sorted(paths) == list(range(20_000))
+    shares = np.zeros_like(added)
+    np.add.at(shares, (events, started), 1 / 20_000)
+    np.testing.assert_allclose(shares, added, atol=4.5 * (added.max() / 20_000) ** 0.5)
 
 
 def test_thresholds_out_of_order_are_refused():

@@ -9,7 +9,6 @@ An array by event is in the order of these thresholds t: the surge, then the rec
 """
 
 from math import erfc
-from statistics import NormalDist
 from typing import Self
 
 import numpy as np
@@ -20,10 +19,8 @@ from ausesg.basics.schema import Record
 from ausesg.generators.core.matrices import Matrix, Vector
 from ausesg.generators.core.variables import Array
 
-SURGE = 0
-RECESSIONS = slice(1, None)
+SURGE, RECESSIONS = slice(0, 1), slice(1, None)  # their rows in an array by event
 BEYOND_ANY_THRESHOLD = 100.0
-_normal_quantile = np.vectorize(NormalDist().inv_cdf, otypes=[float])
 
 
 class Jumps(Record):
@@ -37,7 +34,7 @@ class Jumps(Record):
     mean: Vector  # taken off every month
     # A recession that starts during another is smaller: its size is times 1 - crowding . s.
     crowding: Vector | None = None
-    steerable: bool = False  # conditions may change their chances
+    steerable: bool = False  # format 3 stored this, and nothing reads it
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
@@ -59,6 +56,12 @@ class Jumps(Record):
         between = (limits[:-1] + limits[1:]) / 2
         return np.array([BEYOND_ANY_THRESHOLD, *between, -BEYOND_ANY_THRESHOLD])
 
+    def started(self, normals: Array) -> tuple[NDArray[np.intp], ...]:
+        """The event, month and path of each that these normals (month, path) bring."""
+        limits = self.thresholds[RECESSIONS]
+        months, paths = np.nonzero((normals > self.thresholds[SURGE]) | (normals < limits[0]))
+        return (normals[months, paths] < limits[:, None]).sum(axis=0), months, paths
+
     def add_surges(self, shocks: Array, normals: Array) -> None:
         """shocks (month, shock, path) += I_surge J_surge. `normals` are (month, path)."""
         months, paths = np.nonzero(normals > self.thresholds[SURGE])
@@ -71,17 +74,3 @@ class Jumps(Record):
         events = (normals[paths] < limits[:, None]).sum(axis=0)
         room = 1 if self.crowding is None else 1 - self.crowding @ states[:, paths]
         shocks[:, paths] += self.sizes[events].T * room
-
-
-def thresholds_for(chances: Array) -> Array:
-    """The thresholds (event, ...) that give the events these chances, which must be positive."""
-    this_deep_or_deeper = chances[RECESSIONS][::-1].cumsum(axis=0)[::-1]
-    return np.array([-_normal_quantile(chances[SURGE]), *_normal_quantile(this_deep_or_deeper)])
-
-
-def starts(normals: Array, thresholds: Array) -> NDArray[np.bool_]:
-    """I (event, step, path), from normals (step, path) and thresholds (event, step)."""
-    has_started = normals < thresholds[..., None]
-    has_started[1:-1] &= ~has_started[2:]
-    has_started[SURGE] = normals > thresholds[SURGE, :, None]
-    return has_started

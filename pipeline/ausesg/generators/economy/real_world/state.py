@@ -88,6 +88,10 @@ class RealWorld(Record):
         """How many a step takes: one for each shock, one for each group, and one for the events."""
         return self.clustering.loading.shape[1]
 
+    def event_normals(self, normals: Array) -> Array:
+        """A view (month, path) of the events' normals, among all (stream, step, path)."""
+        return normals[self.normals - 1, OPENING_STEPS:]
+
     def run(self, normals: Array) -> Iterator[dict[str, Array]]:
         """From normals (stream, step, path), each chunk's readouts (1 + month, path), which the
         next chunk overwrites."""

@@ -5,9 +5,10 @@ clustered volatility, and the rare events.
 """
 
 import numpy as np
+from scipy.special import ndtri
 
 from ausesg.generators.core.matrices import lower_factor
-from ausesg.generators.economy.real_world.events import Jumps, thresholds_for
+from ausesg.generators.economy.real_world.events import Jumps
 from ausesg.generators.economy.real_world.state import Clustering, RealWorld
 from ausesg.pipeline.families.economy.estimation.equations import IMPACT, transition
 from ausesg.pipeline.families.economy.estimation.observations import History
@@ -91,11 +92,12 @@ def _jumps(events: Events) -> Jumps:
     surge, recession = events.sizes
     surge_chance, recession_chance = events.chances
     depths = events.depths
-    chances = np.array([surge_chance, *np.full(len(depths), recession_chance / len(depths))])
+    this_deep_or_deeper = np.full(len(depths), recession_chance / len(depths)).cumsum()[::-1]
+    # Their quantiles are finite even for a chance of zero.
+    tails = ndtri(np.array([surge_chance, *this_deep_or_deeper]).clip(1e-300))
     return Jumps(
-        thresholds=thresholds_for(chances.clip(1e-300)),  # finite even for a chance of zero
+        thresholds=np.array([-tails[0], *tails[1:]]),
         sizes=np.vstack([surge, np.outer(depths * events.room, recession)]),
         mean=events.expected_amounts @ events.sizes,
         crowding=s.recession / (depths.max() * events.room),
-        steerable=True,
     )

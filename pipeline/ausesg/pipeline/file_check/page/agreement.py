@@ -191,6 +191,11 @@ def targets(findings: Findings) -> Iterator[Item]:
     view_units = "A rate's mean level, or an index's compound growth a year"
     yield from _stated(findings, Topic.VIEWS, "views", view_units)
     condition_units = "The mean of a rate at the period's end, or of growth over it"
+    if findings.file.description.exact:
+        condition_units = (
+            "A rate at the period's end, or growth over it, on the path that is furthest from the "
+            "condition. Every path must be within 0.01 points"
+        )
     yield from _stated(findings, Topic.CONDITIONS, "conditions", condition_units)
     asset_units = "Of yearly log returns. A return is compound, and after any fee"
     yield from _stated(findings, Topic.ASSETS, "assets", asset_units)

@@ -28,6 +28,8 @@ ABSURD_RATE_RULE = "No rate of the economy is absurd"
 # The mean of the first step may be so many of its standard deviations, plus a drift.
 FIRST_STEP_DEVIATIONS = 6.0
 FIRST_STEP_DEVIATIONS_WITH_CONDITIONS = 5 * FIRST_STEP_DEVIATIONS
+# An exact condition leaves no deviation, and may itself move a variable this far.
+FIRST_STEP_WITH_EXACT_CONDITIONS = {"index": 2.5, "decimal": 0.3}
 FIRST_STEP_YEARLY_DRIFT = {"index": 0.25, "decimal": 0.05}
 FIRST_STEP_YEARLY_ASSET_DRIFT = 1.0  # a user's asset may earn 40% without risk, and be geared
 
@@ -135,6 +137,8 @@ class StartingValues(Rules):
             by_chance = FIRST_STEP_DEVIATIONS_WITH_CONDITIONS * deviation
         else:
             by_chance = FIRST_STEP_DEVIATIONS * deviation
+        if self.description.exact:
+            by_chance += FIRST_STEP_WITH_EXACT_CONDITIONS[self.file.variables[name].unit]
         if name in self.user_assets:
             yearly_drift = FIRST_STEP_YEARLY_ASSET_DRIFT
         else:

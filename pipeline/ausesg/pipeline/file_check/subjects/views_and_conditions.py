@@ -10,8 +10,10 @@ import pandas as pd
 from ausesg.basics.errors import listing
 from ausesg.generators.core.variables import Array, zero_coupon_yield
 from ausesg.generators.economy import curve
-from ausesg.generators.economy.inputs.conditions.outcomes import Outcome, as_outcomes
+from ausesg.generators.economy.inputs.conditions.outcomes import as_outcomes
 from ausesg.generators.economy.pilot import DECADE
+from ausesg.generators.economy.real_world.exact import EXACT_TOLERANCE
+from ausesg.generators.economy.real_world.outcomes import Outcome
 from ausesg.generators.economy.variables import (
     SET_BY_MODEL,
     SHORT_YIELD,
@@ -120,12 +122,14 @@ class ConditionOnPaths(NamedTuple):
 class Conditions(Subject):
     """A rate at the end of a year or quarter, or an index's simple growth over it.
 
+    Its mean over paths is tested or, if the conditions are exact, the path furthest from it.
     Conditions are applied last, so they hold for a user's assets of every kind too.
     """
 
     def __init__(self, file: ScenarioFile) -> None:
         super().__init__(file)
         self.conditions: list[ConditionOnPaths] = []
+        self.furthest: dict[Outcome, float] = {}  # of the paths' values so far
         between_dates = []
         for outcome in as_outcomes(self.description.conditions, self.description.start_date):
             if outcome.variable not in file.variables:
@@ -159,25 +163,36 @@ class Conditions(Subject):
 
     def add(self, paths: Batch) -> None:
         for condition in self.conditions:
-            name = condition.outcome.variable
-            at_end = paths[name][:, condition.end_column]
-            if not condition.is_on_index:
-                condition.mean.add(at_end)
-            elif condition.start_column is None:
-                condition.mean.add(at_end / self.file.start[name] - 1)
-            else:
-                condition.mean.add(at_end / paths[name][:, condition.start_column] - 1)
+            outcome = condition.outcome
+            values = self._values(condition, paths[outcome.variable])
+            condition.mean.add(values)
+            so_far = np.append(values, self.furthest.get(outcome, outcome.value))
+            self.furthest[outcome] = so_far[np.argmax(abs(so_far - outcome.value))]
+
+    def _values(self, condition: ConditionOnPaths, paths: Array) -> Array:
+        at_end = paths[:, condition.end_column]
+        if not condition.is_on_index:
+            return at_end
+        if condition.start_column is None:
+            return at_end / self.file.start[condition.outcome.variable] - 1
+        return at_end / paths[:, condition.start_column] - 1
 
     def comparisons(self) -> Iterator[pd.DataFrame]:
         for condition in self.conditions:
             name, _, period = condition.outcome.label.rpartition(".")
             is_year_of_projection = len(period) < 4  # and not of the calendar, as 2027 or 2027Q2
+            mean = condition.mean
+            if self.description.exact:
+                observed, error, allowance = self.furthest[condition.outcome], 0.0, EXACT_TOLERANCE
+            else:
+                observed, error = float(mean.value), float(mean.error)
+                allowance = float(solving_allowance(mean, CORE_PILOT_ERROR))
             yield compare(
                 Topic.CONDITIONS,
                 self.label(name),
                 f"year {period}" if is_year_of_projection else period,
-                observed=condition.mean.value,
+                observed=observed,
                 expected=condition.outcome.value,
-                error=condition.mean.error,
-                allowance=solving_allowance(condition.mean, CORE_PILOT_ERROR),
+                error=error,
+                allowance=allowance,
             )

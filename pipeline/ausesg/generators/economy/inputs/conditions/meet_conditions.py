@@ -1,29 +1,34 @@
-"""Make the paths meet a user's conditions on average, and say what that implies.
+"""Make the paths meet a user's conditions, and say what that implies.
 
-outcomes.py turns each condition into an outcome y. tilt.py has the manual's equation, and what it
-does to the random numbers. outcome_model.py measures the outcomes and their slopes, and solver.py
-finds the weights. The result is a Stress, which the model applies to the normals of every path.
+outcomes.py turns each condition into an outcome y, and trials.py runs the model to measure them.
+nearest_paths.py finds the events that such outcomes come with, solver.py shifts the other shocks,
+and odds.py counts how rare they are. The result is a Stress, which the model applies to the normals
+of every path.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from math import inf
 from typing import Any
 
-from ausesg.basics.errors import InputError, listing, require_choice
+import numpy as np
+
 from ausesg.basics.remarks import Code, Noted, as_remarks
-from ausesg.generators.core.model import Plan
-from ausesg.generators.economy.inputs.conditions.outcome_model import OutcomeModel
-from ausesg.generators.economy.inputs.conditions.outcomes import Outcome, as_outcomes
-from ausesg.generators.economy.inputs.conditions.solver import Solved, solve
+from ausesg.generators.economy.inputs.conditions import checks, notes, odds, trials
+from ausesg.generators.economy.inputs.conditions.nearest_paths import event_odds, nearness
+from ausesg.generators.economy.inputs.conditions.outcomes import as_outcomes
+from ausesg.generators.economy.inputs.conditions.solver import Search, Trial
 from ausesg.generators.economy.inputs.given import require_real_world
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.real_world.events import RECESSIONS, SURGE
+from ausesg.generators.economy.real_world.exact import Exact, Scales
+from ausesg.generators.economy.real_world.outcomes import Gauge
 from ausesg.generators.economy.real_world.state import RealWorld
-from ausesg.generators.economy.variables import maturity
+from ausesg.generators.economy.real_world.stress import Stress
 
-LIKE_AN_EXCHANGE_RATE = 0.4  # a condition on the dollar's growth, from here up
-LONGEST_ODDS = 1_000_000  # that a note puts a number on
-ADDED_EVENTS_TO_NOTE = 0.5  # on the average path
+FREE_PATHS = 10_000, 30_000, 100_000
+ENOUGH_GOING_AS_FAR = 40  # of the free paths, for no more to be needed
+MOST_FREE_OUTCOMES = 20_000_000  # over all the free paths, which limits the memory
+EXACT_TRIAL_PATHS = 100
 
 
 def meet_conditions(
@@ -32,105 +37,72 @@ def meet_conditions(
     measure: str,
     years: int,
     cause: str | None = None,
+    exact: bool = False,
 ) -> Noted[EconomyModel]:
     """`conditions` are by variable and period."""
-    if cause is not None:
-        _check_cause(model, cause, bool(conditions))
+    checks.check_options(model, cause, exact, bool(conditions))
     if not conditions:
         return Noted(model)
     require_real_world("conditions", measure)
     outcomes = as_outcomes(conditions, model.start_date)
     for outcome in outcomes:
-        _check_outcome(model, outcome, years)
+        checks.check_outcome(model, outcome, years)
 
-    solved = solve(OutcomeModel(model, outcomes), cause)
-    if solved.stress.shifts:  # there are none if the model's own means meet them
-        model = model.model_copy(update={"stress": solved.stress})
-    warnings = as_remarks(_slips(outcomes), Code.LIKELY_SLIP)
-    return Noted(model, warnings, as_remarks(_notes(solved, outcomes, cause)))
+    world = model.real_world
+    gauge = Gauge(model.process, outcomes)
+    search = Search(gauge, world, cause)
+    free = _enough_free_paths(gauge, world)
+    changed_odds = None
+    if not cause:
+        near = nearness(free.outcomes, gauge.conditions, exact)
+        with_each_event = trials.with_each_event(gauge, world)
+        changed_odds = event_odds(free, near, with_each_event, world.jumps.chances)
+    solved = search.solve(changed_odds)
+    stress = _made_exact(model, gauge, solved) if exact else solved.stress
 
-
-def _check_cause(model: EconomyModel, cause: str, has_conditions: bool) -> None:
-    require_choice("cause", cause, ["policy"])
-    if not has_conditions:
-        raise InputError("cause says how conditions come about. Give some, or leave it out.")
-    if model.real_world.policy is None:
-        raise InputError(
-            "cause: this calibration's economy model has no shock to monetary policy. Use the "
-            "calibration latest, or recalibrate with `ausesg init .` and `dvc repro`."
-        )
-
-
-def _check_outcome(model: EconomyModel, outcome: Outcome, horizon: int) -> None:
-    try:
-        (variable,) = model.process(Plan(1, "year", [outcome.variable])).variables
-    except InputError as error:
-        raise InputError(str(error).replace("variables:", "conditions:", 1)) from None
-    if outcome.last_month > 12 * horizon:
-        raise InputError(
-            f"conditions: {outcome.label} lies beyond the {horizon} years asked for. Leave it out, "
-            "or project further."
-        )
-    if variable.unit == "index":
-        if outcome.first_month < 0:
-            raise InputError(
-                f"conditions: {outcome.label} is growth over a period that began before the start, "
-                f"{model.start_date}. Leave it out, or set the market's date."
-            )
-        return
-    low, high = _limits(model.real_world, outcome.variable)
-    if not low < outcome.value < high:
-        side, bound = ("above", low) if outcome.value <= low else ("below", high)
-        raise InputError(
-            f"conditions: {outcome.label} is {outcome.value:.2%}, and the model keeps it {side} "
-            f"{bound:.2%}. Move it inside."
-        )
+    said = [odds.note_of_policy(stress.shifts) if cause else odds.note_of_all(gauge, free.outcomes)]
+    if len(outcomes) > 1:
+        said.append(odds.note_of_each_variable(gauge, free.outcomes))
+    if changed_odds is not None:
+        said += notes.of_events(changed_odds, world.jumps)
+    if not exact:
+        said.append(notes.of_ranges(gauge, solved.outcomes))
+    if not cause:
+        said += notes.of_rates(model, gauge)
+    warnings = as_remarks(checks.slips(outcomes), Code.LIKELY_SLIP)
+    return Noted(model.model_copy(update={"stress": stress}), warnings, as_remarks(said))
 
 
-def _limits(world: RealWorld, rate: str) -> tuple[float, float]:
-    if rate == "real_yield":
-        return -inf, inf
-    if rate == "mortgage_rate" or maturity(rate):
-        return world.floor, inf
-    if rate == "unemployment_rate" and world.ceiling:
-        return 0, world.ceiling
-    return 0, inf
+def _enough_free_paths(gauge: Gauge, world: RealWorld) -> trials.FreePaths:
+    """A few if the conditions are mild. The most are drawn only for a year that is rare alone."""
+    few, more, most = (min(n, MOST_FREE_OUTCOMES // len(gauge.outcomes)) for n in FREE_PATHS)
+    free = trials.free_paths(gauge, world, few, earlier=None)
+    if odds.count_together(gauge, free.outcomes) < ENOUGH_GOING_AS_FAR:
+        free = trials.free_paths(gauge, world, more, free)
+    if min(odds.count_worst_years(gauge, free.outcomes).values()) < ENOUGH_GOING_AS_FAR:
+        free = trials.free_paths(gauge, world, most, free)
+    return free
 
 
-def _slips(outcomes: list[Outcome]) -> Iterator[str]:
-    for outcome in outcomes:
-        if outcome.variable == "AUD" and outcome.value >= LIKE_AN_EXCHANGE_RATE:
-            yield (
-                f"the condition {outcome.label} means that the dollar rises by "
-                f"{outcome.value:.0%}. It is a growth rate, not a level"
-            )
+def _made_exact(model: EconomyModel, gauge: Gauge, solved: Trial) -> Stress:
+    """It is tried on a few paths, so that a refusal comes before any of the user's are made."""
+    world = model.real_world
+    floors, softnesses = np.array(
+        [_floor(model, gauge, each.variable) for each in gauge.outcomes]
+    ).T
+    central_outcomes = gauge.values(solved.stress.central_normals(world)[..., None])
+    exact = Exact.along(solved.slopes, central_outcomes, gauge, Scales(floors, softnesses))
+    stress = replace(solved.stress, exact=exact)
+    stress.exactly(solved.blocks[0][..., :EXACT_TRIAL_PATHS], world, gauge)
+    return stress
 
 
-def _notes(solved: Solved, outcomes: list[Outcome], cause: str | None) -> Iterator[str]:
-    through = " by monetary policy's shocks alone" if cause else ""
-    yield (
-        f"how unlikely the conditions are: without them, {_odds(solved.chance)} paths goes as far "
-        f"in their direction{through}"
-    )
-    for event, rows in (("an inflation surge", SURGE), ("a recession", RECESSIONS)):
-        if solved.added_events[rows].sum() > ADDED_EVENTS_TO_NOTE:
-            yield f"the likeliest way to meet them includes {event}"
-    on_rates = [
-        outcome.label
-        for outcome in outcomes
-        if maturity(outcome.variable) or outcome.variable in ("cash", "mortgage_rate")
-    ]
-    on_activity = any(outcome.variable in ("GDP", "unemployment_rate") for outcome in outcomes)
-    if on_rates and not on_activity and not cause:
-        yield (
-            f"{listing(on_rates, 3)}: rates move for their usual reasons, so higher ones are read "
-            "as a boom, and lower ones as a downturn. For a move that the central bank causes, use "
-            'cause="policy"'
-        )
-
-
-def _odds(chance: float) -> str:
-    if chance * LONGEST_ODDS < 1:
-        return f"under 1 in {LONGEST_ODDS:,}"
-    to_two_digits = float(f"{1 / chance:.2g}")
-    return f"about 1 in {max(to_two_digits, 1):,.0f}"
+def _floor(model: EconomyModel, gauge: Gauge, variable: str) -> tuple[float, float]:
+    """The floor and the softness of the scale on which its outcomes are most nearly linear."""
+    as_a_log, as_it_is = 1000.0, 0.01
+    if variable in gauge.indices:
+        return -1, as_a_log
+    low, _ = checks.limits(model, variable)
+    if low == -inf:
+        return -1, as_it_is
+    return low, model.real_world.softness if checks.has_soft_floor(variable) else as_a_log

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
 from ausesg.basics.errors import InputError
 from ausesg.generators.core.variables import zero_coupon_yield
 from ausesg.generators.economy.inputs.given import Named, decimal
+from ausesg.generators.economy.real_world.outcomes import Outcome
 from ausesg.generators.economy.variables import SHORT_YIELD
 
 LAST_CONDITION_YEAR = 50
@@ -45,17 +46,6 @@ class Conditions(Named):
                 "ones by year and not by quarter, or use a view for the long run"
             )
         return self
-
-
-class Outcome(NamedTuple):
-    """What one condition is on: a rate at its last month, or an index's simple growth from its
-    first month to its last. Months count from the start."""
-
-    label: str
-    variable: str
-    first_month: int
-    last_month: int
-    value: float  # that the condition gives its mean
 
 
 def as_outcomes(conditions: Mapping[str, Mapping[Any, float]], start_date: str) -> list[Outcome]:

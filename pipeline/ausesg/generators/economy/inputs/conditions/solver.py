@@ -1,24 +1,32 @@
-"""Solve for the weights w, under whose tilt the pilot paths meet the conditions on average.
+"""Shift the normals, so that the pilot paths meet the conditions on average.
 
-The tilt takes the outcomes as linear, and they are not. So each step of the search
+If the outcomes were linear in the normals, y = J z + a constant, the shortest shift that moved
+their means by m would be J' (J J')^-1 m. They are not, so each step of the search
 
     1. measures the gaps between the conditions and the pilot paths' means,
-    2. works out how much further the linear outcomes must move, to close those gaps,
-    3. asks the tilt for the w that moves them so far, which needs no paths, and
-    4. runs the pilot paths again under that w.
+    2. works out how much further the linear outcomes must move, to close those gaps, and
+    3. runs the pilot paths again, with the shift that moves them so far.
+
+The slopes J are first those of a calm path with the stress's events. There a group's volatility has
+no slope, as it scales shocks of zero. So after a long shift they are measured again where it led,
+and the next shift also raises the volatility of the shocks that it needs.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-from math import erfc
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ausesg.basics.errors import InputError, listing
-from ausesg.basics.processes import cores
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.inputs.conditions.outcome_model import OutcomeModel
-from ausesg.generators.economy.inputs.conditions.tilt import Tilt
+from ausesg.generators.economy.inputs.conditions.trials import (
+    in_threads,
+    pilot_normals,
+    policy_slopes,
+    slopes,
+)
+from ausesg.generators.economy.real_world.outcomes import Gauge
+from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.real_world.stress import Stress
 
 FURTHEST_CONDITION = 15.0  # from its outcome's mean, in standard deviations
@@ -28,22 +36,19 @@ LONGEST_SHIFT = 15.0
 # outcomes' own covariance, the conditions together lie no further than one may.
 LONGEST_SHIFT_IF_CONSISTENT = 30.0
 # In each outcome's standard deviations: on the first block alone, which is quick, then on all.
-ROUGH_TOLERANCE, FINAL_TOLERANCE = 1 / 40, 1 / 500
+# The last is half of the pilot paths' own sampling error.
+ROUGH_TOLERANCE, FINAL_TOLERANCE = 1 / 40, 1 / 200
 MOST_NEWTON_STEPS = 40
-LEAST_LOG_RATIO = -50  # of likelihoods, so that its exponential cannot overflow
+LONGEST_SHIFT_ON_FIRST_SLOPES = 1.0
+SLOPE_RENEWALS = 2
 
 
-class Solved(NamedTuple):
+class Trial(NamedTuple):
+    """Some pilot paths, under a stress."""
+
     stress: Stress
-    chance: float  # that a path without conditions goes as far in their direction
-    added_events: Array  # (event): how many the tilt adds, on average
-
-
-class _Trial(NamedTuple):
-    """Some pilot paths, under the tilt of the weights w."""
-
-    w: Array
-    blocks: list[Array]  # their normals, before the tilt
+    slopes: Array  # J (outcome, stream, step), along which its shift lies
+    blocks: list[Array]  # their normals, before the stress
     outcomes: Array  # y (outcome, path)
     gaps: Array  # from the outcomes' means to the conditions, in standard deviations
 
@@ -51,81 +56,61 @@ class _Trial(NamedTuple):
         return bool(abs(self.gaps).max() < tolerance)
 
 
-def solve(model: OutcomeModel, cause: str | None) -> Solved:
-    tilt = model.tilt(cause)
-    blocks = model.pilot_normals()
-    search = _Search(model, tilt, blocks[0])
-    if abs(search.untilted.gaps).max() > FURTHEST_CONDITION:
-        raise _refusal(model, search.untilted.gaps, cause)
+class Search:
+    """Newton's method for the shift. The steps are those at the top of this file."""
 
-    trial = search.improve(search.untilted, ROUGH_TOLERANCE)
-    if trial.is_within(1):
-        trial = search.improve(search.run(trial.w, blocks), FINAL_TOLERANCE)
-    if not trial.is_within(FINAL_TOLERANCE):
-        raise _refusal(model, trial.gaps, cause)
+    def __init__(self, gauge: Gauge, world: RealWorld, cause: str | None) -> None:
+        """It refuses at once a condition that is far out of reach."""
+        self.gauge = gauge
+        self.world = world
+        self.cause = cause
+        self.blocks = pilot_normals(gauge, world)
 
-    w = trial.w
-    if cause:  # policy's shocks alone are normal, and the shift's length is how far out they lie
-        chance = erfc(float(np.linalg.norm(tilt.shifts(w))) / 2**0.5) / 2
-    else:
-        chance = _chance_of_going_as_far(tilt, trial, search.conditions)
-    added_events = (tilt.event_chances(w) - tilt.event_chances(0 * w)).sum(axis=1)
-    return Solved(search.stress(w), chance, added_events)
-
-
-def _chance_of_going_as_far(tilt: Tilt, trial: _Trial, conditions: Array) -> float:
-    """P(w . y >= w . conditions) without the tilt, by importance sampling: each tilted path counts
-    for its likelihood without the tilt, over that with it."""
-    log_ratios = np.hstack([tilt.log_likelihood_ratio(trial.w, z) for z in trial.blocks])
-    goes_as_far = trial.w @ trial.outcomes >= trial.w @ conditions
-    return float(np.mean(np.where(goes_as_far, np.exp(-log_ratios.clip(LEAST_LOG_RATIO)), 0)))
-
-
-class _Search:
-    """Newton's method for w. The steps are those at the top of this file."""
-
-    def __init__(self, model: OutcomeModel, tilt: Tilt, first_block: Array) -> None:
-        self.model = model
-        self.tilt = tilt
-        self.conditions = np.array([outcome.value for outcome in model.outcomes])
-
-        # The first block, without a tilt, gives the outcomes' sizes.
-        no_weights = np.zeros(len(self.conditions))
-        outcomes = self._outcomes(no_weights, [first_block])
-        distances = self.conditions - outcomes.mean(axis=1)
+        # The first block, without a stress, gives the outcomes' sizes.
+        outcomes = gauge.values(self.blocks[0][:-1])
+        distances = gauge.conditions - outcomes.mean(axis=1)
         self.deviations = outcomes.std(axis=1).clip(1e-9)
-        self.untilted = _Trial(no_weights, [first_block], outcomes, distances / self.deviations)
+        if abs(distances / self.deviations).max() > FURTHEST_CONDITION:
+            raise self._refusal(distances / self.deviations)
 
-        self.longest_shift = LONGEST_SHIFT
-        if abs(self.untilted.gaps).max() <= FURTHEST_CONDITION:  # or else there is no search
-            precision = np.linalg.pinv(np.atleast_2d(np.cov(outcomes)), 1e-12)
-            if distances @ precision @ distances < FURTHEST_CONDITION**2:
-                self.longest_shift = LONGEST_SHIFT_IF_CONSISTENT
+        precision = np.linalg.pinv(np.atleast_2d(np.cov(outcomes)), 1e-12)
+        is_consistent = distances @ precision @ distances < FURTHEST_CONDITION**2
+        self.longest_shift = LONGEST_SHIFT_IF_CONSISTENT if is_consistent else LONGEST_SHIFT
 
-    def stress(self, w: Array) -> Stress:
-        by_stream = zip(self.model.process.streams, self.tilt.shifts(w), strict=True)
-        return Stress(
-            shifts={name: shift for name, shift in by_stream if shift.any()},
-            thresholds=self.tilt.thresholds(w),
-            event_stream=self.tilt.event_stream,
-            certain_normals=self.model.world.jumps.certain_normals,
-        )
+    def solve(self, event_odds: Array | None) -> Trial:
+        """All the pilot paths, under the stress that has these odds and meets the conditions."""
+        gauge, world = self.gauge, self.world
+        stress = Stress(gauge.streams, np.zeros((len(gauge.streams), gauge.steps)), event_odds)
+        if self.cause:
+            J = policy_slopes(gauge, world)
+        else:
+            J = slopes(gauge, at=stress.central_normals(world))
+        trial = self._improve(self._run(stress, J, self.blocks[:1]), ROUGH_TOLERANCE)
+        for _ in range(0 if self.cause else SLOPE_RENEWALS):
+            if np.linalg.norm(trial.stress.shifts) > LONGEST_SHIFT_ON_FIRST_SLOPES:
+                trial = self._improve(self._on_renewed_slopes(trial), ROUGH_TOLERANCE)
 
-    def run(self, w: Array, blocks: list[Array]) -> _Trial:
-        outcomes = self._outcomes(w, blocks)
-        gaps = (self.conditions - outcomes.mean(axis=1)) / self.deviations
-        return _Trial(w, blocks, outcomes, gaps)
+        if trial.is_within(1):
+            on_all_blocks = self._run(trial.stress, trial.slopes, self.blocks)
+            trial = self._improve(on_all_blocks, FINAL_TOLERANCE)
+        if not trial.is_within(FINAL_TOLERANCE):
+            raise self._refusal(trial.gaps)
+        return trial
 
-    def _outcomes(self, w: Array, blocks: list[Array]) -> Array:
-        stress = self.stress(w)
+    def _on_renewed_slopes(self, trial: Trial) -> Trial:
+        """With J halfway to the slopes where the stress has led, and as much of its shift as lies
+        along them. The whole way would overshoot."""
+        J = (trial.slopes + slopes(self.gauge, at=trial.stress.central_normals(self.world))) / 2
+        shifts = _shortest_shift(J, moves=np.tensordot(J, trial.stress.shifts))
+        return self._run(replace(trial.stress, shifts=shifts), J, trial.blocks)
 
-        def of_block(z: Array) -> Array:
-            return self.model.values(stress.stressed(self.model.process.streams, z))
+    def _run(self, stress: Stress, J: Array, blocks: list[Array]) -> Trial:
+        by_block = in_threads(lambda z: self.gauge.values(stress.stressed(z, self.world)), blocks)
+        outcomes = np.hstack(by_block)
+        gaps = (self.gauge.conditions - outcomes.mean(axis=1)) / self.deviations
+        return Trial(stress, J, blocks, outcomes, gaps)
 
-        with ThreadPoolExecutor(min(cores(), len(blocks))) as pool:
-            return np.hstack(list(pool.map(of_block, blocks)))
-
-    def improve(self, trial: _Trial, tolerance: float) -> _Trial:
+    def _improve(self, trial: Trial, tolerance: float) -> Trial:
         for _ in range(MOST_NEWTON_STEPS):
             if trial.is_within(tolerance):
                 break
@@ -135,45 +120,50 @@ class _Search:
             trial = better
         return trial
 
-    def _step(self, trial: _Trial) -> _Trial | None:
+    def _step(self, trial: Trial) -> Trial | None:
         """A step is halved until it narrows the gaps. None if that never happens."""
         extra_moves = np.linalg.lstsq(self._jacobian(trial), trial.gaps)[0] * self.deviations
+        extra_shifts = _shortest_shift(trial.slopes, extra_moves)
         for share in 0.5 ** np.arange(6):
-            w = self.tilt.weights(self.tilt.moves(trial.w) + share * extra_moves, trial.w)
-            if np.linalg.norm(self.tilt.shifts(w)) < self.longest_shift:
-                tried = self.run(w, trial.blocks)
+            shifts = trial.stress.shifts + share * extra_shifts
+            if np.linalg.norm(shifts) < self.longest_shift:
+                tried = self._run(replace(trial.stress, shifts=shifts), trial.slopes, trial.blocks)
                 if tried.gaps @ tried.gaps < trial.gaps @ trial.gaps:
                     return tried
         return None
 
-    def _jacobian(self, trial: _Trial) -> Array:
+    def _jacobian(self, trial: Trial) -> Array:
         """(outcome, outcome): the slopes of the outcomes' means in those of their linear parts.
 
-        The tilt weights by exp(w . linear), so d E[x] / dw = Cov(x, linear) for any x. The slopes
-        are thus Cov(y, linear) Var(linear)^-1, a regression. Only y - linear is regressed, so that
-        they are the identity where the paths say nothing. All are in standard deviations.
+        For the shift J' w, d E[x] / dw = Cov(x, J z) for any x. The slopes are thus
+        Cov(y, J z) Var(J z)^-1, a regression. Only y - J z is regressed, so that they are the
+        identity where the paths say nothing. All are in standard deviations.
         """
         deviations = self.deviations[:, None]
-        linear = np.hstack([self.tilt.linear_outcomes(trial.w, z) for z in trial.blocks])
-        linear = linear / deviations
+        linear = np.hstack([np.tensordot(trial.slopes, z[:-1]) for z in trial.blocks]) / deviations
         nonlinear = trial.outcomes / deviations - linear
         regressors = linear.T - linear.mean(axis=1)
         remainders = nonlinear.T - nonlinear.mean(axis=1)
         return np.eye(len(deviations)) + np.linalg.lstsq(regressors, remainders, 1e-7)[0].T
 
-
-def _refusal(model: OutcomeModel, gaps: Array, cause: str | None) -> InputError:
-    """It blames those whose gap is at least half the worst, or is no number."""
-    is_near = abs(gaps) < np.nanmax(abs(gaps)) / 2
-    blamed = listing(
-        outcome.label for outcome, near in zip(model.outcomes, is_near, strict=True) if not near
-    )
-    if cause:
-        return InputError(
-            f"conditions: {blamed} cannot be met by monetary policy alone. Make them milder, keep "
-            "only those on short rates, or leave out cause."
+    def _refusal(self, gaps: Array) -> InputError:
+        """It blames those whose gap is at least half the worst, or is no number."""
+        is_near = abs(gaps) < np.nanmax(abs(gaps)) / 2
+        blamed = listing(
+            self.gauge.outcomes[row].label for row in np.flatnonzero(~is_near).tolist()
         )
-    return InputError(
-        f"conditions: {blamed} cannot be met: the model all but rules them out, or they contradict "
-        "one another. Check that they are decimals, or make them milder."
-    )
+        if self.cause:
+            return InputError(
+                f"conditions: {blamed} cannot be met by monetary policy alone. Make them milder, "
+                "keep only those on short rates, or leave out cause."
+            )
+        return InputError(
+            f"conditions: {blamed} cannot be met: the model all but rules them out, or they "
+            "contradict one another. Check that they are decimals, or make them milder."
+        )
+
+
+def _shortest_shift(J: Array, moves: Array) -> Array:
+    """J' (J J')^-1 m (stream, step)."""
+    w = np.linalg.lstsq(np.tensordot(J, J, ((1, 2), (1, 2))), moves)[0]
+    return np.tensordot(w, J, 1)

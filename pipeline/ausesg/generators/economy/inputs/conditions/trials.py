@@ -1,0 +1,120 @@
+"""Try the model on chosen normals: pilot paths, free paths, and impulses on the calm path."""
+
+import zlib
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from math import ceil
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ausesg.basics.processes import cores
+from ausesg.generators.core.variables import Array
+from ausesg.generators.economy.pilot import PILOT_BLOCK
+from ausesg.generators.economy.real_world.outcomes import Gauge
+from ausesg.generators.economy.real_world.state import OPENING_STEPS, RealWorld
+from ausesg.generators.economy.real_world.stress import STRESS_STREAM
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+MOST_PILOT_PATHS = 10_000
+# A horizon of more steps than these, about five years, gets fewer paths, in proportion.
+MOST_STEPS_FOR_ALL_PATHS = 64
+LEAST_SHARE_OF_PATHS = 0.4
+PILOT_SEED = 0  # not the user's, so that a path depends on neither the others nor their number
+SLOPE_NUDGE = 1e-3  # of a normal
+
+
+class FreePaths(NamedTuple):
+    """Paths without conditions: their outcomes, and an entry for each event that started."""
+
+    outcomes: Array  # (outcome, path)
+    events: NDArray[np.intp]
+    months: NDArray[np.intp]
+    paths: NDArray[np.intp]
+
+
+def in_threads(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
+    with ThreadPoolExecutor(cores()) as pool:
+        return list(pool.map(function, items))
+
+
+def pilot_normals(gauge: Gauge, world: RealWorld) -> list[Array]:
+    """Blocks (stream, step, path) for a Stress, in antithetic pairs. A satellite draws its own by
+    its name, and so leaves the core's alone."""
+    share_of_most = np.clip(MOST_STEPS_FOR_ALL_PATHS / gauge.steps, LEAST_SHARE_OF_PATHS, 1)
+    block_count = int(share_of_most * MOST_PILOT_PATHS) // PILOT_BLOCK
+
+    def draw(seed: int, streams: int) -> Array:
+        rng = np.random.Generator(np.random.SFC64(seed))
+        return rng.standard_normal((block_count, streams, gauge.steps, PILOT_BLOCK // 2))
+
+    of_core = draw(PILOT_SEED, world.normals)
+    others = [*gauge.streams[world.normals :], STRESS_STREAM]
+    of_others = [draw(zlib.crc32(name.encode()), 1) for name in others]
+    return [np.dstack([half, -half]) for half in np.hstack([of_core, *of_others])]
+
+
+def free_paths(gauge: Gauge, world: RealWorld, count: int, earlier: FreePaths | None) -> FreePaths:
+    """So many, with the earlier ones, in antithetic pairs."""
+
+    def run(block: int) -> FreePaths:
+        rng = np.random.Generator(np.random.SFC64([PILOT_SEED, 1 + block]))
+        half = rng.standard_normal((len(gauge.streams), gauge.steps, PILOT_BLOCK // 2))
+        z = np.dstack([half, -half])
+        events, months, paths = world.jumps.started(world.event_normals(z))
+        return FreePaths(gauge.values(z), events, months, paths + block * PILOT_BLOCK)
+
+    blocks = [earlier] if earlier else []
+    already = earlier.outcomes.shape[1] if earlier else 0
+    blocks += in_threads(run, range(already // PILOT_BLOCK, count // PILOT_BLOCK))
+    return FreePaths(*map(np.hstack, zip(*blocks, strict=True)))
+
+
+def slopes(gauge: Gauge, at: Array) -> Array:
+    """J (outcome, stream, step), on the path with the normals `at` (stream, step).
+
+    The opening steps have slopes too, so a path's start and long-run means are shifted.
+    """
+    return _responses(gauge, SLOPE_NUDGE * np.eye(len(gauge.streams)), at) / SLOPE_NUDGE
+
+
+def policy_slopes(gauge: Gauge, world: RealWorld) -> Array:
+    """J on the calm path, if the normals may move only as a surprise in monetary policy does."""
+    assert world.policy is not None
+    policy_normals = np.linalg.solve(world.cholesky, world.policy)
+    direction = np.zeros(len(gauge.streams))
+    direction[: len(policy_normals)] = policy_normals / np.linalg.norm(policy_normals)
+    along_direction = _responses(gauge, SLOPE_NUDGE * direction[None], _calm(gauge)) / SLOPE_NUDGE
+    along_direction[..., :OPENING_STEPS] = 0  # those steps draw the start, and are no shocks
+    return along_direction * direction[:, None]
+
+
+def with_each_event(gauge: Gauge, world: RealWorld) -> Array:
+    """(outcome, event, month): the outcomes of the calm path, if that one event starts then."""
+    event_stream = np.eye(len(gauge.streams))[world.normals - 1]
+    calm = _calm(gauge)
+    effects = _responses(gauge, np.outer(world.jumps.certain_normals, event_stream), calm)
+    return gauge.values(calm[..., None])[..., None] + effects[..., OPENING_STEPS:]
+
+
+def _calm(gauge: Gauge) -> Array:
+    """The normals (stream, step) of the calm path, which are all zero."""
+    return np.zeros((len(gauge.streams), gauge.steps))
+
+
+def _responses(gauge: Gauge, impulses: Array, at: Array) -> Array:
+    """(outcome, impulse, step): the change from the path with the normals `at`, when that one step
+    gains those of that impulse (impulse, stream)."""
+    before = gauge.values(at[..., None])
+
+    def of_batch(batch: Array) -> Array:
+        nudges = np.einsum("is,tu->stiu", batch, np.eye(gauge.steps))  # impulse i, in step u
+        changes = gauge.values(at[..., None] + nudges.reshape(*at.shape, -1)) - before
+        return changes.reshape(len(before), len(batch), gauge.steps)
+
+    # Each impulse takes a path for each step, so run about a block of those at a time.
+    batch_count = min(ceil(len(impulses) * gauge.steps / PILOT_BLOCK), len(impulses))
+    return np.hstack(in_threads(of_batch, np.array_split(impulses, batch_count)))
