@@ -121,7 +121,7 @@ def test_a_rise_in_rates_is_a_boom_unless_policy_causes_it():
 def test_national_unemployment_is_activity_and_has_its_ceiling():
     conditions = {"unemployment_rate_australia": {1: 0.05}, "maturity_1qtrs": {1: 0.04}}
     assert not any("boom" in note for note in run(1, 2, conditions=conditions).notes)
-    with pytest.raises(InputError, match="keeps it below 28.00%"):
+    with pytest.raises(InputError, match="keeps it below 28"):
         run(1, 2, conditions={"unemployment_rate_australia": {1: 0.29}})
 
 

@@ -57,9 +57,9 @@ def test_a_linear_model_gets_its_conditional_normal_distribution(seed):
     slopes = rng.normal(0, 0.02, (count, 2, 3))
     gauge = LinearGauge(slopes, rng.normal(0, 0.05, count))
     scales = Scales(floors=np.full(count, -1.0), softnesses=np.full(count, 1000.0))
-    exact = Exact.along(slopes, np.zeros((count, 1)), gauge, scales)
+    exact = Exact.along(slopes, np.tile(np.eye(2), (3, 1, 1)), np.zeros((count, 1)), gauge, scales)
     normals = rng.standard_normal((2, 3, 20_000))
-    z = exact.moved(normals, normals, gauge).reshape(6, -1)
+    z = exact.moved(normals, np.copy, gauge).reshape(6, -1)
 
     J = slopes.reshape(count, 6)
     assert_mean(z.T, np.linalg.pinv(J) @ gauge.conditions)

@@ -2,11 +2,11 @@
 
 The normals move along the outcomes' slopes J, by z + J' w with a w for each path. If the outcomes
 were linear and normal, that would be an exact draw from the model given the conditions: whatever
-they do not bear on stays as uncertain as it was. They are not, so each path searches for its w by
-Broyden's method, on scales that make them nearly linear.
+they do not bear on stays as uncertain as it was. They are nearly so on the right scales, and if
+each path keeps its events and its volatilities. Broyden's method then finds each w in a few runs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -16,17 +16,12 @@ from numpy.typing import NDArray
 from ausesg.basics.errors import InputError, listing
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.real_world.outcomes import Gauge, Outcome
+from ausesg.generators.economy.real_world.state import OPENING_STEPS, RealWorld
 
 EXACT_TOLERANCE = 1e-4  # that users are promised
 SEARCH_TOLERANCE = 1e-5
 MOST_EXACT_RUNS = 50
-CALMINGS = (
-    0.0,
-    0.25,
-    0.5,
-    0.75,
-    1.0,
-)  # the share of a path's own normals that each attempt takes off
+CALMER_SHARES = 0.75, 0.5, 0.25, 0.0
 LONGEST_STEP = 3.0  # of the normals, for each root of the number of conditions
 
 
@@ -52,37 +47,40 @@ class Exact:
 
     outcomes: Sequence[Outcome]
     scales: Scales
-    directions: Array  # (coordinate, stream, step): orthonormal, and the normals move by m . these
+    directions: Array  # (coordinate, stream, step): the normals move by m . these
     to_coordinates: Array  # (coordinate, outcome): from misses on their scales
 
     @classmethod
-    def along(cls, slopes: Array, outcomes: Array, gauge: Gauge, scales: Scales) -> Self:
-        """From the slopes J (outcome, stream, step) of a path with these outcomes (outcome, 1).
+    def along(
+        cls, slopes: Array, moves: Array, outcomes: Array, gauge: Gauge, scales: Scales
+    ) -> Self:
+        """From the slopes (outcome, stream, step) of a path with these outcomes (outcome, 1).
 
-        On their scales, and with rows of length 1, J = U S V'. The directions are V'.
+        `moves` (step, stream, move) are the ways in which the normals may move. The slopes in them,
+        on the outcomes' scales and with rows of length 1, are J = U S V'. The directions are V'.
         """
         scale_slopes = (scales.of(outcomes + 1e-7) - scales.of(outcomes)) / 1e-7
-        J = scale_slopes * slopes.reshape(len(slopes), -1)
+        J = scale_slopes * np.einsum("ost,tsm->omt", slopes, moves).reshape(len(slopes), -1)
         lengths = np.linalg.norm(J, axis=1, keepdims=True).clip(1e-12)
         U, S, Vt = np.linalg.svd(J / lengths, full_matrices=False)
         is_free = S > 1e-6  # the rest belong to conditions that the others fix
-        directions = Vt[is_free].reshape(-1, *slopes.shape[1:])
+        directions = np.einsum("tsm,cmt->cst", moves, Vt[is_free].reshape(-1, *slopes.shape[1:]))
         return cls(gauge.outcomes, scales, directions, (U[:, is_free] / S[is_free] / lengths).T)
 
-    def moved(self, z: Array, own_normals: Array, gauge: Gauge) -> Array:
-        """The normals z (stream, step, path), with every path meeting every condition.
+    def moved(self, drawn: Array, stressed: Callable[[Array], Array], gauge: Gauge) -> Array:
+        """The normals stressed(drawn) (stream, step, path), moved to meet every condition.
 
-        On about one path in a thousand the shocks are so wild that the search fails. It then starts
-        again with less of `own_normals`, which are the part of z that the path drew for itself.
+        On a rare path the shocks are so wild that the search fails. It then starts again from a
+        calmer path, with a share of the normals that were drawn.
         """
-        result = z.copy()
-        unmet = np.arange(z.shape[2])
-        for calming in CALMINGS:
-            start = z[..., unmet] - calming * own_normals[..., unmet]
-            result[..., unmet], is_met = self._search(start, gauge)
-            unmet = unmet[~is_met.all(axis=0)]
-            if not len(unmet):
-                return result
+        z, is_met = self._search(stressed(drawn), gauge)
+        for share in CALMER_SHARES:
+            unmet = ~is_met.all(axis=0)
+            if unmet.any():
+                calmer = stressed(share * drawn[..., unmet])
+                z[..., unmet], is_met[:, unmet] = self._search(calmer, gauge)
+        if is_met.all():
+            return z
         rows = np.flatnonzero(~is_met.all(axis=1)).tolist()
         blamed = listing(self.outcomes[row].label for row in rows)
         raise InputError(
@@ -108,6 +106,22 @@ class Exact:
             searching = searching[goes_on]
             z[..., searching] += np.tensordot(self.directions, step, (0, 0))
         return z, is_met
+
+
+def moves_that_keep_volatility(world: RealWorld, gauge: Gauge) -> Array:
+    """(step, stream, move): one move for each normal, but none for those that draw a volatility.
+
+    A shock with leverage also moves its group's volatility, so the group's own normal offsets that.
+    """
+    moves = np.tile(np.eye(len(gauge.streams)), (gauge.steps, 1, 1))
+    shock_count = len(world.shocks)
+    on_shocks, on_groups = np.split(world.clustering.loading[:, :-1], [shock_count], axis=1)
+    of_groups = slice(shock_count, world.normals - 1)
+    moves[OPENING_STEPS:, of_groups] = 0
+    moves[OPENING_STEPS:, of_groups, :shock_count] = -np.linalg.pinv(on_groups) @ on_shocks
+    steps, streams = np.divmod(len(world.states) + np.arange(len(on_groups)), world.normals)
+    moves[steps, streams] = 0  # these draw the first volatilities
+    return moves
 
 
 class _Broyden:

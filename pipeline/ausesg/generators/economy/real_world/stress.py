@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from math import ceil
 
 import numpy as np
@@ -35,12 +36,14 @@ class Stress:
         streams = list(dict.fromkeys([*process.streams, *self.streams, STRESS_STREAM]))
         rows = [streams.index(name) for name in (*self.streams, STRESS_STREAM)]
         steps = self.shifts.shape[1]
-        gauge = Gauge(unstressed, self.exact.outcomes) if self.exact else None
+        stressed = partial(self.stressed, world=world)
+        if self.exact:
+            gauge = Gauge(unstressed, self.exact.outcomes)
 
         def evolve(normals: Array, out: Array) -> None:
             """The normals are changed and then put back, as a copy of them all would be slow."""
             drawn = normals[rows, :steps]
-            z = self.exactly(drawn, world, gauge) if gauge else self.stressed(drawn, world)
+            z = self.exact.moved(drawn, stressed, gauge) if self.exact else stressed(drawn)
             normals[rows[:-1], :steps] = z
             process.evolve(normals[: len(process.streams), : process.steps], out)
             normals[rows, :steps] = drawn
@@ -58,13 +61,6 @@ class Stress:
         if self.event_odds is not None:
             _change_events(world.event_normals(z), self.event_odds, normals[-1], world)
         return z
-
-    def exactly(self, normals: Array, world: RealWorld, gauge: Gauge) -> Array:
-        """As `stressed`, and then moved so that every path meets the conditions."""
-        assert self.exact is not None
-        but_for_events = normals[:-1].copy()
-        world.event_normals(but_for_events)[:] = 0
-        return self.exact.moved(self.stressed(normals, world), but_for_events, gauge)
 
 
 def _change_events(event_normals: Array, odds: Array, spare: Array, world: RealWorld) -> None:

@@ -8,6 +8,7 @@ of every path.
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from math import inf
 from typing import Any
 
@@ -20,7 +21,7 @@ from ausesg.generators.economy.inputs.conditions.outcomes import as_outcomes
 from ausesg.generators.economy.inputs.conditions.solver import Search, Trial
 from ausesg.generators.economy.inputs.given import require_real_world
 from ausesg.generators.economy.model import EconomyModel
-from ausesg.generators.economy.real_world.exact import Exact, Scales
+from ausesg.generators.economy.real_world.exact import Exact, Scales, moves_that_keep_volatility
 from ausesg.generators.economy.real_world.outcomes import Gauge
 from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.real_world.stress import Stress
@@ -91,10 +92,11 @@ def _made_exact(model: EconomyModel, gauge: Gauge, solved: Trial) -> Stress:
         [_floor(model, gauge, each.variable) for each in gauge.outcomes]
     ).T
     central_outcomes = gauge.values(solved.stress.central_normals(world)[..., None])
-    exact = Exact.along(solved.slopes, central_outcomes, gauge, Scales(floors, softnesses))
-    stress = replace(solved.stress, exact=exact)
-    stress.exactly(solved.blocks[0][..., :EXACT_TRIAL_PATHS], world, gauge)
-    return stress
+    moves = moves_that_keep_volatility(world, gauge)
+    exact = Exact.along(solved.slopes, moves, central_outcomes, gauge, Scales(floors, softnesses))
+    few_paths = solved.blocks[0][..., :EXACT_TRIAL_PATHS]
+    exact.moved(few_paths, partial(solved.stress.stressed, world=world), gauge)
+    return replace(solved.stress, exact=exact)
 
 
 def _floor(model: EconomyModel, gauge: Gauge, variable: str) -> tuple[float, float]:
