@@ -29,9 +29,7 @@ NAMES = RATES + INDICES
 PERIODS = {1: (0, 4), 2: (4, 8), "2026Q2": (1, 2), "2027Q1": (4, 5)}  # between these quarter-ends
 FREE_PATH_COUNT = 500_000
 MOST_DEVIATIONS = 0.75
-# The tail's own mean lies beyond the condition, by about its standard deviation. So must that of a
-# variable that is nearly the same as the one with the condition.
-TWINS_CORRELATION, MOST_DEVIATIONS_OF_A_TWIN = 0.8, 1.0
+CLOSE_CORRELATION = 0.5
 
 
 def outcomes(levels):
@@ -82,12 +80,24 @@ def test_any_condition_has_the_odds_and_the_company_of_its_tail(seed, free):
     (stated,) = odds_in(notes[0])
     assert odds / 2 < stated < 2 * odds, conditions
 
-    deviations = np.maximum(tail.std(axis=0), of_period[:50_000].std(axis=0))
-    gaps = abs(held[:, period].mean(axis=0) - tail.mean(axis=0)) / deviations
-    is_twin = abs(np.corrcoef(of_period[:50_000].T)[column]) > TWINS_CORRELATION
-    is_near = gaps < np.where(is_twin, MOST_DEVIATIONS_OF_A_TWIN, MOST_DEVIATIONS)
-    is_near[column] = True
-    assert is_near.all(), (conditions, dict(zip(NAMES, gaps.round(2), strict=True)))
+    # The tail's own mean lies beyond the condition, and takes closely related variables with it.
+    # So those are judged only by the wider tail whose mean is the condition.
+    in_order = of_period[np.argsort(-side * of_period[:, column])]
+    running_means = in_order[:, column].cumsum(dtype=float) / np.arange(1, len(in_order) + 1)
+    tail_with_that_mean = in_order[side * running_means >= side * level]
+    is_loosely_related = abs(np.corrcoef(of_period[:50_000].T)[column]) < CLOSE_CORRELATION
+    for judge, judged in ((tail_with_that_mean, ...), (tail, is_loosely_related)):
+        deviations = np.maximum(judge.std(axis=0), of_period[:50_000].std(axis=0))
+        gaps = abs(held[:, period].mean(axis=0) - judge.mean(axis=0)) / deviations
+        assert gaps[judged].max() < MOST_DEVIATIONS, conditions
+
+
+def test_a_spread_far_out_in_standard_deviations_is_met_if_free_paths_reach_it(free):
+    spreads = free[:, list(PERIODS).index("2026Q2"), NAMES.index("spread_BBB")]
+    level = float(np.quantile(spreads, 1 - 1 / 2500))
+    assert level > spreads.mean() + 12 * spreads.std()
+    _, notes = stressed({"spread_BBB": {"2026Q2": level}})
+    assert 1250 < odds_in(notes[0])[0] < 5000
 
 
 def test_each_variables_worst_year_has_the_odds_of_a_count(free):

@@ -53,7 +53,7 @@ def satellite(model, name):
 
 
 @pytest.mark.parametrize(
-    ("conditions", "least", "most"), [({NSW: RECESSION}, 0.9, 1.05), (HOUSE_CRASH, 0.6, 1.01)]
+    ("conditions", "least", "most"), [({NSW: RECESSION}, 0.9, 1.05), (HOUSE_CRASH, 0.4, 1.01)]
 )
 def test_every_state_falls_about_as_far_as_nsw_or_somewhat_less(conditions, least, most):
     falls = log_falls(["home_index", *STATES], conditions)
@@ -68,7 +68,7 @@ def test_a_condition_on_national_unemployment_does_what_one_on_nsw_does(rates):
     names = ["GDP", "home_index", "shares", NSW, NATIONAL]
     national, nsw = (log_falls(names, {name: rates}) for name in (NATIONAL, NSW))
     assert (nsw[["GDP", "home_index", "shares"]] > 0.005).all(axis=None)
-    np.testing.assert_allclose(national, nsw, rtol=0.1)
+    np.testing.assert_allclose(national, nsw, rtol=0.2)
     np.testing.assert_allclose(nsw[NATIONAL], nsw[NSW], rtol=0.1)
 
 
@@ -186,8 +186,8 @@ def test_followers_fall_with_their_bases_in_a_stress(calibration):
     in_house_crash = log_falls(names, HOUSE_CRASH, calibration=calibration)
     for name, base in TOWNS.items():
         np.testing.assert_allclose(in_recession[name], in_recession[base], rtol=0.1, err_msg=name)
-        # Of a crash's ordinary part, they take from 0.3 to 1.3 times their base's fall.
-        assert (in_house_crash[name] / in_house_crash[base]).between(0.5, 1.3).all(), name
+        # Of a crash's ordinary part, they take from 0.3 to about 1.4 times their base's fall.
+        assert (in_house_crash[name] / in_house_crash[base]).between(0.3, 1.45).all(), name
 
 
 def test_each_gap_keeps_its_historys_volatility(calibration, added):

@@ -30,6 +30,7 @@ from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.real_world.stress import Stress
 
 FURTHEST_CONDITION = 15.0  # from its outcome's mean, in standard deviations
+FURTHEST_IN_RANGES = 3.0  # or if that is more, in the pilot paths' ranges, as for a credit spread
 # The length of the normals' shift, beyond which conditions are taken to contradict one another.
 LONGEST_SHIFT = 15.0
 # Near a floor an outcome hardly responds, and takes a longer shift. That is allowed if, by the
@@ -70,7 +71,8 @@ class Search:
         outcomes = gauge.values(self.blocks[0][:-1])
         distances = gauge.conditions - outcomes.mean(axis=1)
         self.deviations = outcomes.std(axis=1).clip(1e-9)
-        if abs(distances / self.deviations).max() > FURTHEST_CONDITION:
+        reach = FURTHEST_IN_RANGES * np.ptp(outcomes, axis=1)
+        if (abs(distances) > np.maximum(FURTHEST_CONDITION * self.deviations, reach)).any():
             raise self._refusal(distances / self.deviations)
 
         precision = np.linalg.pinv(np.atleast_2d(np.cov(outcomes)), 1e-12)
