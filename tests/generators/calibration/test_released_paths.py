@@ -12,6 +12,8 @@ REQUESTS = YAML(typ="safe").load(STORED / "requests.yaml")
 USUAL = {"num_years": 12, "num_paths": 4, "frequency": "year", "seed": 12}
 # By request, the variables whose released paths were wrong. test_cpi_link.py has timber's figures.
 CORRECTED = {"asset_linked_to_cpi": ["timber"]}
+# These brought too many recessions. test_stress_against_free_paths.py judges today's.
+SOLVED_ANEW = ("mild_conditions", "severe_conditions")
 
 
 def tolerance(request):
@@ -32,7 +34,7 @@ def test_a_request_gives_the_paths_of_release_1_2_0(name, monkeypatch):
     allowed = tolerance(request)
     for variable, paths in stored.items():
         assert again[variable].index.equals(paths.index)
-        if variable in CORRECTED.get(name, ()):
+        if name in SOLVED_ANEW or variable in CORRECTED.get(name, ()):
             assert not np.allclose(again[variable], paths, allowed, allowed)
         else:
             np.testing.assert_allclose(again[variable], paths, allowed, allowed, err_msg=variable)

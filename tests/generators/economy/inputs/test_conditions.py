@@ -47,7 +47,7 @@ def test_the_weights_are_the_most_even_that_meet_the_conditions(seed):
     rng = np.random.default_rng(seed)
     outcomes = rng.standard_t(5, (rng.integers(1, 4), 300))
     conditions = rng.uniform(-0.4, 0.4, len(outcomes))
-    weights = nearness(outcomes, conditions, exact=False).of(outcomes).clip(0)
+    weights = nearness(outcomes, conditions).of(outcomes).clip(0)
     to_means = np.vstack([np.ones(300), outcomes]) / 300
     best = minimize(
         lambda x: (x @ x / 2, x),

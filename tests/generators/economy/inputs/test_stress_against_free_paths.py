@@ -28,8 +28,6 @@ INDICES = [
 NAMES = RATES + INDICES
 PERIODS = {1: (0, 4), 2: (4, 8), "2026Q2": (1, 2), "2027Q1": (4, 5)}  # between these quarter-ends
 FREE_PATH_COUNT = 500_000
-MOST_DEVIATIONS = 0.75
-CLOSE_CORRELATION = 0.5
 
 
 def outcomes(levels):
@@ -81,15 +79,14 @@ def test_any_condition_has_the_odds_and_the_company_of_its_tail(seed, free):
     assert odds / 2 < stated < 2 * odds, conditions
 
     # The tail's own mean lies beyond the condition, and takes closely related variables with it.
-    # So those are judged only by the wider tail whose mean is the condition.
+    # So the closer judge is the wider tail whose mean is the condition.
     in_order = of_period[np.argsort(-side * of_period[:, column])]
     running_means = in_order[:, column].cumsum(dtype=float) / np.arange(1, len(in_order) + 1)
     tail_with_that_mean = in_order[side * running_means >= side * level]
-    is_loosely_related = abs(np.corrcoef(of_period[:50_000].T)[column]) < CLOSE_CORRELATION
-    for judge, judged in ((tail_with_that_mean, ...), (tail, is_loosely_related)):
+    for judge, most_deviations in ((tail_with_that_mean, 0.75), (tail, 1.5)):
         deviations = np.maximum(judge.std(axis=0), of_period[:50_000].std(axis=0))
         gaps = abs(held[:, period].mean(axis=0) - judge.mean(axis=0)) / deviations
-        assert gaps[judged].max() < MOST_DEVIATIONS, conditions
+        assert np.delete(gaps, column).max() < most_deviations, conditions
 
 
 def test_a_spread_far_out_in_standard_deviations_is_met_if_free_paths_reach_it(free):

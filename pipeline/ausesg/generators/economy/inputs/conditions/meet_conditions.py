@@ -55,7 +55,7 @@ def meet_conditions(
     free = _enough_free_paths(gauge, world)
     changed_odds = None
     if not cause:
-        near = nearness(free.outcomes, gauge.conditions, exact)
+        near = nearness(free.outcomes, gauge.conditions, width=0 if exact else 1)
         with_each_event = trials.with_each_event(gauge, world)
         changed_odds = event_odds(free, near, with_each_event, world.jumps.chances)
     solved = search.solve(changed_odds)

@@ -1,9 +1,13 @@
 """Which events do conditions bring? Those of the free paths that come nearest to meeting them.
 
 Each free path gets a weight, so that the weighted means of the outcomes y are the conditions c. Of
-all such weights, these are the most even, by their sum of squares:
+all such weights, these are the most even, by their sum of squares. With x = y - c, the misses in
+standard deviations,
 
-    weight = max(0, alpha + w . (y - c))
+    weight = max(0, alpha + w . x + lambda mean(x^2))
+
+The last term keeps the weighted paths close around c. Without it, a mean could be met by a few
+catastrophes among many calm paths.
 
 For a mild condition they are all near 1. For a severe one they pick out the tail. Exponential
 weights would go to the tail's very end, and so bring deeper recessions than such a tail has.
@@ -25,23 +29,26 @@ LEAST_CHANCE = 1e-12  # of an event in a month
 
 @dataclass(frozen=True)
 class Nearness:
-    """alpha + w . (y - c), which is a path's weight where it is positive."""
+    """alpha + w . x + lambda (mean(x^2) - width^2), which is a path's weight where it is positive."""
 
     conditions: Array  # c (outcome, 1)
     deviations: Array  # (outcome, 1), of the free paths
-    exact: bool
-    coefficients: Array  # alpha, then w
+    width: float | None  # with None there is no last term
+    coefficients: Array  # alpha, w and lambda
 
     def of(self, outcomes: Array) -> Array:
         """For each path of the outcomes (outcome, path)."""
-        return self.coefficients @ _features(outcomes, self.conditions, self.deviations, self.exact)
+        return self.coefficients @ _features((outcomes - self.conditions) / self.deviations, self.width)
 
 
-def nearness(free_outcomes: Array, conditions: Array, exact: bool) -> Nearness:
-    """Conditions may lie beyond all the free paths. So the means are held ever more tightly, for as
-    long as enough paths share the weight."""
+def nearness(free_outcomes: Array, conditions: Array, width: float | None = None) -> Nearness:
+    """`width` is the most that the misses' root mean square may be, in standard deviations.
+
+    Conditions may lie beyond all the free paths. So the means are held ever more tightly, for as
+    long as enough paths share the weight.
+    """
     deviations = free_outcomes.std(axis=1, keepdims=True).clip(1e-9)
-    X = _features(free_outcomes, conditions[:, None], deviations, exact)
+    X = _features((free_outcomes - conditions[:, None]) / deviations, width)
     coefficients = np.eye(len(X))[0]  # every weight is 1
     for ridge in RIDGES:
         tighter = _solve(X, ridge, coefficients)
@@ -49,18 +56,15 @@ def nearness(free_outcomes: Array, conditions: Array, exact: bool) -> Nearness:
         if weights.sum() ** 2 < FEWEST_EFFECTIVE_PATHS * (weights @ weights):
             break
         coefficients = tighter
-    return Nearness(conditions[:, None], deviations, exact, coefficients)
+    if width is not None and coefficients[-1] > 0:  # the paths lie within the width unaided
+        return nearness(free_outcomes, conditions)
+    return Nearness(conditions[:, None], deviations, width, coefficients)
 
 
-def _features(outcomes: Array, conditions: Array, deviations: Array, exact: bool) -> Array:
-    """X (feature, path): 1, and then what should have a mean of zero.
-
-    Those are the misses in standard deviations. If every path is to meet the conditions, so is
-    their mean square, which gives the weight to the paths on which all of them are small.
-    """
-    misses = (outcomes - conditions) / deviations
-    mean_squares = [np.mean(misses**2, axis=0)] if exact else []
-    return np.vstack([np.ones(misses.shape[1]), misses, *mean_squares])
+def _features(misses: Array, width: float | None) -> Array:
+    """X (feature, path): 1, and then what should have a weighted mean of zero."""
+    excess_squares = [] if width is None else [np.mean(misses**2, axis=0) - width**2]
+    return np.vstack([np.ones(misses.shape[1]), misses, *excess_squares])
 
 
 def _solve(X: Array, ridge: float, coefficients: Array) -> Array:

@@ -15,7 +15,7 @@ LONGEST_POLICY_ODDS = 1_000_000
 
 def count_together(gauge: Gauge, free_outcomes: Array) -> int:
     """How many free paths go as far as all the conditions, by one score: their nearness to them."""
-    near = nearness(free_outcomes, gauge.conditions, exact=False)
+    near = nearness(free_outcomes, gauge.conditions)
     return _going_as_far(near.of(free_outcomes), near.of(gauge.conditions[:, None])[0])
 
 
