@@ -26,7 +26,7 @@ from ausesg.generators.economy.real_world.outcomes import Gauge
 from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.real_world.stress import Stress
 
-FREE_PATHS = 10_000, 30_000, 100_000
+MOST_FREE_PATHS = 100_000
 ENOUGH_GOING_AS_FAR = 40  # of the free paths, for no more to be needed
 MOST_FREE_OUTCOMES = 20_000_000  # over all the free paths, which limits the memory
 EXACT_TRIAL_PATHS = 100
@@ -75,13 +75,14 @@ def meet_conditions(
 
 
 def _enough_free_paths(gauge: Gauge, world: RealWorld) -> trials.FreePaths:
-    """A few if the conditions are mild. The most are drawn only for a year that is rare alone."""
-    few, more, most = (min(n, MOST_FREE_OUTCOMES // len(gauge.outcomes)) for n in FREE_PATHS)
-    free = trials.free_paths(gauge, world, few, earlier=None)
-    if odds.count_together(gauge, free.outcomes) < ENOUGH_GOING_AS_FAR:
-        free = trials.free_paths(gauge, world, more, free)
-    if min(odds.count_worst_years(gauge, free.outcomes).values()) < ENOUGH_GOING_AS_FAR:
-        free = trials.free_paths(gauge, world, most, free)
+    """They are drawn until enough go as far as the conditions, or until there are too many."""
+    free = trials.free_paths(gauge, world)
+    if odds.count_together(gauge, free.outcomes) < ENOUGH_GOING_AS_FAR:  # this gets one more round
+        free = trials.free_paths(gauge, world, free)
+    while min(odds.count_worst_years(gauge, free.outcomes).values()) < ENOUGH_GOING_AS_FAR:
+        if free.outcomes.shape[1] >= MOST_FREE_PATHS or free.outcomes.size >= MOST_FREE_OUTCOMES:
+            break
+        free = trials.free_paths(gauge, world, free)
     return free
 
 
@@ -94,7 +95,7 @@ def _made_exact(model: EconomyModel, gauge: Gauge, solved: Trial) -> Stress:
     central_outcomes = gauge.values(solved.stress.central_normals(world)[..., None])
     moves = moves_that_keep_volatility(world, gauge)
     exact = Exact.along(solved.slopes, moves, central_outcomes, gauge, Scales(floors, softnesses))
-    few_paths = solved.blocks[0][..., :EXACT_TRIAL_PATHS]
+    few_paths = solved.batches[0][..., :EXACT_TRIAL_PATHS]
     exact.moved(few_paths, partial(solved.stress.stressed, world=world), gauge)
     return replace(solved.stress, exact=exact)
 

@@ -29,7 +29,7 @@ LEAST_CHANCE = 1e-12  # of an event in a month
 
 @dataclass(frozen=True)
 class Nearness:
-    """alpha + w . x + lambda (mean(x^2) - width^2), which is a path's weight where it is positive."""
+    """alpha + w . x + lambda (mean(x^2) - width^2): a path's weight, where it is positive."""
 
     conditions: Array  # c (outcome, 1)
     deviations: Array  # (outcome, 1), of the free paths
@@ -38,7 +38,9 @@ class Nearness:
 
     def of(self, outcomes: Array) -> Array:
         """For each path of the outcomes (outcome, path)."""
-        return self.coefficients @ _features((outcomes - self.conditions) / self.deviations, self.width)
+        return self.coefficients @ _features(
+            (outcomes - self.conditions) / self.deviations, self.width
+        )
 
 
 def nearness(free_outcomes: Array, conditions: Array, width: float | None = None) -> Nearness:

@@ -36,10 +36,11 @@ LONGEST_SHIFT = 15.0
 # Near a floor an outcome hardly responds, and takes a longer shift. That is allowed if, by the
 # outcomes' own covariance, the conditions together lie no further than one may.
 LONGEST_SHIFT_IF_CONSISTENT = 30.0
-# In each outcome's standard deviations: on the first block alone, which is quick, then on all.
+# In each outcome's standard deviations: on the first two batches, which is quick, then on all.
 # The last is half of the pilot paths' own sampling error.
 ROUGH_TOLERANCE, FINAL_TOLERANCE = 1 / 40, 1 / 200
 MOST_NEWTON_STEPS = 40
+LONGEST_UNTRIED_STEP = 0.15  # of the shift. One so short does as the slopes say, and needs no run
 LONGEST_SHIFT_ON_FIRST_SLOPES = 1.0
 SLOPE_RENEWALS = 2
 
@@ -49,8 +50,8 @@ class Trial(NamedTuple):
 
     stress: Stress
     slopes: Array  # J (outcome, stream, step), along which its shift lies
-    blocks: list[Array]  # their normals, before the stress
-    outcomes: Array  # y (outcome, path)
+    batches: list[Array]  # their normals, before the stress
+    outcomes: Array  # y (outcome, path), as they were last run
     gaps: Array  # from the outcomes' means to the conditions, in standard deviations
 
     def is_within(self, tolerance: float) -> bool:
@@ -65,10 +66,10 @@ class Search:
         self.gauge = gauge
         self.world = world
         self.cause = cause
-        self.blocks = pilot_normals(gauge, world)
+        self.batches = pilot_normals(gauge, world)
 
-        # The first block, without a stress, gives the outcomes' sizes.
-        outcomes = gauge.values(self.blocks[0][:-1])
+        # The first pair of batches, without a stress, gives the outcomes' sizes.
+        outcomes = np.hstack(in_threads(lambda z: gauge.values(z[:-1]), self.batches[:2]))
         distances = gauge.conditions - outcomes.mean(axis=1)
         self.deviations = outcomes.std(axis=1).clip(1e-9)
         reach = FURTHEST_IN_RANGES * np.ptp(outcomes, axis=1)
@@ -87,14 +88,14 @@ class Search:
             J = policy_slopes(gauge, world)
         else:
             J = slopes(gauge, at=stress.central_normals(world))
-        trial = self._improve(self._run(stress, J, self.blocks[:1]), ROUGH_TOLERANCE)
+        trial = self._improve(self._run(stress, J, self.batches[:2]), ROUGH_TOLERANCE)
         for _ in range(0 if self.cause else SLOPE_RENEWALS):
             if np.linalg.norm(trial.stress.shifts) > LONGEST_SHIFT_ON_FIRST_SLOPES:
                 trial = self._improve(self._on_renewed_slopes(trial), ROUGH_TOLERANCE)
 
         if trial.is_within(1):
-            on_all_blocks = self._run(trial.stress, trial.slopes, self.blocks)
-            trial = self._improve(on_all_blocks, FINAL_TOLERANCE)
+            on_all_batches = self._run(trial.stress, trial.slopes, self.batches)
+            trial = self._improve(on_all_batches, FINAL_TOLERANCE)
         if not trial.is_within(FINAL_TOLERANCE):
             raise self._refusal(trial.gaps)
         return trial
@@ -104,13 +105,13 @@ class Search:
         along them. The whole way would overshoot."""
         J = (trial.slopes + slopes(self.gauge, at=trial.stress.central_normals(self.world))) / 2
         shifts = _shortest_shift(J, moves=np.tensordot(J, trial.stress.shifts))
-        return self._run(replace(trial.stress, shifts=shifts), J, trial.blocks)
+        return self._run(replace(trial.stress, shifts=shifts), J, trial.batches)
 
-    def _run(self, stress: Stress, J: Array, blocks: list[Array]) -> Trial:
-        by_block = in_threads(lambda z: self.gauge.values(stress.stressed(z, self.world)), blocks)
-        outcomes = np.hstack(by_block)
+    def _run(self, stress: Stress, J: Array, batches: list[Array]) -> Trial:
+        by_batch = in_threads(lambda z: self.gauge.values(stress.stressed(z, self.world)), batches)
+        outcomes = np.hstack(by_batch)
         gaps = (self.gauge.conditions - outcomes.mean(axis=1)) / self.deviations
-        return Trial(stress, J, blocks, outcomes, gaps)
+        return Trial(stress, J, batches, outcomes, gaps)
 
     def _improve(self, trial: Trial, tolerance: float) -> Trial:
         for _ in range(MOST_NEWTON_STEPS):
@@ -124,14 +125,22 @@ class Search:
 
     def _step(self, trial: Trial) -> Trial | None:
         """A step is halved until it narrows the gaps. None if that never happens."""
-        extra_moves = np.linalg.lstsq(self._jacobian(trial), trial.gaps)[0] * self.deviations
+        jacobian = self._jacobian(trial)
+        extra_moves = np.linalg.lstsq(jacobian, trial.gaps)[0] * self.deviations
         extra_shifts = _shortest_shift(trial.slopes, extra_moves)
         for share in 0.5 ** np.arange(6):
-            shifts = trial.stress.shifts + share * extra_shifts
-            if np.linalg.norm(shifts) < self.longest_shift:
-                tried = self._run(replace(trial.stress, shifts=shifts), trial.slopes, trial.blocks)
-                if tried.gaps @ tried.gaps < trial.gaps @ trial.gaps:
-                    return tried
+            stress = replace(trial.stress, shifts=trial.stress.shifts + share * extra_shifts)
+            if np.linalg.norm(stress.shifts) >= self.longest_shift:
+                continue
+            if np.linalg.norm(extra_shifts) < LONGEST_UNTRIED_STEP:
+                closed = jacobian @ (
+                    np.tensordot(trial.slopes, share * extra_shifts) / self.deviations
+                )
+                tried = trial._replace(stress=stress, gaps=trial.gaps - closed)
+            else:
+                tried = self._run(stress, trial.slopes, trial.batches)
+            if tried.gaps @ tried.gaps < trial.gaps @ trial.gaps:
+                return tried
         return None
 
     def _jacobian(self, trial: Trial) -> Array:
@@ -142,7 +151,7 @@ class Search:
         identity where the paths say nothing. All are in standard deviations.
         """
         deviations = self.deviations[:, None]
-        linear = np.hstack([np.tensordot(trial.slopes, z[:-1]) for z in trial.blocks]) / deviations
+        linear = np.hstack([np.tensordot(trial.slopes, z[:-1]) for z in trial.batches]) / deviations
         nonlinear = trial.outcomes / deviations - linear
         regressors = linear.T - linear.mean(axis=1)
         remainders = nonlinear.T - nonlinear.mean(axis=1)

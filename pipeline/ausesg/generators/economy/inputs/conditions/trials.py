@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from math import ceil
 from typing import NamedTuple, TypeVar
 
@@ -11,7 +12,6 @@ from numpy.typing import NDArray
 
 from ausesg.basics.processes import cores
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.pilot import PILOT_BLOCK
 from ausesg.generators.economy.real_world.outcomes import Gauge
 from ausesg.generators.economy.real_world.state import OPENING_STEPS, RealWorld
 from ausesg.generators.economy.real_world.stress import STRESS_STREAM
@@ -19,6 +19,8 @@ from ausesg.generators.economy.real_world.stress import STRESS_STREAM
 T = TypeVar("T")
 U = TypeVar("U")
 
+PATHS_A_BATCH = 500
+FREE_PATHS_A_ROUND = 10_000
 MOST_PILOT_PATHS = 10_000
 # A horizon of more steps than these, about five years, gets fewer paths, in proportion.
 MOST_STEPS_FOR_ALL_PATHS = 64
@@ -42,35 +44,42 @@ def in_threads(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
 
 
 def pilot_normals(gauge: Gauge, world: RealWorld) -> list[Array]:
-    """Blocks (stream, step, path) for a Stress, in antithetic pairs. A satellite draws its own by
-    its name, and so leaves the core's alone."""
+    """Batches (stream, step, path) for a Stress, each followed by its mirror image. A satellite
+    draws its own by its name, and so leaves the core's alone."""
     share_of_most = np.clip(MOST_STEPS_FOR_ALL_PATHS / gauge.steps, LEAST_SHARE_OF_PATHS, 1)
-    block_count = int(share_of_most * MOST_PILOT_PATHS) // PILOT_BLOCK
+    pair_count = int(share_of_most * MOST_PILOT_PATHS) // (2 * PATHS_A_BATCH)
 
     def draw(seed: int, streams: int) -> Array:
         rng = np.random.Generator(np.random.SFC64(seed))
-        return rng.standard_normal((block_count, streams, gauge.steps, PILOT_BLOCK // 2))
+        return rng.standard_normal((pair_count, streams, gauge.steps, PATHS_A_BATCH))
 
     of_core = draw(PILOT_SEED, world.normals)
     others = [*gauge.streams[world.normals :], STRESS_STREAM]
     of_others = [draw(zlib.crc32(name.encode()), 1) for name in others]
-    return [np.dstack([half, -half]) for half in np.hstack([of_core, *of_others])]
+
+    def pair(parts: tuple[Array, ...]) -> list[Array]:
+        batch = np.vstack(parts)
+        return [batch, -batch]
+
+    return list(chain(*in_threads(pair, zip(of_core, *of_others, strict=True))))
 
 
-def free_paths(gauge: Gauge, world: RealWorld, count: int, earlier: FreePaths | None) -> FreePaths:
-    """So many, with the earlier ones, in antithetic pairs."""
+def free_paths(gauge: Gauge, world: RealWorld, earlier: FreePaths | None = None) -> FreePaths:
+    """The earlier ones, and FREE_PATHS_A_ROUND more, in antithetic pairs."""
+    first_path = earlier.outcomes.shape[1] if earlier else 0
 
-    def run(block: int) -> FreePaths:
-        rng = np.random.Generator(np.random.SFC64([PILOT_SEED, 1 + block]))
-        half = rng.standard_normal((len(gauge.streams), gauge.steps, PILOT_BLOCK // 2))
-        z = np.dstack([half, -half])
+    def run(z: Array, first: int) -> FreePaths:
         events, months, paths = world.jumps.started(world.event_normals(z))
-        return FreePaths(gauge.values(z), events, months, paths + block * PILOT_BLOCK)
+        return FreePaths(gauge.values(z), events, months, first + paths)
 
-    blocks = [earlier] if earlier else []
-    already = earlier.outcomes.shape[1] if earlier else 0
-    blocks += in_threads(run, range(already // PILOT_BLOCK, count // PILOT_BLOCK))
-    return FreePaths(*map(np.hstack, zip(*blocks, strict=True)))
+    def pair(first: int) -> list[FreePaths]:
+        rng = np.random.Generator(np.random.SFC64([PILOT_SEED, 1 + first // (2 * PATHS_A_BATCH)]))
+        z = rng.standard_normal((len(gauge.streams), gauge.steps, PATHS_A_BATCH))
+        return [run(z, first), run(np.negative(z, out=z), first + PATHS_A_BATCH)]
+
+    firsts = range(first_path, first_path + FREE_PATHS_A_ROUND, 2 * PATHS_A_BATCH)
+    batches = chain([earlier] if earlier else [], *in_threads(pair, firsts))
+    return FreePaths(*map(np.hstack, zip(*batches, strict=True)))
 
 
 def slopes(gauge: Gauge, at: Array) -> Array:
@@ -115,6 +124,6 @@ def _responses(gauge: Gauge, impulses: Array, at: Array) -> Array:
         changes = gauge.values(at[..., None] + nudges.reshape(*at.shape, -1)) - before
         return changes.reshape(len(before), len(batch), gauge.steps)
 
-    # Each impulse takes a path for each step, so run about a block of those at a time.
-    batch_count = min(ceil(len(impulses) * gauge.steps / PILOT_BLOCK), len(impulses))
+    # Each impulse takes a path for each step, so run about a batch of those at a time.
+    batch_count = min(ceil(len(impulses) * gauge.steps / PATHS_A_BATCH), len(impulses))
     return np.hstack(in_threads(of_batch, np.array_split(impulses, batch_count)))
