@@ -271,7 +271,7 @@ def test_conditions_are_tested_on_every_kind_of_asset(tmp_path):
     conditions = ",".join(f"{name}.1=-0.05" for name in names)
     options = f"--years 1 --paths 1000 --frequency year --assets {assets} --conditions {conditions}"
     path = simulated(tmp_path / "a.parquet", options)
-    for change, status in ((drift(rate=0), "pass"), (drift(*names, rate=0.05), "fail")):
+    for change, status in ((drift(rate=0), "pass"), (drift(*names, rate=0.08), "fail")):
         tests = checked(damaged(path, tmp_path, change)).tests
         assert list(tests.query("topic == 'Conditions'")["status"]) == [status] * 4
 

@@ -180,6 +180,7 @@ NEUTRAL = {"measure": "risk_neutral"}
         ({"conditions": {"CPI": {6: 0.03}}}, r"CPI\.6 lies beyond the 5 years"),
         ({"conditions": {"unemployment_rate": {1: -0.01}}}, r"unemployment_rate\.1.*above 0.00%"),
         ({"conditions": {"shares": {1: 0.2}, "ASX200": {1: -0.2}}}, "contradict"),
+        ({"conditions": {"shares": {1: 0.05}, "ASX200": {1: -0.05}}}, "contradict"),
         (NEUTRAL | {"views": {"CPI": 0.03}}, "views apply only under the measure real_world"),
         (NEUTRAL | {"variables": ["GDP"]}, "risk_neutral has no GDP"),
         (NEUTRAL | {"market": {"volatilities": {"ASX200": {1: 0.3, 2: 0.1}}}}, "less variance"),

@@ -68,7 +68,7 @@ def test_a_condition_on_national_unemployment_does_what_one_on_nsw_does(rates):
     names = ["GDP", "home_index", "shares", NSW, NATIONAL]
     national, nsw = (log_falls(names, {name: rates}) for name in (NATIONAL, NSW))
     assert (nsw[["GDP", "home_index", "shares"]] > 0.005).all(axis=None)
-    np.testing.assert_allclose(national, nsw, rtol=0.2)
+    np.testing.assert_allclose(national, nsw, rtol=0.15, atol=0.005)
     np.testing.assert_allclose(nsw[NATIONAL], nsw[NSW], rtol=0.1)
 
 

@@ -77,8 +77,8 @@ class Search:
             raise self._refusal(distances / self.deviations)
 
         precision = np.linalg.pinv(np.atleast_2d(np.cov(outcomes)), 1e-12)
-        is_consistent = distances @ precision @ distances < FURTHEST_CONDITION**2
-        self.longest_shift = LONGEST_SHIFT_IF_CONSISTENT if is_consistent else LONGEST_SHIFT
+        self.is_consistent = distances @ precision @ distances < FURTHEST_CONDITION**2
+        self.longest_shift = LONGEST_SHIFT_IF_CONSISTENT if self.is_consistent else LONGEST_SHIFT
 
     def solve(self, event_odds: Array | None) -> Trial:
         """All the pilot paths, under the stress that has these odds and meets the conditions."""
@@ -89,7 +89,9 @@ class Search:
         else:
             J = slopes(gauge, at=stress.central_normals(world))
         trial = self._improve(self._run(stress, J, self.batches[:2]), ROUGH_TOLERANCE)
-        for _ in range(0 if self.cause else SLOPE_RENEWALS):
+        # Enough volatility would meet even a contradiction on average, by a few absurd paths.
+        may_renew = not self.cause and (self.is_consistent or trial.is_within(ROUGH_TOLERANCE))
+        for _ in range(SLOPE_RENEWALS if may_renew else 0):
             if np.linalg.norm(trial.stress.shifts) > LONGEST_SHIFT_ON_FIRST_SLOPES:
                 trial = self._improve(self._on_renewed_slopes(trial), ROUGH_TOLERANCE)
 
