@@ -1,4 +1,4 @@
-"""Spread work that holds the interpreter lock over the machine's cores."""
+"""Spread work over the machine's cores: in processes if it holds the interpreter lock."""
 
 import multiprocessing
 import os
@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
@@ -25,6 +25,12 @@ def cores() -> int:
         return 1
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return count or 1
+
+
+def in_threads(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
+    """The function's result for each item, for work that is mostly numpy's."""
+    with ThreadPoolExecutor(cores()) as pool:
+        return list(pool.map(function, items))
 
 
 def in_processes(function: Callable[[Any], T], items: Iterable[Any]) -> list[T]:

@@ -5,14 +5,13 @@ The numbers are not the user's, so that a path depends on neither the others nor
 
 import zlib
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from math import ceil
 from statistics import NormalDist
 
 import numpy as np
 
-from ausesg.basics.processes import cores
+from ausesg.basics.processes import in_threads
 from ausesg.generators.core.model import Model, Plan
 from ausesg.generators.core.variables import Array
 
@@ -41,8 +40,7 @@ def pilot(model: Model, plan: Plan, blocks: int) -> dict[str, Array]:
         process.evolve(normals, values)
         return values
 
-    with ThreadPoolExecutor(cores()) as executor:
-        values = np.concatenate(list(executor.map(run, range(blocks))), axis=1)
+    values = np.concatenate(in_threads(run, range(blocks)), axis=1)
     return {
         variable.name: np.insert(paths.T, 0, process.start[variable.name], axis=0)
         for variable, paths in zip(process.variables, values, strict=True)

@@ -56,6 +56,10 @@ class Jumps(Record):
         between = (limits[:-1] + limits[1:]) / 2
         return np.array([BEYOND_ANY_THRESHOLD, *between, -BEYOND_ANY_THRESHOLD])
 
+    def added_chances(self, odds: Array) -> Array:
+        """(event, month): what these multiples of the usual chances add, where they exceed 1."""
+        return (odds - 1).clip(0) * self.chances[:, None]
+
     def started(self, normals: Array) -> tuple[NDArray[np.intp], ...]:
         """The event, month and path of each that these normals (month, path) bring."""
         limits = self.thresholds[RECESSIONS]

@@ -78,7 +78,7 @@ def _change_events(event_normals: Array, odds: Array, spare: Array, world: RealW
     is_dropped = ndtr(spare[OPENING_STEPS + months, paths]) > odds[events, months]
     event_normals[months[is_dropped], paths[is_dropped]] = NO_EVENT
 
-    added_chances = (odds - 1).clip(0) * jumps.chances[:, None]
+    added_chances = jumps.added_chances(odds)
     for kinds, u in zip((SURGE, RECESSIONS), ndtr(spare[:OPENING_STEPS]), strict=True):
         certain_normals = jumps.certain_normals[kinds]
         ends = added_chances[kinds].T.cumsum()  # by month, and within a month by depth

@@ -30,7 +30,7 @@ def of_ranges(gauge: Gauge, pilot_outcomes: Array) -> str:
 
 
 def of_events(event_odds: Array, jumps: Jumps) -> Iterator[str]:
-    added = (event_odds - 1).clip(0).sum(axis=1) * jumps.chances
+    added = jumps.added_chances(event_odds)
     for event, kinds in (("an inflation surge", SURGE), ("a recession", RECESSIONS)):
         if added[kinds].sum() > ADDED_EVENTS_TO_NOTE:
             yield f"the likeliest way to meet them includes {event}"

@@ -18,13 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ausesg.basics.errors import InputError, listing
+from ausesg.basics.processes import in_threads
 from ausesg.generators.core.variables import Array
-from ausesg.generators.economy.inputs.conditions.trials import (
-    in_threads,
-    pilot_normals,
-    policy_slopes,
-    slopes,
-)
+from ausesg.generators.economy.inputs.conditions.trials import pilot_normals, policy_slopes, slopes
 from ausesg.generators.economy.real_world.outcomes import Gauge
 from ausesg.generators.economy.real_world.state import RealWorld
 from ausesg.generators.economy.real_world.stress import Stress

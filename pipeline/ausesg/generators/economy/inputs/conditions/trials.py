@@ -1,23 +1,18 @@
 """Try the model on chosen normals: pilot paths, free paths, and impulses on the calm path."""
 
 import zlib
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from math import ceil
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ausesg.basics.processes import cores
+from ausesg.basics.processes import in_threads
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.real_world.outcomes import Gauge
 from ausesg.generators.economy.real_world.state import OPENING_STEPS, RealWorld
 from ausesg.generators.economy.real_world.stress import STRESS_STREAM
-
-T = TypeVar("T")
-U = TypeVar("U")
 
 PATHS_A_BATCH = 500
 FREE_PATHS_A_ROUND = 10_000
@@ -36,11 +31,6 @@ class FreePaths(NamedTuple):
     events: NDArray[np.intp]
     months: NDArray[np.intp]
     paths: NDArray[np.intp]
-
-
-def in_threads(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
-    with ThreadPoolExecutor(cores()) as pool:
-        return list(pool.map(function, items))
 
 
 def pilot_normals(gauge: Gauge, world: RealWorld) -> list[Array]:

@@ -8,7 +8,6 @@ from ausesg.generators.core.model import Plan
 from ausesg.generators.core.variables import Array
 from ausesg.generators.economy.model import EconomyModel
 from ausesg.generators.economy.pilot import DECADE, pilot
-from ausesg.generators.economy.real_world.state import OPENING_STEPS
 from ausesg.generators.economy.satellites import Satellite
 from ausesg.generators.economy.variables import STATE_DRIVERS
 from ausesg.pipeline.families.economy.satellites.history import (
@@ -55,7 +54,7 @@ def _calm_and_recession(model: EconomyModel, plan: Plan) -> dict[str, Array]:
     """Each variable (path, month) on two paths without shocks. The second starts a recession."""
     world, process = model.real_world, model.process(plan)
     normals = np.zeros((len(process.streams), process.steps, 2))
-    normals[world.normals - 1, OPENING_STEPS, 1] = world.jumps.certain_normals[-1]
+    world.event_normals(normals)[0, 1] = world.jumps.certain_normals[-1]
     values = np.empty((len(process.variables), 2, plan.dates))
     process.evolve(normals, values)
     return {variable.name: paths for variable, paths in zip(process.variables, values, strict=True)}
